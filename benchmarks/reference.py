@@ -1,0 +1,31 @@
+"""Problems whose optima are bracketed, one per line in `cases/`."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from comp_core import Problem
+
+SETS = ("small", "paper", "edge", "large")
+
+
+class Case(NamedTuple):
+    name: str
+    problem: Problem
+    optimum: tuple[float, float] | None
+    """The optimum lies in this range, in nats/s/Hz. None where no design is feasible."""
+
+
+def load_cases(set_name: str) -> list[Case]:
+    lines = (Path(__file__).parent / "cases" / f"{set_name}.jsonl").read_text().splitlines()
+    return [_case(json.loads(line)) for line in lines]
+
+
+def _case(row: dict) -> Case:
+    problem = Problem(
+        channels=np.array(row["channels_re"]) + 1j * np.array(row["channels_im"]),
+        **{name: row[name] for name in ("power", "noise", "backhaul", "min_sinr", "allowed_links")},
+    )
+    return Case(row["name"], problem, row["optimum"] and tuple(row["optimum"]))

@@ -1,0 +1,99 @@
+"""The one feasibility check that every design passes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from comp_core.model.arrays import Complexes, Flags, Floats, frozen
+from comp_core.model.design import Design
+from comp_core.model.problem import Problem, checked_links
+
+TOLERANCE = 1e-6
+"""How far a limit may be passed, relative to that limit."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken constraint. Stations and users count from 0."""
+
+    constraint: Literal["power", "backhaul", "min_sinr", "link"]
+    station: int | None
+    user: int | None
+    detail: str
+
+    def __str__(self) -> str:
+        nodes = (("station", self.station), ("user", self.user))
+        return ", ".join(f"{kind} {index}" for kind, index in nodes if index is not None) + f": {self.detail}"
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What a set of beamformers achieves, and each constraint that it breaks."""
+
+    design: Design
+    violations: tuple[Violation, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+
+def audit(problem: Problem, beamformers: ArrayLike, links: ArrayLike | None = None) -> Audit:
+    """Recompute rates, loads and powers from `beamformers[station, user, antenna]` and check every limit.
+
+    `links[station, user]` says which links are charged to the backhaul. By default they are those
+    with a non-zero beamformer.
+    """
+    beams = frozen(beamformers, complex)
+    if beams.shape != problem.channels.shape:
+        raise ValueError(
+            f"beamformers must have shape [station, user, antenna] = {problem.channels.shape}, "
+            f"not {beams.shape}."
+        )
+    if not np.isfinite(beams).all():
+        raise ValueError("beamformers must be finite, but they hold NaN or infinity.")
+    radiating = beams.any(axis=2)
+    chosen = checked_links("links", radiating if links is None else links, radiating.shape)
+    sinr = achieved_sinr(problem.channels, beams, problem.noise)
+    rates = np.log1p(sinr)
+    design = Design(
+        beamformers=beams,
+        links=chosen,
+        sinr=frozen(sinr, float),
+        rates=frozen(rates, float),
+        loads=frozen(chosen @ rates, float),
+        powers=frozen((np.abs(beams) ** 2).sum(axis=(1, 2)), float),
+        objective=float(problem.weights @ rates),
+    )
+    return Audit(design, tuple(_violations(problem, design, radiating)))
+
+
+def achieved_sinr(channels: Complexes, beamformers: Complexes, noise: Floats | float) -> Floats:
+    received = np.abs(np.einsum("bkm,bjm->kj", channels, beamformers)) ** 2
+    signal = received.diagonal().copy()
+    # Summing the other streams, not subtracting the signal, keeps the digits at a high SINR.
+    np.fill_diagonal(received, 0.0)
+    return signal / (noise + received.sum(axis=1))
+
+
+def _violations(problem: Problem, design: Design, radiating: Flags) -> list[Violation]:
+    found = []
+    # Each test is a negated "within the limit", so that a NaN from an overflow fails it.
+    for station in np.flatnonzero(~(design.powers <= problem.power * (1 + TOLERANCE))):
+        detail = f"power {design.powers[station]:.7g} W is over the budget of {problem.power[station]:.7g} W"
+        found.append(Violation("power", int(station), None, detail))
+    for station in np.flatnonzero(~(design.loads <= problem.backhaul * (1 + TOLERANCE))):
+        load, capacity = design.loads[station], problem.backhaul[station]
+        detail = f"backhaul load {load:.7g} is over the capacity of {capacity:.7g} nats/s/Hz"
+        found.append(Violation("backhaul", int(station), None, detail))
+    for user in np.flatnonzero(~(design.sinr >= problem.min_sinr * (1 - TOLERANCE))):
+        detail = f"SINR {design.sinr[user]:.7g} is under the floor of {problem.min_sinr[user]:.7g}"
+        found.append(Violation("min_sinr", None, int(user), detail))
+    for broken, detail in (
+        (radiating & ~design.links, "the link is off but its beamformer is not zero"),
+        (design.links & ~problem.allowed_links, "the link is not allowed"),
+    ):
+        found += [Violation("link", int(station), int(user), detail) for station, user in np.argwhere(broken)]
+    return found

@@ -1,0 +1,21 @@
+"""Conversions between the library's units (watts, linear ratios, nats/s/Hz) and those people quote."""
+
+import math
+
+BITS_PER_NAT = 1 / math.log(2)
+
+
+def from_db(decibels: float) -> float:
+    return 10 ** (decibels / 10)
+
+
+def to_db(ratio: float) -> float:
+    return 10 * math.log10(ratio) if ratio > 0 else -math.inf
+
+
+def watts_from_dbm(dbm: float) -> float:
+    return from_db(dbm - 30)
+
+
+def dbm_from_watts(watts: float) -> float:
+    return to_db(watts) + 30

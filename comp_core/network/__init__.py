@@ -1,0 +1,1 @@
+"""Networks on a map, and the channel models that turn them into problems."""

@@ -1,0 +1,1 @@
+"""Plotly figures from results. No Streamlit here, so that notebooks can use them."""

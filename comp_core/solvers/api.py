@@ -1,0 +1,67 @@
+"""The entry point to every method."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+
+from comp_core.model.problem import Problem
+from comp_core.model.result import Progress, Result
+from comp_core.solvers.registry import find_method
+from comp_core.solvers.run import CancelFlag, Options, Run
+
+MIN_GAP = 1e-6
+
+
+def solve(
+    problem: Problem,
+    method: str = "optimal",
+    *,
+    gap: float = 1e-3,
+    time_limit: float | None = 60.0,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: CancelFlag | None = None,
+    certificate: bool = False,
+    record: bool = False,
+) -> Result:
+    """Maximise the weighted sum rate of `problem`.
+
+    Args:
+        method: "optimal", "dbrb", "fast", "sparse_wmmse", "nearest" or "full_cooperation".
+        gap: Stop once `(upper_bound - lower_bound) / lower_bound` is at most this.
+        time_limit: Seconds, not counting the first run's compilation. None is no limit.
+        progress: Called from the solving thread with the bounds and the best design so far.
+        cancel: A `threading.Event`. Once it is set, the method returns what it has.
+        certificate: Keep the proof, for `verify`. Only "optimal" can.
+        record: Keep the search tree in `result.trace`, for replay. Only "optimal" and "dbrb" can.
+
+    Example:
+        >>> result = solve(Scenario.paper().problem())
+        >>> result.status == "optimal" and result.gap <= 1e-3
+        True
+    """
+    chosen = find_method(method)
+    if certificate and method != "optimal":
+        raise ValueError(f'certificate=True needs method="optimal", not {method!r}.')
+    if record and not chosen.exact:
+        raise ValueError(f"record=True needs a method that searches a tree, not {method!r}.")
+    options = checked_options(problem, gap, time_limit, progress, cancel, certificate, record)
+    return chosen.load()(Run(problem, method, options))
+
+
+def checked_options(
+    problem: Problem,
+    gap: float,
+    time_limit: float | None,
+    progress: Callable[[Progress], object] | None,
+    cancel: CancelFlag | None,
+    certificate: bool = False,
+    record: bool = False,
+) -> Options:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a Problem, not {type(problem).__name__}. Try Scenario.problem().")
+    if not isinstance(gap, Real) or not MIN_GAP <= gap < math.inf:
+        raise ValueError(f"gap must be a finite fraction of at least {MIN_GAP:g}, not {gap!r}.")
+    seconds = math.inf if time_limit is None else time_limit
+    if not isinstance(seconds, Real) or not seconds >= 0:
+        raise ValueError(f"time_limit must be zero or more seconds, or None, not {time_limit!r}.")
+    return Options(float(gap), float(seconds), progress, cancel, certificate, record)

@@ -1,0 +1,51 @@
+"""The methods that `solve`, the pages, the command line and the sweeps offer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from comp_core.model.result import Result
+from comp_core.solvers.run import Run
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    summary: str
+    entry: str
+    """`module:function` under `comp_core.solvers`. Imported on first use: numba and cvxpy load slowly."""
+    exact: bool = False
+    """Whether it closes the gap, given time. An exact method can record its search."""
+
+    def load(self) -> Callable[[Run], Result]:
+        module, function = self.entry.split(":")
+        return getattr(import_module(f"comp_core.solvers.{module}"), function)
+
+
+METHODS = {
+    "optimal": Method(
+        "Optimum", "Branch and bound on dual prices, with a proof.", "optimal:search", exact=True
+    ),
+    "dbrb": Method(
+        "DBRB",
+        "The paper's global search. It finishes up to about 3 stations and 3 users, not the paper's size.",
+        "dbrb.search:search",
+        exact=True,
+    ),
+    "sparse_wmmse": Method(
+        "Dai-Yu baseline", "Reweighted ℓ1 with WMMSE, adapted to the SINR floor.", "sparse_wmmse:iterate"
+    ),
+    "fast": Method("Fast heuristic", "A dive on the dual prices, then single link changes.", "fast:improve"),
+    "nearest": Method(
+        "Nearest station", "Each user is served by its strongest station only.", "fixed_links:nearest"
+    ),
+    "full_cooperation": Method(
+        "Full cooperation", "Every allowed link is on.", "fixed_links:full_cooperation"
+    ),
+}
+
+
+def find_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {name!r}.")
+    return METHODS[name]
