@@ -1,0 +1,92 @@
+"""Start the dashboard on loopback and drive it in Chromium. The benchmarks and browser tests share this."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[1]
+QUIET_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    pid: int
+    log_file: Path
+
+    def log(self) -> str:
+        return self.log_file.read_text(errors="replace")
+
+
+@contextmanager
+def serve(**environment: str) -> Iterator[Server]:
+    """`streamlit run app.py` on a free port, with these extra environment variables."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.port={port}"]
+    command += ["--server.address=127.0.0.1", "--server.headless=true"]
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "server.log").open("w") as log:
+        process = subprocess.Popen(command, cwd=ROOT, env=os.environ | environment, stdout=log, stderr=log)
+        try:
+            server = Server(f"http://127.0.0.1:{port}", process.pid, Path(log.name))
+            deadline = time.monotonic() + 120
+            # Its own announcement, not an open port, which another process might have taken.
+            while server.url not in server.log():
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"The dashboard did not start:\n{server.log()}")
+                time.sleep(0.1)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The browser that CHROMIUM names, or the one on PATH, or else Playwright's own."""
+    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    path = os.environ.get("CHROMIUM") or next(filter(None, found), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def drawn_chart(page: Page, key: str) -> Locator:
+    """The chart with this key, once Plotly has drawn it. `evaluate("plot => plot.data")` reads its traces."""
+    plot = page.locator(f".st-key-{key} .comp-chart[data-draws]")
+    plot.wait_for()
+    return plot
+
+
+def pixel_of(plot: Locator, x: float, y: float) -> tuple[float, float]:
+    """Where a point of a chart is in the window, for `page.mouse`."""
+    plot.scroll_into_view_if_needed()
+    left, top = plot.evaluate(
+        """(plot, [x, y]) => {
+            const box = plot.querySelector(".nsewdrag").getBoundingClientRect();
+            return [box.left + plot._fullLayout.xaxis.d2p(x), box.top + plot._fullLayout.yaxis.d2p(y)];
+        }""",
+        [x, y],
+    )
+    return left, top

@@ -1,0 +1,164 @@
+"""What designs ask of each station and give to each user, against the limits."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from comp_core.model.arrays import Floats
+from comp_core.model.design import Design
+from comp_core.model.problem import Problem
+from comp_core.model.units import to_db
+from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, method_label, plotly_text
+from comp_core.plots.view import NetworkView
+
+Designs = Mapping[str, Design]
+"""By method name. The first is drawn solid and the others hatched, so that colour is not the only cue."""
+Trace = dict[str, Any]
+
+GROUP_WIDTH = 0.76
+
+
+def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
+    """Each station's backhaul load, stacked by user, against its capacity."""
+    traces = []
+    for order, (method, design) in enumerate(designs.items()):
+        shares = design.links * design.rates * view.scale
+        stations, users = np.nonzero(shares)
+        heights, name = shares[stations, users], plotly_text(method_label(method))
+        colours = [view.user_colours[user] for user in users]
+        bars = _bars(order, len(designs), stations, heights, colours) | {
+            "base": (shares.cumsum(axis=1) - shares)[stations, users].tolist(),
+            "text": [plotly_text(view.users[user], 8) for user in users],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
+            "textfont": {"color": INK if order else "white", "size": 12},
+            "hovertext": [
+                f"{name}<br>{plotly_text(view.users[user])} through {plotly_text(view.stations[station])}: "
+                f"{view.rate(design.rates[user])}<br>Station total {view.rate(design.loads[station])}"
+                for station, user in zip(stations, users, strict=True)
+            ],
+            "showlegend": False,
+        }
+        key = {"type": "bar", "name": name, "x": [None], "y": [None], "marker": _marker(order, MUTED)}
+        traces += [bars, key]
+    traces += _limits("Capacity", problem.backhaul * view.scale, view.unit)
+    return _bar_figure(traces, view.stations, f"Backhaul load ({view.unit})")
+
+
+def power_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
+    """Each station's transmit power against its budget."""
+    traces = _by_method({method: design.powers for method, design in designs.items()}, view.stations, "W")
+    return _bar_figure(traces + _limits("Budget", problem.power, "W"), view.stations, "Transmit power (W)")
+
+
+def rate_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
+    """Each user's rate against the rate at its SINR floor."""
+    rates = {method: design.rates * view.scale for method, design in designs.items()}
+    floors = np.where(problem.min_sinr > 0, np.log1p(problem.min_sinr) * view.scale, math.nan)
+    traces = _by_method(rates, view.users, view.unit) + _limits("Floor", floors, view.unit)
+    return _bar_figure(traces, view.users, f"Rate ({view.unit})")
+
+
+def sinr_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
+    """Each user's SINR against its floor. Points, since a bar in decibels has no natural base."""
+    traces = _limits("Floor", np.array([to_db(floor) for floor in problem.min_sinr]), "dB")
+    for order, (method, design) in enumerate(designs.items()):
+        served = np.flatnonzero(design.sinr > 0)
+        decibels = [to_db(design.sinr[user]) for user in served]
+        symbol = "diamond-open" if order else "circle"
+        traces.insert(
+            order,
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": plotly_text(method_label(method)),
+                "x": _centres(order, len(designs), served),
+                "y": decibels,
+                "marker": {
+                    "color": method_colour(method),
+                    "size": 11,
+                    "symbol": symbol,
+                    "line": {"width": 2 * bool(order)},
+                },
+                "hovertext": [
+                    f"{plotly_text(view.users[user])}: {value:.1f} dB"
+                    for user, value in zip(served, decibels, strict=True)
+                ],
+                "hoverinfo": "text+name",
+            },
+        )
+    return _bar_figure(traces, view.users, "SINR (dB)")
+
+
+def _by_method(values: Mapping[str, Floats], names: Sequence[str], unit: str) -> list[Trace]:
+    return [
+        _bars(order, len(values), np.arange(len(names)), heights, method_colour(method))
+        | {
+            "name": plotly_text(method_label(method)),
+            "hovertext": [
+                f"{plotly_text(method_label(method))}<br>{plotly_text(name)}: {height:.4g} {unit}"
+                for name, height in zip(names, heights, strict=True)
+            ],
+        }
+        for order, (method, heights) in enumerate(values.items())
+    ]
+
+
+def _centres(order: int, count: int, nodes: np.ndarray) -> list[float]:
+    return (nodes + GROUP_WIDTH * ((order + 0.5) / count - 0.5)).tolist()
+
+
+def _bars(order: int, count: int, nodes: np.ndarray, heights: Floats, colour: str | list[str]) -> Trace:
+    return {
+        "type": "bar",
+        "x": _centres(order, count, nodes),
+        "y": heights.tolist(),
+        "width": 0.94 * GROUP_WIDTH / count,
+        "marker": _marker(order, colour),
+        "hoverinfo": "text",
+    }
+
+
+def _marker(order: int, colour: str | list[str]) -> Trace:
+    if order == 0:
+        return {"color": colour, "line": {"color": PAPER, "width": 1}}
+    hatching = {"shape": "/", "size": 6, "solidity": 0.18}
+    return {"color": colour, "pattern": hatching, "line": {"color": colour, "width": 1.2}}
+
+
+def _limits(name: str, levels: Floats, unit: str) -> list[Trace]:
+    """A level line over each node that has a limit."""
+    limited = np.flatnonzero(np.isfinite(levels)).tolist()
+    trace = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": [x for node in limited for x in (node - 0.45, node + 0.45, None)],
+        "y": [y for node in limited for y in (float(levels[node]), float(levels[node]), None)],
+        "line": {"color": INK, "width": 1.5},
+        "hovertemplate": f"%{{y:.4g}} {unit}",
+    }
+    return [trace] if limited else []
+
+
+def _bar_figure(traces: list[Trace], names: Sequence[str], title: str) -> go.Figure:
+    nodes = {
+        "tickvals": list(range(len(names))),
+        "ticktext": [plotly_text(name, 12) for name in names],
+        "range": [-0.55, len(names) - 0.45],
+        "showgrid": False,
+        "type": "linear",
+    }
+    return figure(
+        traces,
+        barmode="overlay",
+        xaxis=nodes,
+        yaxis={"title": {"text": title}},
+        uniformtext={"mode": "hide", "minsize": 9},
+        showlegend=True,
+        legend={"itemclick": False, "itemdoubleclick": False},
+    )

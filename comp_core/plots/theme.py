@@ -1,0 +1,98 @@
+"""One look for every chart, readable on light and on dark."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from comp_core.model.result import Result, Status
+from comp_core.solvers.registry import METHODS
+
+# The dashboard swaps these two for the text and background colours of the current theme.
+INK = "#30333e"
+PAPER = "#fffffe"
+MUTED = "#8a909b"
+GRID = "rgba(138,144,155,0.18)"
+
+# Okabe and Ito's colour-blind-safe hues, then three of Paul Tol's; none is too pale or too dark.
+USER_COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499", "#44aa99",
+)  # fmt: skip
+UNPROVED = "Best found"
+"""Stands in for the method "optimal", whose label would claim too much before its proof is complete."""
+_METHOD_STYLES = {
+    UNPROVED: ("#2f86cc", "solid"),
+    "optimal": ("#2f86cc", "solid"),
+    "dbrb": ("#9a6fd0", "longdash"),
+    "sparse_wmmse": ("#e0782f", "dash"),
+    "fast": ("#1fa37c", "dashdot"),
+    "nearest": ("#cc79a7", "dot"),
+    "full_cooperation": ("#a39a2e", "longdashdot"),
+}
+
+_AXIS = {
+    "gridcolor": GRID,
+    "zeroline": False,
+    "automargin": True,
+    "ticklabelstandoff": 3,
+    "title": {"standoff": 8, "font": {"size": 13}},
+}
+TEMPLATE = {
+    "layout": {
+        "font": {"color": INK, "size": 13},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "colorway": USER_COLOURS,
+        "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": PAPER, "bordercolor": MUTED, "font": {"color": INK}, "align": "left"},
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": MUTED, "activecolor": INK},
+    }
+}
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+
+
+def user_colour(index: int) -> str:
+    return USER_COLOURS[index % len(USER_COLOURS)]
+
+
+def shown_method(result: Result) -> str:
+    """The name under which to label and colour a result."""
+    return UNPROVED if result.method == "optimal" and result.status == Status.FEASIBLE else result.method
+
+
+def method_label(method: str) -> str:
+    """The registry's label; any other name, such as "Your design", stands for itself."""
+    return METHODS[method].label if method in METHODS else method
+
+
+def method_colour(method: str) -> str:
+    return _METHOD_STYLES.get(method, (MUTED, "dash"))[0]
+
+
+def method_dash(method: str) -> str:
+    return _METHOD_STYLES.get(method, (MUTED, "dash"))[1]
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """`#rrggbb` as an rgba colour."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plotly_text(text: str, limit: int | None = None) -> str:
+    """`text`, cut to `limit` characters, with nothing in it read as a tag, a template or TeX."""
+    if limit is not None and len(text) > limit:
+        text = text[: limit - 1] + "…"
+    return text.translate(_ENTITIES)
+
+
+def figure(traces: Sequence[Any], **layout: Any) -> go.Figure:
+    """A themed figure from traces and layout, given as nested dictionaries with no magic underscores.
+
+    Plotly's validation is skipped: for one page of charts it takes longer than the solve.
+    """
+    return go.Figure({"data": list(traces), "layout": {"template": TEMPLATE} | layout}, _validate=False)

@@ -1,0 +1,119 @@
+"""Background work for many tabs: a bounded number at once, and none for a tab that has gone."""
+
+import logging
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, Literal
+
+State = Literal["queued", "running", "done"]
+
+GRACE_SECONDS = 5.0
+"""How long a tab may be disconnected before its work is cancelled. A Wi-Fi hiccup is shorter."""
+
+
+class Task:
+    """One call of `work(task)`. The work reads `cancel` and calls `report`; it never calls Streamlit."""
+
+    def __init__(self, work: Callable[["Task"], Any], tab: str, tab_is_open: Callable[[], bool]) -> None:
+        self.work = work
+        self.tab = tab
+        self.tab_is_open = tab_is_open
+        self.cancel = threading.Event()
+        self.finished = threading.Event()
+        self.state: State = "queued"
+        self.progress: Any = None
+        self.result: Any = None
+        self.error: Exception | None = None
+        self.abandoned = False
+        self.tab_last_seen = time.monotonic()
+
+    def report(self, progress: Any) -> None:
+        """Publish the work so far. Pass a new object each time: the page reads it from another thread."""
+        self.progress = progress
+
+
+class Scheduler:
+    """Threads exist only while there is work, so an idle server holds none."""
+
+    def __init__(self, capacity: int, grace_seconds: float = GRACE_SECONDS) -> None:
+        self.capacity = capacity
+        self._grace_seconds = grace_seconds
+        self._lock = threading.Lock()
+        self._waiting: list[Task] = []
+        self._running: list[Task] = []
+        self._watching = False
+
+    def submit(self, task: Task) -> None:
+        """Queue a task. Submitting it again does nothing."""
+        with self._lock:
+            if task.state != "queued" or task in self._waiting:
+                return
+            self._waiting.append(task)
+            self._start_waiting()
+            if not self._watching:
+                self._watching = True
+                threading.Thread(target=self._watch_tabs, name="comp-tab-watch", daemon=True).start()
+
+    def cancel(self, task: Task) -> None:
+        """Ask a running task to stop. One that has not started never will."""
+        with self._lock:
+            if task.state == "done":
+                return
+            task.cancel.set()
+            if task.state == "queued":
+                if task in self._waiting:
+                    self._waiting.remove(task)
+                self._finish(task)
+
+    def place(self, task: Task) -> int:
+        """Its place in the queue, from 1; 0 if it is not waiting."""
+        with self._lock:
+            return self._in_turn().index(task) + 1 if task in self._waiting else 0
+
+    def _in_turn(self) -> list[Task]:
+        """First come, first served, but a tab that is being served already lets the others pass."""
+        busy = Counter(task.tab for task in self._running)
+        return sorted(self._waiting, key=lambda task: busy[task.tab])
+
+    def _start_waiting(self) -> None:
+        while self._waiting and len(self._running) < self.capacity:
+            task = self._in_turn()[0]
+            self._waiting.remove(task)
+            self._running.append(task)
+            task.state = "running"
+            threading.Thread(target=self._run, args=(task,), name="comp-job", daemon=True).start()
+
+    def _run(self, task: Task) -> None:
+        try:
+            task.result = task.work(task)
+        except Exception as error:
+            if not isinstance(error, ValueError):  # A ValueError is bad input, which the page explains.
+                logging.getLogger(__name__).exception("A background job failed.")
+            task.error = error.with_traceback(None)  # The frames would keep a whole search tree alive.
+        finally:
+            with self._lock:
+                self._running.remove(task)
+                self._finish(task)
+                self._start_waiting()
+
+    @staticmethod
+    def _finish(task: Task) -> None:
+        task.state = "done"
+        task.finished.set()
+
+    def _watch_tabs(self) -> None:
+        while True:
+            time.sleep(self._grace_seconds / 10)
+            with self._lock:
+                tasks = self._waiting + self._running
+                if not tasks:
+                    self._watching = False
+                    return
+            for task in tasks:
+                if task.tab_is_open():
+                    task.tab_last_seen = time.monotonic()
+                elif time.monotonic() - task.tab_last_seen > self._grace_seconds and not task.cancel.is_set():
+                    task.abandoned = True
+                    self.cancel(task)

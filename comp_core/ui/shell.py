@@ -1,0 +1,56 @@
+"""The frame round every page: configuration, navigation, and the guard for deep links."""
+
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from comp_core.ui import state
+
+ASSETS = Path(__file__).parent / "assets"
+OTHER_PAGES = {
+    "lessons": "Lessons",
+    "inside_the_search": "Inside the search",
+    "beat_the_optimum": "Beat the optimum",
+    "what_if": "What if",
+    "paper": "Paper",
+    "your_data": "Your data",
+}
+
+_inside_shell = ContextVar("inside_shell", default=False)
+
+
+def run_app() -> None:
+    """Draw the frame, and run the page that the URL names."""
+    st.session_state.pop("shell_redirected", None)
+    st.set_page_config(page_title="CoMP Explorer", page_icon=str(ASSETS / "icon.svg"), layout="wide")
+    page = st.navigation(_pages(), position="top")
+    st.html(ASSETS / "app.css")
+    state.follow_url()
+    token = _inside_shell.set(True)
+    try:
+        page.run()
+    finally:
+        _inside_shell.reset(token)
+
+
+def enter_page() -> None:
+    """Call first on every page. A cold server runs a deep-linked file in pages/ without app.py."""
+    if not _inside_shell.get() and "shell_redirected" not in st.session_state:
+        st.session_state["shell_redirected"] = True
+        # This call turns Streamlit's own handling of pages/ off, so the rerun starts from app.py.
+        st.navigation(_pages(), position="hidden")
+        st.rerun()
+
+
+def _pages() -> list[st.Page]:
+    # Streamlit serves the default page at the root only, so a hidden page sends /explore there.
+    return [
+        st.Page("pages/explore.py", title="Explore", url_path="root", default=True),
+        *(
+            st.Page(f"pages/{name}.py", title=title)
+            for name, title in OTHER_PAGES.items()
+            if (Path(__file__).parents[2] / f"pages/{name}.py").exists()  # TEMPORARY
+        ),
+        st.Page(state.open_in_explore, title="Explore", url_path="explore", visibility="hidden"),
+    ]

@@ -1,0 +1,47 @@
+"""A real server and a real Chromium. A test fails on a traceback, a script error or an outside request."""
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import chromium, serve
+
+TIMEOUT_MS = 90_000  # Long enough for a first compilation on a busy machine; a passing test never waits it.
+expect.set_options(timeout=TIMEOUT_MS)
+
+
+@pytest.fixture(scope="session")
+def server():
+    with serve() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(server, browser):
+    """`visit("lessons")` opens a page in a new tab. Other keywords go to Playwright's `new_context`."""
+    contexts, faults, servers = [], [], {server: len(server.log())}
+
+    def open_page(path="", *, on=server, **options):
+        servers.setdefault(on, 0)
+        context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
+        contexts.append(context)
+        context.set_default_timeout(TIMEOUT_MS)
+        local = (on.url, "data:", "blob:")
+        context.on("request", lambda sent: sent.url.startswith(local) or faults.append(f"Fetched {sent.url}"))
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(f"Script error: {error}"))
+        page.goto(f"{on.url}/{path}")
+        return page
+
+    yield open_page
+    for context in contexts:
+        for page in context.pages:
+            faults += page.get_by_test_id("stException").all_inner_texts()
+        context.close()
+    faults += [log for each, start in servers.items() if "Traceback" in (log := each.log()[start:])]
+    assert not faults
