@@ -25,7 +25,7 @@ def line_of_sight(stations: Floats, points: Floats, antennas: int) -> Complexes:
     """
     offset = points[None] - stations[:, None]
     cosine = np.cos(np.arctan2(offset[..., 1], offset[..., 0]))
-    steering = np.exp(1j * np.pi * cosine[..., None] * (np.arange(antennas) - (antennas - 1) / 2))
+    steering: Complexes = np.exp(1j * np.pi * cosine[..., None] * (np.arange(antennas) - (antennas - 1) / 2))
     return steering * path_amplitude(stations, points)[..., None]
 
 
