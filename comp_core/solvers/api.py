@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from numbers import Real
 
-from comp_core.model.problem import Problem
+import numpy as np
+from numpy.typing import ArrayLike
+
+from comp_core.model.problem import Problem, checked_links
 from comp_core.model.result import Progress, Result
 from comp_core.solvers.registry import find_method
 from comp_core.solvers.run import CancelFlag, Options, Run
@@ -44,11 +47,34 @@ def solve(
         raise ValueError(f'certificate=True needs method="optimal", not {method!r}.')
     if record and not chosen.exact:
         raise ValueError(f"record=True needs a method that searches a tree, not {method!r}.")
-    options = checked_options(problem, gap, time_limit, progress, cancel, certificate, record)
+    options = _checked_options(problem, gap, time_limit, progress, cancel, certificate, record)
     return chosen.load()(Run(problem, method, options))
 
 
-def checked_options(
+def solve_for_links(
+    problem: Problem,
+    links: ArrayLike,
+    *,
+    gap: float = 1e-3,
+    time_limit: float | None = 60.0,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: CancelFlag | None = None,
+) -> Result:
+    """The best beamformers with exactly `links[station, user]` on, each charged to its backhaul.
+
+    The status and the bounds speak of these links only: "infeasible" means that they cannot meet
+    every floor, and other links may beat `upper_bound`. The other arguments are those of `solve`.
+    """
+    from comp_core.solvers.fixed_links import with_links  # Loads numba.
+
+    options = _checked_options(problem, gap, time_limit, progress, cancel)
+    chosen = checked_links("links", links, problem.allowed_links.shape)
+    for station, user in np.argwhere(chosen & ~problem.allowed_links):
+        raise ValueError(f"links[{station}, {user}] is on, but allowed_links forbids it.")
+    return with_links(Run(problem, "fixed_links", options), chosen)
+
+
+def _checked_options(
     problem: Problem,
     gap: float,
     time_limit: float | None,

@@ -1,0 +1,61 @@
+"""A quick upper bound for any size of network, with no search over clusters."""
+
+import math
+
+import numpy as np
+
+from comp_core.model.arrays import Flags, Floats
+from comp_core.model.problem import Problem
+
+ITERATIONS = 60
+ROUNDING_MARGIN = 1e-6
+TRUSTED_SNR = 1e9
+
+
+def capacity_bound(problem: Problem, usable: Flags) -> float:
+    """The best weighted sum of rates that obey a cap on each rate and a cap on their total.
+
+    Each rate is capped by its signal with no interference, and by one station's backhaul. The total
+    is capped by all the backhaul, and by the capacity of the broadcast channel.
+    """
+    gain = (np.sqrt(problem.link_snr) * usable).sum(axis=0) ** 2
+    caps = np.minimum(np.log1p(gain), np.where(usable, problem.backhaul[:, None], 0).max(axis=0))
+    left = min(problem.backhaul[usable.any(axis=1)].sum(), _broadcast_capacity(problem))
+    bound = 0.0
+    for user in np.argsort(-problem.weights):
+        rate = min(caps[user], left)
+        bound += problem.weights[user] * rate
+        left -= rate
+    return float(bound) * (1 + ROUNDING_MARGIN)
+
+
+def _broadcast_capacity(problem: Problem) -> float:
+    """A bound on the sum rate of any transmitter, linear or not, from the dual uplink.
+
+    With the power budgets merged by prices that sum to 1, the sum capacity is the largest
+    `log det(I + Q G)` over uplink powers Q that sum to 1. That is concave, so its tangent plane at
+    any Q bounds it, whether or not the iteration has converged.
+    """
+    channels = problem.scaled_channels
+    # Past this, rounding in the Gram matrix can swamp the identity. Scaling down such a user's
+    # channel by s lowers the capacity by at most ln s^2, which is added back.
+    excess = np.maximum(1, problem.link_snr.sum(axis=0) / TRUSTED_SNR)
+    channels = channels / np.sqrt(excess)[:, None]
+    gram = channels @ channels.conj().transpose(0, 2, 1)
+    prices: Floats = np.full(problem.n_stations, 1 / problem.n_stations)
+    uplink = np.full(problem.n_users, 1 / problem.n_users)
+    best = math.inf
+    for _ in range(ITERATIONS):
+        scaled = gram * np.sqrt(np.outer(uplink, uplink)) / prices[:, None, None]
+        matrix = np.eye(problem.n_users) + scaled.sum(axis=0)
+        shares = np.einsum("ij,bji->bi", np.linalg.inv(matrix), scaled).real.clip(1e-300)
+        slope = shares.sum(axis=0) / uplink
+        best = min(best, np.linalg.slogdet(matrix)[1] + slope.max() - slope @ uplink)
+        prices = _normalised(np.sqrt(prices * shares.sum(axis=1) / shares.sum()))
+        uplink = _normalised(uplink * slope)
+    return best + np.log(excess).sum() + ROUNDING_MARGIN * problem.n_users
+
+
+def _normalised(values: Floats) -> Floats:
+    floored = values / values.sum() + 1e-3 / len(values)
+    return floored / floored.sum()

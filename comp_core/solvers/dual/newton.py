@@ -1,0 +1,182 @@
+"""Lower the bound by moving the prices: a primal-dual interior-point method.
+
+Each user's maximum over options becomes a level above them all, with a log barrier of weight
+`smoothing` on every slack and every price. Nothing here can make a bound wrong, only loose.
+"""
+
+import math
+
+from comp_core.solvers.dual.bound import evaluate
+from comp_core.solvers.dual.compiler import kernel
+from comp_core.solvers.dual.curvature import differentiate
+from comp_core.solvers.dual.model import Model
+from comp_core.solvers.dual.node import Node, fill_lanes, pack_options, reserve_floors
+
+MAX_STEPS = 60
+MAX_HALVINGS = 10
+PRICE_SCALE = 1e4
+"""The barrier alone would push the price of a limit with no slack to infinity. It stops about here."""
+
+
+@kernel
+def smooth(model: Model, node: Node, smoothing: float) -> float:
+    """Set each user's level to its best, and return the smoothed bound."""
+    smoothed = node.bound
+    for user in range(model.users):
+        first, last, best = node.first_slot[user], node.first_slot[user + 1], node.best_value[user]
+        height = smoothing
+        for _ in range(20):
+            pull = stiffness = 0.0
+            for slot in range(first, last):
+                for end in range(2):
+                    mix = smoothing / (best - node.value[end, slot] + height)
+                    pull += mix
+                    stiffness += mix * mix
+            height += smoothing * pull * (pull - 1.0) / stiffness
+            if not pull > 1.02:
+                break
+        product = 1.0
+        for slot in range(first, last):
+            for end in range(2):
+                node.slack[end, slot] = best - node.value[end, slot] + height
+                product *= node.slack[end, slot] / smoothing
+            if product > 1e150 or slot == last - 1:
+                smoothed -= smoothing * math.log(product)
+                product = 1.0
+        smoothed += height
+    for price in node.prices:
+        if price > 0:
+            smoothed += smoothing * (price / PRICE_SCALE - math.log(price))
+    return smoothed
+
+
+@kernel
+def solve_newton(node: Node, smoothing: float) -> float:
+    """Add the prices' barrier, and set `direction`. Returns the squared Newton decrement."""
+    count, matrix, direction = len(node.prices), node.hessian, node.direction
+    decrement = 0.0
+    for row in range(count):
+        matrix[row, row] += node.price_slack[row]
+        if node.prices[row] > 0:
+            node.gradient[row] += smoothing * (node.prices[row] / PRICE_SCALE - 1.0)
+        remainder = -node.gradient[row]
+        for column in range(row + 1):
+            entry = matrix[row, column]
+            for inner in range(column):
+                entry -= matrix[row, inner] * matrix[column, inner]
+            if column < row:
+                matrix[row, column] = entry * matrix[column, column]
+                remainder -= matrix[row, column] * direction[column]
+            else:
+                matrix[row, row] = 1.0 / math.sqrt(max(abs(entry), node.price_slack[row]))
+        direction[row] = remainder * matrix[row, row]
+        decrement += direction[row] * direction[row]
+    for row in range(count - 1, -1, -1):
+        direction[row] *= matrix[row, row]
+        for column in range(row):
+            direction[column] -= matrix[row, column] * direction[row]
+    return decrement
+
+
+@kernel
+def step_multipliers(model: Model, node: Node, smoothing: float) -> float:
+    """Move the mix and the prices' slacks. Returns how far the prices can go along `direction`."""
+    price_reach = mix_reach = 0.0
+    for slot in range(node.slots):
+        for end in range(2):
+            rise = 0.0
+            for price in range(len(node.prices)):
+                rise += node.slope[slot >> 3, end, price, slot & 7] * node.direction[price]
+            mix, slack = node.mix[end, slot], node.slack[end, slot]
+            change = node.mix_step[end, slot] + mix * rise / slack
+            node.mix_step[end, slot] = change
+            mix_reach = max(mix_reach, -change / mix)
+            price_reach = max(price_reach, (1.0 + (change - smoothing / slack) / mix) * model.tune[0])
+    for price in range(len(node.prices)):
+        move = node.direction[price]
+        price_reach = max(price_reach, max(-move * model.tune[1], move * model.tune[2]))
+        mix_reach = max(mix_reach, 1.0 + move - smoothing / node.price_slack[price])
+    length = 1.0 / max(1.0, mix_reach * model.tune[3])
+    for slot in range(node.slots):
+        for end in range(2):
+            mix = node.mix[end, slot]
+            node.mix[end, slot] = max(mix + length * node.mix_step[end, slot], model.tune[4] * mix)
+    for price in range(len(node.prices)):
+        slack = node.price_slack[price]
+        change = smoothing - slack * (1.0 + node.direction[price])
+        node.price_slack[price] = max(slack + length * change, model.tune[4] * slack)
+    return 1.0 / max(1.0, price_reach)
+
+
+@kernel
+def tether_multipliers(model: Model, node: Node, smoothing: float, leeway: float) -> float:
+    """Keep the multipliers within `leeway` of the barrier's own. Returns the duality gap they leave."""
+    gap = 0.0
+    for user in range(model.users):
+        first, last = node.first_slot[user], node.first_slot[user + 1]
+        total = 0.0
+        for slot in range(first, last):
+            for end in range(2):
+                central = smoothing / node.slack[end, slot]
+                node.mix[end, slot] = min(central * leeway, max(central / leeway, node.mix[end, slot]))
+                total += node.mix[end, slot]
+        for slot in range(first, last):
+            for end in range(2):
+                node.mix[end, slot] /= total
+                gap += node.mix[end, slot] * (node.best_value[user] - node.value[end, slot])
+    for price in range(len(node.prices)):
+        node.price_slack[price] = min(smoothing * leeway, max(smoothing / leeway, node.price_slack[price]))
+        gap += node.price_slack[price]
+    return gap
+
+
+@kernel
+def minimise(model: Model, node: Node, cutoff: float, tolerance: float, looseness: float) -> None:
+    """Stop once the bound is at or below `cutoff`, or near its least.
+
+    Near is within `tolerance`, or within `looseness` times its height above the cutoff.
+    `node.smoothing` gives the first barrier weight, and is left at the last.
+    """
+    tune = model.tune
+    reserve_floors(model, node)
+    if not pack_options(model, node):
+        node.bound = -math.inf
+        node.work += 1
+        return
+    fill_lanes(model, node)
+    count = len(node.prices)
+    smoothing, smoothed, length, halvings, steps = node.smoothing, math.inf, 1.0, 0, 0
+    decrement = math.inf
+    while True:
+        evaluate(model, node)
+        if node.bound <= cutoff:
+            break
+        trial = smooth(model, node, smoothing)
+        if steps > 0 and not trial <= smoothed + tune[5] * smoothing and halvings <= MAX_HALVINGS:
+            halvings += 1
+            length = length * tune[6] if halvings <= MAX_HALVINGS else 0.0
+        else:
+            leeway = 1.0 if steps == 0 or halvings > 2 else tune[7]
+            gap = tether_multipliers(model, node, smoothing, leeway)
+            unsolved = decrement * (tune[8] + (1.0 - length) ** 2)
+            wanted = max(tolerance, looseness * (node.bound - cutoff))
+            if gap + unsolved <= wanted or steps == MAX_STEPS or length == 0.0:
+                break
+            previous = smoothing
+            if unsolved < tune[9] * gap and halvings <= 2:
+                smoothing *= min(1.0, max(tune[10], tune[11] * wanted / gap))
+            differentiate(model, node, smoothing)
+            decrement = solve_newton(node, smoothing)
+            if not decrement < math.inf:
+                break
+            length = step_multipliers(model, node, smoothing)
+            smoothed = trial if smoothing == previous else smooth(model, node, smoothing)
+            for price in range(count):
+                node.start_prices[price] = node.prices[price]
+            halvings = 0
+            steps += 1
+        for price in range(count):
+            move = length * node.direction[price]
+            growth = 1.0 + move if move > -0.8 else 0.04 / (-0.6 - move)
+            node.prices[price] = node.start_prices[price] * growth
+    node.smoothing = smoothing

@@ -1,0 +1,164 @@
+"""Named bundles of arrays and scalars that kernels receive as one pointer.
+
+A named tuple is passed to a kernel member by member, hundreds of words a call, and numba's own
+classes either cannot be cached or count references in the inner loops.
+"""
+
+import math
+from typing import Annotated, Any, ClassVar, get_type_hints
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+from numba.np.arrayobj import populate_array
+from numba.np.numpy_support import as_dtype
+
+from comp_core.solvers.dual.compiler import SOURCE_DIGEST
+
+Floats1 = Annotated[np.ndarray, types.float64[::1]]
+Floats2 = Annotated[np.ndarray, types.float64[:, ::1]]
+Floats3 = Annotated[np.ndarray, types.float64[:, :, ::1]]
+Floats4 = Annotated[np.ndarray, types.float64[:, :, :, ::1]]
+Floats5 = Annotated[np.ndarray, types.float64[:, :, :, :, ::1]]
+Complexes3 = Annotated[np.ndarray, types.complex128[:, :, ::1]]
+Integers1 = Annotated[np.ndarray, types.int64[::1]]
+Flags1 = Annotated[np.ndarray, types.boolean[::1]]
+Flags2 = Annotated[np.ndarray, types.boolean[:, ::1]]
+
+_SCALARS = {int: types.int64, float: types.float64}
+_WORD = ir.IntType(64)
+_ALIGNMENT = 64
+
+
+class StructType(types.Type):
+    """A pointer to a table of 64-bit words: a scalar's value, or an array's address and shape."""
+
+    def __init__(self, name: str, members: dict[str, tuple[int, Any]]) -> None:
+        self.members = members
+        super().__init__(f"{name}_{SOURCE_DIGEST}")
+
+
+class Struct:
+    """Subclasses declare members as annotations. Kernels may set scalars; only Python sets arrays."""
+
+    _numba_type_: ClassVar[StructType]
+    _dtypes: ClassVar[dict[str, np.dtype]]
+    _size: ClassVar[int]
+
+    def __init_subclass__(cls) -> None:
+        members, cls._dtypes, cls._size = {}, {}, 0
+        for name, hint in get_type_hints(cls, include_extras=True).items():
+            if not name.startswith("_"):
+                kind = _SCALARS.get(hint) or hint.__metadata__[0]
+                members[name] = (cls._size, kind)
+                if hint in _SCALARS:
+                    setattr(cls, name, _scalar_property(cls._size, "_words" if hint is int else "_floats"))
+                else:
+                    cls._dtypes[name] = as_dtype(kind.dtype)
+                cls._size += 1 + getattr(kind, "ndim", 0)
+        cls._numba_type_ = StructType(cls.__name__, members)
+
+    def __init__(self) -> None:
+        table = np.zeros(self._size, np.int64)
+        self._words = table.data
+        self._floats = table.view(np.float64).data
+        self._address = table.ctypes.data
+
+    def hold(self, **arrays: Any) -> None:
+        """Point members at these arrays."""
+        for name, values in arrays.items():
+            array = np.ascontiguousarray(values, self._dtypes[name])
+            self._bind(name, array, array.ctypes.data)
+
+    def allocate(self, **shapes: tuple[int, ...]) -> None:
+        """Give members zeroed arrays of these shapes, each aligned for vector loads."""
+        sizes = [
+            -(-math.prod(shape) * self._dtypes[name].itemsize // _ALIGNMENT) * _ALIGNMENT
+            for name, shape in shapes.items()
+        ]
+        arena = np.zeros(sum(sizes) + _ALIGNMENT, np.uint8)
+        address = arena.ctypes.data
+        offset = -address % _ALIGNMENT
+        for (name, shape), size in zip(shapes.items(), sizes, strict=True):
+            self._bind(name, np.ndarray(shape, self._dtypes[name], arena, offset), address + offset)
+            offset += size
+
+    def _bind(self, name: str, array: np.ndarray, address: int) -> None:
+        word, kind = self._numba_type_.members[name]
+        if array.ndim != kind.ndim:
+            raise TypeError(f"{name} needs {kind.ndim} axes, not {array.ndim}.")
+        self.__dict__[name] = array
+        for value in (address, *array.shape):
+            self._words[word] = value
+            word += 1
+
+
+def _scalar_property(word: int, view: str) -> property:
+    return property(
+        lambda self: getattr(self, view)[word],
+        lambda self, value: getattr(self, view).__setitem__(word, value),
+    )
+
+
+register_model(StructType)(models.OpaqueModel)
+
+
+@unbox(StructType)
+def _unbox(_kind: StructType, instance: Any, boxing: Any) -> NativeValue:
+    address = boxing.pyapi.object_getattr_string(instance, "_address")
+    pointer = boxing.pyapi.long_as_voidptr(address)
+    boxing.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _Members(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> Any:
+        return struct.members[name][1] if name in struct.members else None
+
+
+def _word_pointer(builder: Any, table: Any, word: int, content: Any) -> Any:
+    pointer = builder.gep(builder.bitcast(table, _WORD.as_pointer()), [_WORD(word)])
+    return builder.bitcast(pointer, content.as_pointer())
+
+
+@lower_getattr_generic(StructType)
+def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name: str) -> Any:
+    word, kind = struct.members[name]
+    if not isinstance(kind, types.Array):
+        return builder.load(_word_pointer(builder, table, word, context.get_value_type(kind)))
+
+    def constant(offset: int, content: Any) -> Any:
+        value = builder.load(_word_pointer(builder, table, word + offset, content))
+        # Addresses and shapes do not change while a kernel runs, so LLVM may lift these out of loops.
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
+    element = context.get_data_type(kind.dtype)
+    item_size = _WORD(context.get_abi_sizeof(element))
+    shape = [constant(1 + axis, _WORD) for axis in range(kind.ndim)]
+    strides = [item_size]
+    for extent in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], extent))
+    array = context.make_array(kind)(context, builder)
+    populate_array(array, constant(0, element.as_pointer()), shape, strides, item_size, None)
+    return array._getvalue()
+
+
+@lower_setattr_generic(StructType)
+def _set_member(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    word, kind = signature.args[0].members[name]
+    value = context.cast(builder, arguments[1], signature.args[1], kind)
+    builder.store(value, _word_pointer(builder, arguments[0], word, value.type))
