@@ -1,7 +1,9 @@
 """Picks the subcommand, and turns every error that a user can cause into one line."""
 
 import argparse
+import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -14,6 +16,7 @@ COMMANDS = {
     "verify": "check the designs and the proof in a run file",
     "sweep": "compare methods over many draws, and write a CSV file",
 }
+EXIT_FAILED = 1
 EXIT_ERROR = 2
 EXIT_INTERRUPTED = 130
 
@@ -24,7 +27,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv) or ["dashboard"]
+    words = _prepared(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A console's code page may lack a name's letters.
     try:
         arguments = _parser(words[0]).parse_args(words)
         return arguments.run(arguments)
@@ -33,11 +38,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_ERROR
     except OSError as error:
-        return _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+        return fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
     except (ValueError, ImportError) as error:
-        return _fail(str(error))
+        return fail(str(error))
     except KeyboardInterrupt:
-        return _fail("Interrupted.", EXIT_INTERRUPTED)
+        return fail("Interrupted.", EXIT_INTERRUPTED)
+
+
+def _prepared(argv: Sequence[str]) -> list[str]:
+    words: list[str] = []
+    for word in argv:
+        # argparse would take a value such as -37.8,144.9 for a flag.
+        if words and re.fullmatch(r"--[\w-]+", words[-1]) and re.match(r"-(\.?\d|inf)", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    names_no_command = not words or (words[0].startswith("--") and words[0] != "--help")
+    return ["dashboard", *words] if names_no_command else words
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
@@ -56,6 +73,6 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     return parser
 
 
-def _fail(message: str, status: int = EXIT_ERROR) -> int:
+def fail(message: str, status: int = EXIT_ERROR) -> int:
     print(f"{PROGRAM}: error: {' '.join(message.split())}", file=sys.stderr)
     return status

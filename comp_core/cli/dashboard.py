@@ -1,0 +1,42 @@
+"""`dashboard`: Streamlit on this package's app, from any folder."""
+
+import os
+import runpy
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+LOOPBACK = "127.0.0.1"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--port", type=int, help="by default 8501, or the next one that is free")
+    add(
+        "--address",
+        default=os.environ.get("STREAMLIT_SERVER_ADDRESS", LOOPBACK),
+        help="where to listen (default: %(default)s)",
+    )
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+
+def run(arguments: Namespace) -> int:
+    sys.argv = ["streamlit", *streamlit_arguments(arguments)]
+    runpy.run_module("streamlit", run_name="__main__")
+    return 0
+
+
+def streamlit_arguments(arguments: Namespace) -> list[str]:
+    """Streamlit reads the other settings from the .streamlit folder beside the app."""
+    if arguments.port is not None and not 1 <= arguments.port <= 65535:
+        raise ValueError(f"--port must be from 1 to 65535, not {arguments.port}.")
+    # The wheel has a copy of the app inside the package; a checkout has it alongside.
+    packaged = PACKAGE / "dashboard" / "app.py"
+    words = ["run", str(packaged if packaged.exists() else PACKAGE.parent / "app.py")]
+    words += [f"--server.address={arguments.address}", "--browser.gatherUsageStats=false"]
+    if arguments.port is not None:
+        words.append(f"--server.port={arguments.port}")
+    if arguments.no_browser:
+        words.append("--server.headless=true")
+    return words

@@ -1,0 +1,1 @@
+"""Array files (.mat, .npy, .npz), and the channels and beamformers in them."""

@@ -1,0 +1,43 @@
+"""The problem and the main design as .mat or .npz. Either opens again as a channel file or as a design."""
+
+import io
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from comp_core.files.arrays.axes import KEPT
+from comp_core.files.arrays.reader import EXPORT_KIND, EXPORT_VERSION
+from comp_core.files.documents import header
+from comp_core.files.saved_run import SavedRun
+
+
+def npz_bytes(run: SavedRun) -> bytes:
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **_variables(run))
+    return stream.getvalue()
+
+
+def mat_bytes(run: SavedRun) -> bytes:
+    from scipy.io import savemat  # Slow to import.
+
+    stream = io.BytesIO()
+    savemat(stream, _variables(run), do_compression=True)
+    return stream.getvalue()
+
+
+def _variables(run: SavedRun) -> dict[str, Any]:
+    result = run.result
+    variables = {
+        **header(EXPORT_KIND, EXPORT_VERSION),
+        "axes": ",".join(KEPT),
+        **{each.name: getattr(run.problem, each.name) for each in fields(run.problem)},
+        "method": result.method,
+        "status": str(result.status),
+        "lower_bound": result.lower_bound,
+        "upper_bound": result.upper_bound,
+    }
+    if result.design:
+        names = ("beamformers", "links", "rates", "sinr", "loads", "powers")
+        variables |= {name: getattr(result.design, name) for name in names}
+    return variables

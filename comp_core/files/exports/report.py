@@ -1,0 +1,174 @@
+"""A run as one HTML page that needs no network."""
+
+import math
+from collections.abc import Iterable
+from html import escape
+
+import plotly.graph_objects as go
+import plotly.io
+from plotly.offline import get_plotlyjs
+
+from comp_core.files.exports.table import Row, table_rows, view_of
+from comp_core.files.saved_run import SavedRun
+from comp_core.model.result import Result, Status
+from comp_core.plots.convergence import convergence_figure
+from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
+from comp_core.plots.network import network_figure
+from comp_core.plots.theme import method_label, shown_method
+from comp_core.plots.view import NetworkView
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;
+       max-width: 1100px; margin: 2rem auto; padding: 0 1rem; }
+.charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(420px, 1fr)); gap: 1.5rem; }
+figure { margin: 0; min-width: 0; break-inside: avoid; }
+figcaption { font-weight: 600; }
+table { border-collapse: collapse; margin: 1rem 0; }
+th, td { padding: 0.25rem 0.9rem; border-bottom: 1px solid #dde; text-align: right; }
+th:first-child, td:first-child { text-align: left; }
+footer { margin-top: 2rem; color: #667; }
+"""
+_PAPER = (
+    "Nguyen, Vu, Juntti and Tran, “Globally Optimal Beamforming Design for Downlink CoMP Transmission "
+    "with Limited Backhaul Capacity”"
+)
+
+
+def report_bytes(run: SavedRun, unit: str = "Mnats/s") -> bytes:
+    view = view_of(run, unit)
+    charts = (_chart(number, *titled) for number, titled in enumerate(_figures(run, view)))
+    page = f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>CoMP Explorer report</title>
+<link rel="icon" href="data:,">
+<style>{_STYLE}</style>
+<script>{get_plotlyjs()}</script>
+</head>
+<body>
+<h1>{escape(_headline(run.result, view))}</h1>
+<p>{escape(_setting(run))}</p>
+{_results_table(run, view)}
+<div class="charts">{"".join(charts)}</div>
+{"".join(_design_tables(run, result, view) for result in run.results if result.design)}
+<footer>Made with CoMP Explorer. The problem is that of {_PAPER}.</footer>
+</body>
+</html>
+"""
+    return page.encode("utf-8", errors="replace")
+
+
+def _headline(result: Result, view: NetworkView) -> str:
+    if result.design is None:
+        return "Infeasible" if result.status == Status.INFEASIBLE else "No design found, and none ruled out"
+    return f"{'Optimal' if result.status == Status.OPTIMAL else 'Best found'} {view.rate(result.lower_bound)}"
+
+
+def _setting(run: SavedRun) -> str:
+    problem, scenario = run.problem, run.scenario
+    text = f"Stations: {problem.n_stations}. Antennas each: {problem.n_antennas}. Users: {problem.n_users}."
+    if scenario:
+        text += (
+            f" Bandwidth {scenario.bandwidth_mhz:g} MHz, noise {scenario.noise_dbm_per_hz:g} dBm/Hz,"
+            f" shadowing {scenario.shadowing_db:g} dB, K-factor {scenario.k_factor:g}, seed {scenario.seed}."
+        )
+    if not problem.allowed_links.all():
+        allowed = problem.allowed_links
+        text += f" Only {allowed.sum()} of the {allowed.size} links may be used; the bounds are over those."
+    return f"{text} “Optimal” means proved to be within {100 * run.gap:g}% of the best possible."
+
+
+def _results_table(run: SavedRun, view: NetworkView) -> str:
+    best = run.result.lower_bound
+    proved = run.result.status == Status.OPTIMAL
+    rows = [
+        (
+            method_label(shown_method(result)),
+            str(result.status),
+            result.lower_bound * view.scale if result.design else "–",
+            result.upper_bound * view.scale if math.isfinite(result.upper_bound) else "–",
+            f"{result.lower_bound / best:.1%}" if result.design and best > 0 else "–",
+            f"{result.seconds:.3g}" if result.history else "–",
+        )
+        for result in run.results
+    ]
+    share = "Share of the optimum" if proved else "Share of the first"
+    return _table(("Method", "Status", f"Sum rate ({view.unit})", "Upper bound", share, "Seconds"), rows)
+
+
+def _figures(run: SavedRun, view: NetworkView) -> list[tuple[str, go.Figure]]:
+    first, second = (*run.results, None)[:2]
+    designs = {shown_method(result): result.design for result in run.results if result.design}
+    figures = []
+    for result in run.results:
+        rival = second if result is first else first
+        figure = network_figure(view, result.design, rival.design if rival else None)
+        figures.append((f"Links: {method_label(shown_method(result))}", figure))
+    if designs:
+        figures += [
+            ("Backhaul per station", backhaul_figure(view, run.problem, designs)),
+            ("Power per station", power_figure(view, run.problem, designs)),
+            ("Rate per user", rate_figure(view, run.problem, designs)),
+            ("SINR per user", sinr_figure(view, run.problem, designs)),
+        ]
+    if run.result.history:
+        figures.append(("The bounds over time", convergence_figure(view, run.result, second)))
+    return figures
+
+
+def _chart(number: int, title: str, figure: go.Figure) -> str:
+    division = plotly.io.to_html(
+        figure,
+        config={"displaylogo": False, "showSendToCloud": False, "responsive": True},
+        include_plotlyjs=False,
+        full_html=False,
+        default_height="360px",
+        validate=False,
+        div_id=f"chart{number}",
+    )
+    return f"<figure><figcaption>{escape(title)}</figcaption>{division}</figure>"
+
+
+def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
+    rows = list(table_rows(SavedRun(run.problem, [result], run.scenario)))
+
+    def of_kind(kind: str) -> list[Row]:
+        return [row for row in rows if row["kind"] == kind]
+
+    def rate(row: Row, column: str) -> float:
+        return float(row[column]) * view.scale
+
+    stations = [
+        (
+            *(row["station"], row["power_w"], row["power_budget_w"]),
+            *(rate(row, "backhaul_load_nats"), rate(row, "backhaul_nats")),
+        )
+        for row in of_kind("station")
+    ]
+    users = [
+        (
+            *(row["user"], rate(row, "rate_nats"), row["sinr_db"], row["min_sinr_db"], row["weight"]),
+            ", ".join(str(link["station"]) for link in of_kind("link") if link["user"] == row["user"]) or "–",
+        )
+        for row in of_kind("user")
+    ]
+    return (
+        f"<h2>{escape(method_label(shown_method(result)))}</h2>"
+        + _table(("Station", "Power (W)", "Budget", f"Backhaul load ({view.unit})", "Capacity"), stations)
+        + _table(("User", f"Rate ({view.unit})", "SINR (dB)", "Floor", "Weight", "Served by"), users)
+    )
+
+
+def _table(titles: Iterable[str], rows: Iterable[Iterable[str | float]]) -> str:
+    def cell(value: str | float) -> str:
+        if isinstance(value, str):
+            return escape(value)
+        return (
+            f"{round(value, 6) + 0.0:.5g}" if math.isfinite(value) else "unlimited" if value > 0 else "none"
+        )
+
+    head = "".join(f"<th>{escape(title)}</th>" for title in titles)
+    body = "".join(f"<tr>{''.join(f'<td>{cell(value)}</td>' for value in row)}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

@@ -1,0 +1,72 @@
+"""A Python script that solves a run's problem again. Names enter it only as string literals."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from comp_core.files.saved_run import SavedRun
+from comp_core.files.scenario_codec import SETTINGS
+from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario, Station, User
+from comp_core.solvers.registry import METHODS
+
+
+def script_bytes(run: SavedRun) -> bytes:
+    lines = _scenario_lines(run.scenario) if run.scenario else _problem_lines(run.problem)
+    names = {"Scenario", "Station", "User"} if run.scenario else {"Problem"}
+    for result in run.results:
+        lines.append("")
+        if result.method in METHODS:
+            names.add("solve")
+            lines += [
+                f"# When saved: {result.status}, {result.lower_bound:.7g} to {result.upper_bound:.7g}",
+                f"result = solve(problem, {result.method!a}, gap={run.gap!r}, time_limit={run.time_limit})",
+                "print(result.method, result.status, result.lower_bound, result.upper_bound)",
+            ]
+        elif result.design:
+            names.add("audit")
+            lines += [
+                *("beamformers = [", *_station_rows(result.design.beamformers, 1), "]"),
+                "report = audit(problem, beamformers)",
+                f"print({result.method!a}, report.ok, report.design.objective)",
+            ]
+    opening = [
+        '"""Reproduces a run of CoMP Explorer. Bounds are in nats/s/Hz."""',
+        "",
+        "from math import inf",
+        "",
+        f"from comp_core import {', '.join(sorted(names))}",
+        "",
+    ]
+    return "\n".join([*opening, *lines, ""]).encode("ascii")
+
+
+def _scenario_lines(scenario: Scenario) -> list[str]:
+    return [
+        "scenario = Scenario(",
+        *("    stations=(", *(f"        {_node(station)}," for station in scenario.stations), "    ),"),
+        *("    users=(", *(f"        {_node(user)}," for user in scenario.users), "    ),"),
+        *(f"    {name}={getattr(scenario, name)!r}," for name in SETTINGS),
+        ")",
+        "problem = scenario.problem()",
+    ]
+
+
+def _node(node: Station | User) -> str:
+    values = ((each.name, getattr(node, each.name)) for each in fields(node))
+    arguments = ", ".join(f"{name}={value!a}" for name, value in values if value is not None)
+    return f"{type(node).__name__}({arguments})"
+
+
+def _problem_lines(problem: Problem) -> list[str]:
+    limits = [each.name for each in fields(problem) if each.name != "channels"]
+    return [
+        "problem = Problem(",
+        *("    channels=[  # [station][user][antenna]", *_station_rows(problem.channels, 2), "    ],"),
+        *(f"    {name}={getattr(problem, name).tolist()!r}," for name in limits),
+        ")",
+    ]
+
+
+def _station_rows(array: np.ndarray, depth: int) -> list[str]:
+    return [f"{'    ' * depth}{station.tolist()!r}," for station in array]

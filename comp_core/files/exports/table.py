@@ -1,0 +1,89 @@
+"""A run as one tidy table: a row for each result, station, user and link."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from comp_core.files.saved_run import SavedRun
+from comp_core.model.design import Design
+from comp_core.model.units import to_db
+from comp_core.plots.view import NetworkView
+
+COLUMNS = (
+    *("method", "kind", "status", "lower_bound", "upper_bound", "seconds", "station", "user", "x_m", "y_m"),
+    *("rate_nats", "sinr_db", "min_sinr_db", "weight", "power_w", "power_budget_w"),
+    *("backhaul_load_nats", "backhaul_nats"),
+)
+Row = dict[str, str | float]
+
+
+def view_of(run: SavedRun, unit: str = "Mnats/s") -> NetworkView:
+    if run.scenario:
+        return NetworkView.of_scenario(run.scenario, unit)
+    return NetworkView.of_problem(run.problem, unit)
+
+
+def table_rows(run: SavedRun) -> Iterator[Row]:
+    for result in run.results:
+        bounds = {"lower_bound": result.lower_bound, "upper_bound": result.upper_bound}
+        known = {name: bound for name, bound in bounds.items() if math.isfinite(bound)}
+        common: Row = {"method": result.method}
+        yield common | {"kind": "result", "status": str(result.status), "seconds": result.seconds, **known}
+        if result.design:
+            yield from (common | row for row in _design_rows(run, result.design))
+
+
+def csv_bytes(run: SavedRun) -> bytes:
+    stream = io.StringIO()
+    writer = csv.DictWriter(stream, COLUMNS)
+    writer.writeheader()
+    for row in table_rows(run):
+        writer.writerow({name: _cell(value) for name, value in row.items()})
+    # Without the byte-order mark, Excel reads names in the local code page.
+    return stream.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _design_rows(run: SavedRun, design: Design) -> Iterator[Row]:
+    view, problem = view_of(run), run.problem
+    for index, name in enumerate(view.stations):
+        yield {
+            "kind": "station",
+            "station": name,
+            **_place(view.station_places, index),
+            "power_w": design.powers[index],
+            "power_budget_w": problem.power[index],
+            "backhaul_load_nats": design.loads[index],
+            "backhaul_nats": problem.backhaul[index],
+        }
+    for index, name in enumerate(view.users):
+        yield {
+            "kind": "user",
+            "user": name,
+            **_place(view.user_places, index),
+            "rate_nats": design.rates[index],
+            "sinr_db": to_db(design.sinr[index]),
+            "min_sinr_db": to_db(problem.min_sinr[index]),
+            "weight": problem.weights[index],
+        }
+    for station, user in np.argwhere(design.links):
+        yield {
+            "kind": "link",
+            "station": view.stations[station],
+            "user": view.users[user],
+            "rate_nats": design.rates[user],
+            "power_w": (np.abs(design.beamformers[station, user]) ** 2).sum(),
+        }
+
+
+def _place(places: np.ndarray | None, index: int) -> Row:
+    return {} if places is None else {"x_m": places[index, 0], "y_m": places[index, 1]}
+
+
+def _cell(value: str | float) -> str | float:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    if not isinstance(value, str):
+        return float(value)
+    return f"'{value}" if value.lstrip().startswith(tuple("=+-@＝＋－＠")) or value[:1] in "\t\r\n" else value

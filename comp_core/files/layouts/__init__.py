@@ -1,0 +1,1 @@
+"""Tables of places (CSV, xlsx), and the scenarios made from them."""

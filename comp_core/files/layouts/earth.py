@@ -1,0 +1,29 @@
+"""Latitude and longitude as metres, on the WGS 84 ellipsoid."""
+
+import numpy as np
+
+from comp_core.model.arrays import Floats
+
+_EQUATOR_RADIUS_M = 6_378_137.0
+_FLATTENING = 1 / 298.257223563
+
+
+def earth_centred(degrees: Floats) -> Floats:
+    """`[..., (x, y, z)]` in metres. Distances between these need no care at the poles or the date line."""
+    latitude, longitude = np.radians(degrees[..., 0]), np.radians(degrees[..., 1])
+    squash = (1 - _FLATTENING) ** 2
+    radius = _EQUATOR_RADIUS_M / np.sqrt(1 - (1 - squash) * np.sin(latitude) ** 2)
+    ring = radius * np.cos(latitude)
+    return np.stack(
+        [ring * np.cos(longitude), ring * np.sin(longitude), squash * radius * np.sin(latitude)], -1
+    )
+
+
+def east_and_north(degrees: Floats, centre: Floats) -> Floats:
+    """`[place, (x, y)]` in metres, keeping each place's bearing and distance from the centre."""
+    latitude, longitude = np.radians(centre)
+    east = [-np.sin(longitude), np.cos(longitude), 0]
+    north = [-np.sin(latitude) * np.cos(longitude), -np.sin(latitude) * np.sin(longitude), np.cos(latitude)]
+    offset = earth_centred(degrees) - earth_centred(centre)
+    bearing = np.arctan2(offset @ north, offset @ east)
+    return np.linalg.norm(offset, axis=1, keepdims=True) * np.stack([np.cos(bearing), np.sin(bearing)], 1)

@@ -1,0 +1,67 @@
+"""Numbers as people type them. A table's decimal mark is told from all of its cells together."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from comp_core.files.layouts.sheets import Cell
+from comp_core.files.source import ChoiceNeeded
+
+_NUMBER = re.compile(r"(?P<sign>[-+]?)(?P<digits>[\d.,' ]*\d[.,]?)(?P<exponent>e[-+]?\d+)?\s*(?P<unit>.*)")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WELL_FORMED = {
+    ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?"),
+    ",": re.compile(r"(\d*|[1-9]\d{0,2}([.' ]\d{3})+)(,\d*)?"),
+}
+_INFINITIES = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "unlimited": math.inf}
+_INFINITIES |= {"-inf": -math.inf, "-infinity": -math.inf, "-∞": -math.inf}
+
+
+def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
+    """The mark that the cells show, or None if they show both or neither."""
+    seen = set()
+    for cell in cells:
+        match = _NUMBER.fullmatch(_plain(cell)) if isinstance(cell, str) else None
+        if match and len(marks := _possible_marks(match)) == 1:
+            seen.update(marks)
+        elif match and separator == "," and "," in match["digits"]:
+            separator = ""
+    if not seen and separator == ",":
+        return "."
+    return seen.pop() if len(seen) == 1 else None
+
+
+def parse_number(cell: Cell, where: str, units: Iterable[str], mark: str | None, *, small: bool) -> float:
+    """`small` says that the value is under 1000, so that 1,234 can only be a decimal."""
+    if not isinstance(cell, str):
+        return cell
+    text = _plain(cell)
+    if text in _INFINITIES:
+        return _INFINITIES[text]
+    match = _NUMBER.fullmatch(text)
+    marks = _possible_marks(match) if match else []
+    if not match or not marks or (match["unit"] and match["unit"] not in units):
+        raise ValueError(f"{where} must be a number, not {cell!r:.40}." if cell else f"{where} is empty.")
+    digits = match["digits"]
+    if len(marks) > 1 and _EITHER.fullmatch(digits):
+        mark = digits[-4] if small else mark
+        if mark is None:
+            raise ChoiceNeeded(
+                f"{where} is {cell!r}, where {digits[-4]!r} could mark decimals or thousands.",
+                decimal=digits[-4],
+            )
+    else:
+        mark = marks[0]
+    bare = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
+    return float(match["sign"] + bare + (match["exponent"] or ""))
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("–", "-").replace("’", "'")
+
+
+def _possible_marks(match: re.Match[str]) -> list[str]:
+    digits = match["digits"]
+    marks = [mark for mark, form in _WELL_FORMED.items() if form.fullmatch(digits)]
+    return [digits[-4]] if match["exponent"] and _EITHER.fullmatch(digits) else marks

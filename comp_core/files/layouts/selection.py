@@ -1,0 +1,187 @@
+"""Makes a scenario from the places nearest to a centre."""
+
+import warnings
+from dataclasses import replace
+from itertools import chain, count
+from typing import Any
+
+import numpy as np
+
+from comp_core.files.layouts.earth import earth_centred, east_and_north
+from comp_core.files.layouts.places import Place, Places, read_places
+from comp_core.files.plausibility import snr_warnings
+from comp_core.files.source import ChoiceNeeded, Source, read_file, reading
+from comp_core.model.arrays import Floats
+from comp_core.model.limits import MAX_STATIONS, MAX_USERS
+from comp_core.network.nodes import MAX_NAME_LENGTH, whole_number
+from comp_core.network.scenario import Node, Scenario, Station, User
+
+Centre = tuple[float, float] | str
+USUAL_STATIONS, USUAL_USERS = 3, 6
+
+
+def load_layout(
+    source: Source,
+    *,
+    user_file: Source | None = None,
+    centre: Centre | None = None,
+    stations: int | None = None,
+    users: int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    **settings: Any,
+) -> Scenario:
+    """A scenario from a CSV or xlsx table of places. Whatever had to be assumed is given as a warning.
+
+    Args:
+        source: Columns `kind,name,x_m,y_m`, sites in latitude and longitude, or an OpenCellID export.
+        user_file: A list of users to go with a list of sites.
+        centre: (latitude, longitude), (x, y) in metres, or a station's name. By default, the middle station.
+        stations: Take this many, nearest to the centre.
+        users: Take this many, nearest to the centre. Where the files list none, they are placed at random.
+        encoding: The code page of a text file that is not Unicode.
+        decimal: "." or ",", where the numbers do not show which it is.
+        settings: Any of `Scenario`'s, such as `antennas` or `seed`.
+    """
+    scenario, notes = read_layout(source, user_file, centre, stations, users, encoding, decimal, settings)
+    for note in notes + snr_warnings(scenario.problem(), from_positions=True):
+        warnings.warn(note, stacklevel=2)
+    return scenario
+
+
+def read_layout(
+    source: Source,
+    user_file: Source | None,
+    centre: Centre | None,
+    stations: int | None,
+    users: int | None,
+    encoding: str | None,
+    decimal: str | None,
+    settings: dict[str, Any],
+) -> tuple[Scenario, list[str]]:
+    file = read_file(source)
+    places = read_places(file, encoding=encoding, decimal=decimal)
+    if user_file is not None:
+        places = with_users(places, read_places(user_file, "user", encoding=encoding, decimal=decimal))
+    with reading(file):
+        return scenario_from(places, centre, stations, users, settings)
+
+
+def with_users(sites: Places, people: Places) -> Places:
+    if sites.geographic != people.geographic:
+        raise ValueError("One file gives metres and the other latitude and longitude. Use the same in both.")
+    if not people.users:
+        raise ValueError("The user file lists no users.")
+    return replace(sites, users=sites.users + people.users, notes=sites.notes + people.notes)
+
+
+def scenario_from(
+    places: Places, centre: Centre | None, stations: int | None, users: int | None, settings: dict[str, Any]
+) -> tuple[Scenario, list[str]]:
+    """The scenario, and notes on what was left out or assumed."""
+    _check_counts(places, stations, users)
+    middle = _centre(places, centre)
+    chosen_stations = _nearest(places, places.stations, middle, stations)
+    chosen_users = _nearest(places, places.users, middle, users)
+    notes = list(places.notes)
+    if len(chosen_stations) < len(places.stations) or len(chosen_users) < len(places.users):
+        people = f" and {len(chosen_users)} of {len(places.users)} users" if places.users else ""
+        notes.append(
+            f"Took the {len(chosen_stations)} of {len(places.stations)} stations{people} "
+            f"nearest to {middle[0]:.8g}, {middle[1]:.8g}."
+        )
+    origin = middle if places.geographic else None
+    taken = {place.name for place in chosen_stations + chosen_users}
+    used: set[str] = set()
+    scenario = Scenario(
+        _nodes(chosen_stations, Station, origin, taken, used),
+        _nodes(chosen_users, User, origin, taken, used),
+        **settings,
+    )
+    if not places.users:
+        for _ in range(users or 0):
+            scenario = scenario.add_user(0, 0)
+        scenario = scenario.with_random_users(scenario.seed)
+        notes.append(f"No users are listed, so {users} were placed at random round the stations.")
+    return scenario, notes
+
+
+def middle_station(places: Places) -> Place:
+    """The station nearest to the median of the users, or of the stations where there are no users."""
+    median = np.median(_points(places, places.users or places.stations), axis=0)
+    return places.stations[int(np.linalg.norm(_points(places, places.stations) - median, axis=1).argmin())]
+
+
+def _check_counts(places: Places, stations: int | None, users: int | None) -> None:
+    if not places.stations:
+        raise ValueError("It lists no stations.")
+    for name, wanted, limit in (("stations", stations, MAX_STATIONS), ("users", users, MAX_USERS)):
+        if wanted is not None:
+            whole_number(name, wanted, 1, limit)
+    reasons: list[str] = []
+    choices: dict[str, object] = {}
+    if stations is None and len(places.stations) > MAX_STATIONS:
+        reasons.append(f"It lists {len(places.stations)} stations, and the limit is {MAX_STATIONS}.")
+        choices["stations"] = USUAL_STATIONS
+    if users is None and len(places.users) > MAX_USERS:
+        reasons.append(f"There are {len(places.users)} users, and the limit is {MAX_USERS}.")
+        choices["users"] = USUAL_USERS
+    if choices:
+        reasons.append("The nearest few to a centre can be taken.")
+        choices["centre"] = middle_station(places).position
+    if users is None and not places.users:
+        reasons.append("It lists no users: give a `user_file`, or say how many to place at random.")
+        choices["users"] = USUAL_USERS
+    if choices:
+        raise ChoiceNeeded(" ".join(reasons), **choices)
+
+
+def _centre(places: Places, centre: Centre | None) -> Floats:
+    if centre is None:
+        return np.array(middle_station(places).position)
+    if isinstance(centre, str):
+        for station in places.stations:
+            if station.name == centre:
+                return np.array(station.position)
+        raise ValueError(
+            f"The centre must be two numbers or a station's name, and none is called {centre!r}."
+        )
+    point = np.array(centre, dtype=float)
+    if point.shape != (2,) or not np.isfinite(point).all():
+        raise ValueError(f"The centre must be two finite numbers, not {centre!r}.")
+    if places.geographic and (abs(point) > (90, 180)).any():
+        raise ValueError(f"The centre must be a latitude (±90), then a longitude (±180), not {centre!r}.")
+    return point
+
+
+def _points(places: Places, listed: list[Place]) -> Floats:
+    positions = np.array([place.position for place in listed]).reshape(-1, 2)
+    return earth_centred(positions) if places.geographic else positions
+
+
+def _nearest(places: Places, listed: list[Place], centre: Floats, wanted: int | None) -> list[Place]:
+    """In the file's order, so that taking all of them changes nothing."""
+    target = earth_centred(centre) if places.geographic else centre
+    order = np.argsort(np.linalg.norm(_points(places, listed) - target, axis=1), kind="stable")
+    return [listed[index] for index in sorted(order[:wanted])]
+
+
+def _nodes(
+    listed: list[Place], kind: type[Node], origin: Floats | None, taken: set[str], used: set[str]
+) -> tuple[Node, ...]:
+    positions = np.array([place.position for place in listed]).reshape(-1, 2)
+    if origin is not None:
+        positions = np.round(east_and_north(positions, origin), 2) + 0.0
+    prefix = "BS" if kind is Station else "U"
+    nodes = []
+    for place, (x_m, y_m) in zip(listed, positions, strict=True):
+        if place.name:
+            numbered = (f"{place.name[: MAX_NAME_LENGTH - 6]} ({number})" for number in count(2))
+            options = chain([place.name[:MAX_NAME_LENGTH]], numbered)
+        else:
+            options = chain(name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+        free = next(option for option in options if option not in used)
+        used.add(free)
+        limits: dict[str, Any] = place.limits
+        nodes.append(kind(free, x_m, y_m, **limits))
+    return tuple(nodes)

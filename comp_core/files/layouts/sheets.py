@@ -1,0 +1,98 @@
+"""A CSV file or a workbook as rows of cells, in each way that it could be read."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from comp_core.files.source import (
+    MAX_TABLE_BYTES,
+    MEGABYTE,
+    InputFile,
+    Refused,
+    check_expanded_size,
+    damage_reported,
+    open_zip,
+)
+from comp_core.files.text import decode_text
+
+MAX_ROWS = 200_000
+MAX_COLUMNS = 256
+SEPARATORS = ",;\t|"
+
+Cell = str | float
+Row = tuple[int, list[Cell]]
+"""The row's number as an editor shows it, and its cells."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: Iterator[Row]
+    """Read as they are needed, without the empty ones."""
+    separator: str = ""
+    title: str = ""
+
+
+def read_sheets(file: InputFile, encoding: str | None) -> tuple[list[Sheet], list[str]]:
+    """A workbook's sheets, or a text split by each separator in turn, and any notes for the user."""
+    if file.kind == "xlsx":
+        return _workbook_sheets(file.data), []
+    if file.kind != "text":
+        raise ValueError("This is not a CSV or xlsx table.")
+    if len(file.data) > MAX_TABLE_BYTES:
+        raise ValueError(f"It is larger than the limit for tables, {MAX_TABLE_BYTES // MEGABYTE} MB.")
+    text, notes = decode_text(file.data, encoding)
+    declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    separators = declared[1] if declared else SEPARATORS
+    return [Sheet(_filled(_text_rows(text, separator)), separator) for separator in separators], notes
+
+
+def _text_rows(text: str, separator: str) -> Iterator[tuple[int, Iterable[object]]]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if not (len(cells) == 1 and cells[0].startswith(("#", "```"))):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise Refused(f"Row {number} cannot be read ({error}). Is a quotation mark missing?") from None
+
+
+def _workbook_sheets(data: bytes) -> list[Sheet]:
+    from openpyxl import load_workbook  # Slow to import, and most tables are CSV.
+
+    with open_zip(data) as archive:
+        check_expanded_size(
+            sum(part.file_size for part in archive.infolist()), "The workbook", MAX_TABLE_BYTES
+        )
+    with damage_reported("The workbook"), warnings.catch_warnings(action="ignore"):
+        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+
+    def rows(title: str) -> Iterator[tuple[int, Iterable[object]]]:
+        with damage_reported(f"Sheet {title!r}"):
+            book[title].reset_dimensions()  # Some programs record a wrong extent.
+            yield from enumerate(book[title].iter_rows(values_only=True), start=1)
+
+    visible = (sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible")
+    return [Sheet(_filled(rows(title)), title=title) for title in visible]
+
+
+def _filled(rows: Iterator[tuple[int, Iterable[object]]]) -> Iterator[Row]:
+    for number, values in rows:
+        cells = [_cell(value) for value in values]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if not cells:
+            continue
+        if number > MAX_ROWS or len(cells) > MAX_COLUMNS:
+            raise Refused(f"Row {number} is past the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS} columns.")
+        yield number, cells
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).replace("\0", "").strip()

@@ -1,0 +1,78 @@
+"""Checks everything that a run file claims."""
+
+import math
+from dataclasses import dataclass
+
+from comp_core.checker import verify
+from comp_core.files.run_checks import beats, faults_in
+from comp_core.files.run_codec import run_from_dict
+from comp_core.files.saved import EDITED, read_document
+from comp_core.files.saved_run import SavedRun
+from comp_core.files.source import Source, reading
+from comp_core.model.audit import TOLERANCE
+from comp_core.model.result import Result, Status
+from comp_core.solvers.api import solve
+from comp_core.solvers.run import CancelFlag
+
+FRESH_PROOF_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class RunReport:
+    failures: tuple[str, ...]
+    findings: tuple[str, ...]
+    """What was confirmed, and what could not be checked, for each result that did not fail."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
+
+    def __str__(self) -> str:
+        return "\n".join(self.failures or self.findings)
+
+
+def verify_run(source: Source) -> RunReport:
+    """Check a run file's checksum, designs and certificates.
+
+    A claim of "optimal" or "infeasible" that comes with no certificate is never taken on trust:
+    the problem is solved again with one, for up to a minute.
+    """
+    with reading(source) as file:
+        run, intact = run_from_dict(read_document(file))
+    report = check_run(run)
+    return RunReport(report.failures + (() if intact else (EDITED,)), report.findings)
+
+
+def check_run(run: SavedRun, cancel: CancelFlag | None = None) -> RunReport:
+    failures = faults_in(run)
+    findings: list[str] = []
+    for result in () if failures else run.results:
+        ok, sentence = _check_bound(run, result, cancel)
+        (findings if ok else failures).append(f"{result.method}: {sentence}")
+    return RunReport(tuple(failures), tuple(findings))
+
+
+def _check_bound(run: SavedRun, result: Result, cancel: CancelFlag | None) -> tuple[bool, str]:
+    if result.certificate is not None:
+        report = verify(run.problem, result)
+        return report.ok, str(report)
+    if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        return _prove_afresh(run, result, cancel)
+    design = "The design meets every constraint." if result.design else "There is no design to check."
+    unchecked = " Its upper bound has no certificate and was not checked."
+    return True, design + (unchecked if math.isfinite(result.upper_bound) else "")
+
+
+def _prove_afresh(run: SavedRun, result: Result, cancel: CancelFlag | None) -> tuple[bool, str]:
+    fresh = solve(run.problem, gap=run.gap, time_limit=FRESH_PROOF_SECONDS, certificate=True, cancel=cancel)
+    opening = f"It is called {result.status} with no certificate"
+    if beats(fresh.lower_bound, result.upper_bound):
+        return False, f"{opening}, and a design worth {fresh.lower_bound:.7g} refutes its bound."
+    if fresh.status != result.status or not verify(run.problem, fresh).ok:
+        return False, f"{opening}, and a new search did not prove it within {FRESH_PROOF_SECONDS:.0f} s."
+    if result.design is None:
+        return True, f"{opening}. A new certificate confirms it."
+    within = (
+        max(fresh.upper_bound / result.lower_bound - 1, TOLERANCE) if result.lower_bound > 0 else TOLERANCE
+    )
+    return True, f"{opening}. A new certificate puts its design within {within:.3%} of the optimum."

@@ -1,0 +1,152 @@
+"""Gets a file's bytes within the size limits, and tells what kind of file it is."""
+
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+MEGABYTE = 1_000_000
+MAX_FILE_BYTES = 200 * MEGABYTE
+MAX_EXPANDED_BYTES = 256 * MEGABYTE
+MAX_TABLE_BYTES = 20 * MEGABYTE
+
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+MATLAB_HDF5_OFFSET = 512
+
+Kind = Literal["npy", "npz", "mat5", "mat73", "xlsx", "json", "text"]
+ARRAY_KINDS = ("npy", "npz", "mat5", "mat73")
+
+_UNREADABLE_STARTS = {
+    b"\xd0\xcf\x11\xe0": "This is an old .xls or a password-protected workbook. Save it as .xlsx or CSV.",
+    b"# Created by Octave": "This is Octave's text format. Save it with `save -v7`.",
+    b"\x80": "This looks like a pickle, which is never loaded because it can run code. Use numpy.savez.",
+}
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    data: bytes = field(repr=False)
+
+    @property
+    def kind(self) -> Kind:
+        """Told by the content, since people rename files."""
+        data = self.data
+        if data.startswith(b"\x93NUMPY"):
+            return "npy"
+        if data.startswith(b"PK\x03\x04") or data.startswith(b"PK\x05\x06"):
+            with open_zip(data) as archive:
+                return "xlsx" if "[Content_Types].xml" in archive.namelist() else "npz"
+        if data.startswith((HDF5_SIGNATURE, b"MATLAB 7.3 MAT")) or data.startswith(
+            HDF5_SIGNATURE, MATLAB_HDF5_OFFSET
+        ):
+            return "mat73"
+        if data.startswith(b"MATLAB 5.0 MAT") or data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
+            return "mat5"
+        for start, advice in _UNREADABLE_STARTS.items():
+            if data.startswith(start):
+                raise ValueError(advice)
+        suffix = Path(self.name).suffix.lower()
+        if suffix in (".mat", ".npy", ".npz", ".xlsx"):
+            advice = "In MATLAB, save it with -v7 or -v7.3." if suffix == ".mat" else "Save it again."
+            raise ValueError(f"It does not start as a {suffix} file does: it may be damaged. {advice}")
+        opening = data[:256].lstrip(b"\xef\xbb\xbf\xfe\xff\x00 \t\r\n")
+        return "json" if opening.startswith(b"{") or suffix == ".json" else "text"
+
+
+Source = str | os.PathLike[str] | BinaryIO | InputFile
+"""A path, or a file opened in binary mode."""
+
+
+class ChoiceNeeded(ValueError):
+    """The file can be read in several ways. `choices` maps each argument that settles it to an example."""
+
+    def __init__(self, reason: str, **choices: object) -> None:
+        self.reason = reason
+        self.choices = choices
+        wanted = " and ".join(f"{name}={example!r}" for name, example in choices.items())
+        super().__init__(f"{reason} Give, for example, {wanted}.")
+
+
+@contextmanager
+def reading(source: Source) -> Iterator[InputFile]:
+    """Yield the file, and put its name before the message of any ValueError."""
+    if isinstance(source, str | os.PathLike):
+        name = Path(source).name
+    else:
+        name = Path(str(getattr(source, "name", "The file"))).name
+    try:
+        yield source if isinstance(source, InputFile) else InputFile(name, _content(source))
+    except ChoiceNeeded as need:
+        raise ChoiceNeeded(_named(name, need.reason), **need.choices) from None
+    except ValueError as error:
+        raise ValueError(_named(name, str(error))) from None
+
+
+def read_file(source: Source) -> InputFile:
+    with reading(source) as file:
+        return file
+
+
+@contextmanager
+def damage_reported(what: str) -> Iterator[None]:
+    """Parsers meet damage with every kind of exception, so all are caught but our own `Refused`."""
+    try:
+        yield
+    except Refused:
+        raise
+    except Exception as error:
+        raise Refused(
+            f"{what} is truncated or damaged ({str(error) or type(error).__name__:.120})."
+        ) from None
+
+
+class Refused(ValueError):
+    """A finished message, which `damage_reported` lets through."""
+
+
+def check_expanded_size(size: int, what: str, limit: int = MAX_EXPANDED_BYTES) -> None:
+    if size > limit:
+        raise Refused(
+            f"{what} would expand past the limit of {limit // MEGABYTE} MB. Save only the part that you need."
+        )
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    with damage_reported("The archive"):
+        return zipfile.ZipFile(io.BytesIO(data))
+
+
+def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
+    too_large = f"It is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB."
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as stream:
+            if os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES:
+                raise ValueError(too_large)
+            return _content(stream)
+    if source.seekable():
+        source.seek(0)
+    data = source.read(MAX_FILE_BYTES + 1)
+    if not isinstance(data, bytes):
+        raise TypeError('Give a path, or a file opened in binary mode ("rb").')
+    if len(data) > MAX_FILE_BYTES:
+        raise ValueError(too_large)
+    if data.startswith(b"\x1f\x8b"):  # OpenCellID's downloads are .csv.gz.
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TABLE_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise ValueError(f"The gzip file is truncated or damaged ({error}).") from None
+        check_expanded_size(len(data), "The gzip file", MAX_TABLE_BYTES)
+    if not data:
+        raise ValueError("It is empty.")
+    return data
+
+
+def _named(name: str, message: str) -> str:
+    return message if message.startswith(f"{name}: ") else f"{name}: {message}"

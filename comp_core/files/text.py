@@ -1,0 +1,46 @@
+"""Decodes text as editors and spreadsheets save it."""
+
+import codecs
+
+from comp_core.files.source import ChoiceNeeded
+
+# UTF-32's marks begin with UTF-16's, so they are tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text, and a note if its code page had to be assumed."""
+    chosen = _marked_encoding(data) or encoding or "utf-8"
+    try:
+        return data.decode(chosen).lstrip("\ufeff"), []
+    except LookupError:
+        raise ValueError(f"There is no text encoding called {encoding!r}. Try cp1252 or utf-8.") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(chosen, errors="replace").count("\n") + 1
+        fault = f"Line {line} is not {chosen.upper()} text"
+        if chosen != "utf-8" or encoding:
+            raise ValueError(f"{fault}: the file is truncated, or in another encoding.") from None
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        text = ""
+    if not text or data.startswith(codecs.BOM_UTF8):
+        raise ChoiceNeeded(f"{fault}, and a file does not say its code page.", encoding="cp1250")
+    return text, [f"{fault}, so it was read as Windows-1252. If names look wrong, state the encoding."]
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 still shows: most of its characters have a zero byte, always on one side.
+    start = data[:400]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return None

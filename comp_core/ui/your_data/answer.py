@@ -1,0 +1,138 @@
+"""The last step: the optimum, and how the user's design stands beside it."""
+
+from typing import Any
+
+import streamlit as st
+
+from comp_core.files.run_verifier import check_run
+from comp_core.files.saved_run import SavedRun
+from comp_core.files.scoring import FAINT_DB, OWN_METHOD, Score, as_result, score_design
+from comp_core.model.arrays import Complexes
+from comp_core.model.audit import Violation
+from comp_core.model.result import Result, Status
+from comp_core.plots.view import NetworkView
+from comp_core.ui import jobs, state
+from comp_core.ui.exports import export_menu
+from comp_core.ui.infeasible import show_diagnosis
+from comp_core.ui.jobs import Job
+from comp_core.ui.result_view import headline, show_details, show_headline, show_maps
+from comp_core.ui.solving import solve_job, waiting_notice
+from comp_core.ui.text import markdown_text
+from comp_core.ui.verdict import effort, verdict
+from comp_core.ui.your_data.network import Network
+
+SOLVE, CHECK, DIAGNOSIS = "data_solve", "data_check", "data_diagnosis"
+MOST_VIOLATIONS_SHOWN = 12
+_CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
+
+
+def answer_step(network: Network, beamformers: Complexes | None) -> list[Job[Any] | None]:
+    """Returns the jobs that the page must watch."""
+    if network.run:
+        return _saved_run(network, network.run, beamformers)
+    settings = state.settings()
+    wanted = (network.problem, settings.gap, settings.time_limit)
+    actions = st.container(horizontal=True, vertical_alignment="center")
+    pressed = actions.button("Solve", type="primary", help="Find the optimum, with its proof.")
+    if pressed:
+        st.session_state["data_wanted"] = wanted
+    if st.session_state.get("data_wanted") != wanted:
+        cancel_solve()
+        actions.caption(
+            "Check the link SNRs above first: wrong units give a right answer to the wrong question."
+        )
+        return []
+    job = solve_job(SOLVE, network.problem, again=pressed, certificate=True).wait(0.3)
+    if job.active:
+        actions.button("Stop", on_click=job.stop, help="Keep the best design and bound found so far.")
+    jobs.show_status(job)
+    if not job.place and (notice := waiting_notice(job)):
+        st.info(notice, icon=":material/hourglass_top:")
+    if job.latest is None:
+        return [job]
+    results, diagnosis = _show(network, [job.latest], beamformers, running=job.active)
+    if not job.active:
+        with actions:
+            _downloads(
+                SavedRun(network.problem, results, network.scenario, settings.gap, settings.time_limit)
+            )
+    return [job, diagnosis]
+
+
+def cancel_solve() -> None:
+    st.session_state.pop("data_wanted", None)
+    jobs.forget(SOLVE)
+
+
+def _saved_run(network: Network, run: SavedRun, beamformers: Complexes | None) -> list[Job[Any] | None]:
+    """A file's word that a design is optimal is not shown until its proof has been checked."""
+    cancel_solve()
+    job = jobs.run(CHECK, run, lambda task: check_run(run, task.cancel)).wait(0.3)
+    jobs.show_status(job)
+    if job.result is None:
+        if job.active:
+            st.info("Checking the run's designs and proof…", icon=":material/hourglass_top:")
+        return [job]
+    if not job.result.ok:
+        st.error(markdown_text(f"This run does not verify. {job.result}"), icon=":material/error:")
+        return []
+    st.success(markdown_text(f"This run was checked again. {job.result}"), icon=":material/verified:")
+    actions = st.container()
+    results, diagnosis = _show(network, list(run.results), beamformers, running=False)
+    with actions:
+        _downloads(SavedRun(run.problem, results, run.scenario, run.gap, run.time_limit))
+    return [diagnosis]
+
+
+def _show(
+    network: Network, results: list[Result], beamformers: Complexes | None, running: bool
+) -> tuple[list[Result], Job[Any] | None]:
+    view, best = network.view, results[0]
+    if beamformers is None:
+        show_headline(view, best, results[1] if len(results) > 1 else None, key="data", running=running)
+    else:
+        faint_off = st.session_state.get("data_faint", False)
+        score = score_design(network.problem, beamformers, best, off_below_db=FAINT_DB if faint_off else None)
+        note = f"Yours: {view.rate(score.design.objective)}. {verdict(view, best, running)}"
+        headline(str(score), f"{note} {effort(view, best, running)}", key="data")
+        _show_audit(view, score, faint_off)
+        others = [result for result in results[1:] if result.method != OWN_METHOD]
+        results = [best, *([as_result(score.design)] if score.ok else []), *others]
+    if best.status == Status.INFEASIBLE:
+        return results, show_diagnosis(view, network.problem, DIAGNOSIS)
+    other = results[1] if len(results) > 1 else None
+    show_maps(view, best, other, key="data", height=400 if network.scenario else 260)
+    if not network.scenario:
+        st.caption("The channels come with no positions, so this is a diagram: stations below, users above.")
+    show_details(view, network.problem, best, other, key="data")
+    return results, None
+
+
+def _show_audit(view: NetworkView, score: Score, faint_off: bool) -> None:
+    broken = {violation.constraint for violation in score.violations}
+    marks = {True: ":red-badge[:material/close: {}]", False: ":green-badge[:material/check: {}]"}
+    st.markdown(" ".join(marks[name in broken].format(label) for name, label in _CONSTRAINTS.items()))
+    if score.violations:
+        lines = [_named(view, violation) for violation in score.violations[:MOST_VIOLATIONS_SHOWN]]
+        if len(score.violations) > len(lines):
+            lines.append(f"and {len(score.violations) - len(lines)} more")
+        st.error("\n".join(f"- {markdown_text(line)}" for line in lines))
+    for hint in score.hints:
+        st.info(markdown_text(hint), icon=":material/lightbulb:")
+    if faint_off or broken & {"backhaul", "link"}:
+        st.toggle(
+            "Switch off faint links",
+            key="data_faint",
+            persist_state="session",
+            help=f"Sets to zero each beamformer that is {-FAINT_DB:.0f} dB or more below its station's budget.",
+        )
+
+
+def _named(view: NetworkView, violation: Violation) -> str:
+    nodes = ((view.stations, violation.station), (view.users, violation.user))
+    return " to ".join(names[index] for names, index in nodes if index is not None) + f": {violation.detail}"
+
+
+def _downloads(run: SavedRun) -> None:
+    options: dict[str, Any] = {"scenario": run.scenario, "gap": run.gap, "time_limit": run.time_limit}
+    export_menu(run.problem, run.results, key="data_export", **options)

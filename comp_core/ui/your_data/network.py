@@ -1,0 +1,59 @@
+"""The network that the page's first step yields, and its preview."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from comp_core.files.arrays.channels import candidates_note
+from comp_core.files.plausibility import link_snr_db, snr_summary, snr_warnings
+from comp_core.files.saved_run import SavedRun
+from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario
+from comp_core.plots.network import network_figure
+from comp_core.plots.view import NetworkView
+from comp_core.plots.your_data import link_snr_figure
+from comp_core.ui import state
+from comp_core.ui.chart import chart
+from comp_core.ui.text import markdown_text
+
+
+@dataclass(frozen=True)
+class Network:
+    problem: Problem
+    scenario: Scenario | None = None
+    notes: list[str] = field(default_factory=list)
+    picks: dict[str, Any] = field(default_factory=dict)
+    """The draw and subcarrier chosen, which the user's design most likely shares."""
+    variable: str | None = None
+    run: SavedRun | None = None
+
+    @classmethod
+    def of_scenario(cls, scenario: Scenario, notes: list[str] | None = None) -> "Network":
+        restricted = scenario.candidates_per_user < len(scenario.stations)
+        more = [candidates_note(scenario.candidates_per_user)] if restricted else []
+        return cls(scenario.problem(), scenario, [*(notes or ()), *more])
+
+    @property
+    def view(self) -> NetworkView:
+        if self.scenario:
+            return state.view(self.scenario)
+        return NetworkView.of_problem(self.problem, state.settings().unit)
+
+
+def show_preview(network: Network) -> None:
+    problem, view = network.problem, network.view
+    stations, users, antennas = problem.channels.shape
+    st.markdown(f"**Link SNRs (dB)** &nbsp; :gray[stations {stations} · users {users} · antennas {antennas}]")
+    height = min(70 + 34 * stations, 320)
+    chart(link_snr_figure(view, link_snr_db(problem)), "data_snr", height=height, alt="The SNR of each link")
+    st.caption(snr_summary(problem))
+    for warning in snr_warnings(problem, from_positions=network.scenario is not None):
+        st.warning(markdown_text(warning), icon=":material/warning:")
+    if network.scenario:
+        chart(network_figure(view), "data_places", height=300, alt="The stations and users")
+
+
+def show_notes(network: Network) -> None:
+    for note in network.notes:
+        st.info(markdown_text(note), icon=":material/info:")
