@@ -1,0 +1,99 @@
+"""Where one user's stream goes: over the map, and at each user."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from comp_core.model.arrays import Flags, Floats
+from comp_core.plots.network import map_axes, node_traces
+from comp_core.plots.theme import INK, MUTED, figure, plotly_text
+from comp_core.plots.view import NetworkView
+from comp_core.studies.beam_field import BeamField
+
+FLOOR_DB = -60.0
+"""A perfect null is minus infinity, which cannot be drawn."""
+COLOUR_RANGE_DB = 50.0
+COLOURS = ((0, "#05041c"), (0.3, "#42167a"), (0.55, "#a5307e"), (0.8, "#f2734f"), (1, "#fde9a4"))
+
+
+def over_noise_db(watts: Floats, noise: float) -> Floats:
+    return 10 * np.log10(np.maximum(watts / noise, 10 ** (FLOOR_DB / 10)))
+
+
+def field_figure(view: NetworkView, field: BeamField, noise: float, links: Flags) -> go.Figure:
+    """The stream's power in dB over the noise, with its user starred and its idle stations hollow."""
+    decibels = over_noise_db(field.power, noise)
+    # The few cells beside a station are brighter by far, and would use up the colours.
+    brightest = float(np.percentile(decibels, 97))
+    heatmap = {
+        "type": "heatmap",
+        "x": field.x_m.tolist(),
+        "y": field.y_m.tolist(),
+        "z": decibels.astype(np.float32),
+        "zmin": brightest - COLOUR_RANGE_DB,
+        "zmax": brightest,
+        "colorscale": COLOURS,
+        "colorbar": {"title": {"text": "dB over the noise", "side": "right"}, "thickness": 12},
+        "hovertemplate": "%{z:.1f} dB over the noise<extra></extra>",
+    }
+    stations, users = node_traces(view)
+    chosen = np.arange(len(view.users)) == field.user
+    stations["marker"] = stations["marker"] | {
+        "color": "white",
+        "symbol": np.where(links[:, field.user], "triangle-up", "triangle-up-open").tolist(),
+        "line": {"color": "black", "width": 1.5},
+    }
+    # Rings, so that the null under each user stays in view.
+    users["marker"] = {
+        "color": "white",
+        "symbol": np.where(chosen, "star", "circle-open").tolist(),
+        "size": users["marker"]["size"] + 4,
+        "line": {"color": "black", "width": 1.5},
+    }
+    users["hovertext"] = [
+        f"<b>{plotly_text(name)}</b><br>{level:.1f} dB over the noise"
+        for name, level in zip(view.users, over_noise_db(field.at_users, noise), strict=True)
+    ]
+    for nodes in (stations, users):
+        nodes["textfont"] = nodes["textfont"] | {"color": "white", "shadow": "0 0 3px black, 0 0 3px black"}
+    axes = map_axes(view)
+    for name, along in (("xaxis", field.x_m), ("yaxis", field.y_m)):
+        axes[name] |= {"range": [along[0], along[-1]], "constrain": "domain", "showgrid": False}
+    return figure([heatmap, stations, users], **axes, margin={"l": 4, "r": 4, "t": 4, "b": 4})
+
+
+def null_depth_figure(view: NetworkView, field: BeamField, noise: float) -> go.Figure:
+    """What each user receives of the stream, against what it would receive with no steering."""
+    steered, unsteered = (over_noise_db(watts, noise) for watts in (field.at_users, field.unsteered_at_users))
+    rows = list(range(len(view.users)))
+    notes = [
+        f"<b>{plotly_text(name)}</b><br>{after:.1f} dB over the noise<br>Steering: {after - before:+.1f} dB"
+        for name, before, after in zip(view.users, unsteered, steered, strict=True)
+    ]
+    points = {"type": "scatter", "mode": "markers", "y": rows, "hovertext": notes, "hoverinfo": "text"}
+    stems = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [end for pair in zip(unsteered, steered, strict=True) for end in (*pair, None)],
+        "y": [end for row in rows for end in (row, row, None)],
+        "line": {"color": MUTED, "width": 2},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+    before = {"symbol": "line-ns-open", "color": MUTED, "size": 12, "line": {"width": 2}}
+    after = {
+        "symbol": ["star" if row == field.user else "circle" for row in rows],
+        "color": list(view.user_colours),
+        "size": 15 if len(rows) <= 16 else 8,
+    }
+    names = {"tickvals": rows, "ticktext": [plotly_text(name, 12) for name in view.users]}
+    noise_line = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
+    return figure(
+        [
+            stems,
+            points | {"name": "Not steered", "x": unsteered.tolist(), "marker": before},
+            points | {"name": "With this beam", "x": steered.tolist(), "marker": after},
+        ],
+        xaxis={"title": {"text": "Received power (dB over the noise)"}},
+        yaxis=names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False},
+        shapes=[noise_line | {"line": {"color": INK, "width": 1, "dash": "dot"}}],
+    )

@@ -1,0 +1,72 @@
+"""The power that one user's stream delivers across the map, under a pure line of sight."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from comp_core.model.arrays import Complexes, Floats
+from comp_core.network.channels import line_of_sight, path_amplitude
+from comp_core.network.scenario import Scenario, positions
+
+GRID_POINTS = 260
+MARGIN = 0.15
+MIN_SPAN_M = 400.0
+
+
+@dataclass(frozen=True, eq=False)
+class BeamField:
+    """One stream's received power, in watts."""
+
+    user: int
+    x_m: Floats
+    y_m: Floats
+    power: Floats
+    """`[y, x]`."""
+    at_users: Floats
+    unsteered_at_users: Floats
+    """What each user would get on average if the same power were radiated with random phases."""
+
+
+def received_power(stations: Floats, beams: Complexes, points: Floats) -> Floats:
+    """Watts at each of `points` from one stream's `beams[station, antenna]`."""
+    amplitude = np.zeros(len(points), complex)
+    for station in np.flatnonzero(beams.any(axis=1)):
+        # A uniform array's response is a polynomial in the phase step between two neighbours, which
+        # spares an exponential for each antenna at each point.
+        path = line_of_sight(stations[[station]], points, 2)[0, :, 1]
+        half_step = path / np.abs(path)
+        amplitude += path * half_step.conj() ** beams.shape[1] * polyval(half_step**2, beams[station])
+    return np.abs(amplitude) ** 2
+
+
+def beam_field(scenario: Scenario, beamformers: Complexes, user: int) -> BeamField:
+    """The field of `user`'s stream, on a grid that passes through every user's exact position."""
+    if scenario.k_factor != math.inf:
+        raise ValueError(
+            "The field between users is known only under a pure line of sight: set k_factor to inf."
+        )
+    stations, users = positions(scenario.stations), positions(scenario.users)
+    nodes = np.vstack([stations, users])
+    margin = MARGIN * max(np.ptp(nodes, axis=0).max(), MIN_SPAN_M)
+    x_m, y_m = (
+        _axis(nodes[:, axis].min() - margin, nodes[:, axis].max() + margin, users[:, axis]) for axis in (0, 1)
+    )
+    grid = np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)
+    beams = beamformers[:, user]
+    return BeamField(
+        user=user,
+        x_m=x_m,
+        y_m=y_m,
+        power=received_power(stations, beams, grid).reshape(len(y_m), len(x_m)),
+        at_users=received_power(stations, beams, users),
+        unsteered_at_users=(np.abs(beams) ** 2).sum(axis=1) @ path_amplitude(stations, users) ** 2,
+    )
+
+
+def _axis(low: float, high: float, through: Floats) -> Floats:
+    """Even steps that give way to `through`: a null is so narrow that an even grid would step over it."""
+    even, step = np.linspace(low, high, GRID_POINTS, retstep=True)
+    clear = np.abs(even[:, None] - through).min(axis=1) > step / 2
+    return np.union1d(even[clear], through)

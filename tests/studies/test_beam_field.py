@@ -1,0 +1,58 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comp_core import Scenario, Station, User, audit, solve
+from comp_core.network.channels import line_of_sight
+from comp_core.studies.beam_field import beam_field, received_power
+
+
+def on_grid(field, user):
+    (row,), (column,) = np.flatnonzero(field.y_m == user.y_m), np.flatnonzero(field.x_m == user.x_m)
+    return field.power[row, column]
+
+
+def test_the_drawn_field_at_each_user_gives_the_solvers_sinr():
+    scenario = Scenario.paper(seed=1, users=4, k_factor=math.inf)
+    problem = scenario.problem()
+    design = solve(problem, gap=0.01).design
+    fields = [beam_field(scenario, design.beamformers, stream) for stream in range(4)]
+    for index, user in enumerate(scenario.users):
+        heard = np.array([on_grid(field, user) for field in fields])
+        sinr = heard[index] / (problem.noise[index] + np.delete(heard, index).sum())
+        assert sinr == pytest.approx(design.sinr[index], rel=1e-8)
+
+
+@given(seed=st.integers(0, 999), antennas=st.sampled_from([1, 2, 3, 8, 128]))
+def test_the_field_equals_the_channel_times_the_beam(seed, antennas):
+    rng = np.random.default_rng(seed)
+    stations = rng.uniform(-900, 900, (3, 2))
+    points = np.vstack([rng.uniform(-900, 900, (20, 2)), stations])
+    beams = rng.normal(size=(3, antennas, 2)) @ [1, 1j] * [[1], [0], [1]]
+    expected = np.abs(np.einsum("bpm,bm->p", line_of_sight(stations, points, antennas), beams)) ** 2
+    np.testing.assert_allclose(received_power(stations, beams, points), expected, rtol=1e-7)
+
+
+def test_the_optimal_beam_has_gain_at_its_user_and_nulls_at_the_others():
+    users = (User("A", 300, 100), User("B", 0, 300), User("C", -250, 200))
+    scenario = Scenario((Station("S", 0, 0),), users, backhaul_mnats=math.inf, k_factor=math.inf)
+    field = beam_field(scenario, solve(scenario.problem()).design.beamformers, 1)
+    steering = np.array([on_grid(field, user) for user in users]) / field.unsteered_at_users
+    assert steering[1] > 2
+    assert (steering[[0, 2]] < 1e-3).all()
+
+
+def test_nodes_on_one_spot_still_get_a_map():
+    scenario = Scenario((Station("S", 5, 5),), (User("A", 5, 5), User("B", 5, 5)), k_factor=math.inf)
+    beams = np.ones((1, 2, 4))
+    field = beam_field(scenario, audit(scenario.problem(), beams).design.beamformers, 0)
+    assert np.isfinite(field.power).all()
+    assert (np.diff(field.x_m) > 0).all() and np.ptp(field.x_m) > 100
+
+
+def test_a_faded_channel_has_no_field():
+    with pytest.raises(ValueError, match="pure line of sight"):
+        beam_field(Scenario.paper(k_factor=100), np.ones((3, 6, 4)), 0)
