@@ -10,7 +10,8 @@ from comp_core.model.arrays import Complexes, Floats
 from comp_core.network.channels import line_of_sight, path_amplitude
 from comp_core.network.scenario import Scenario, positions
 
-GRID_POINTS = 260
+GRID_POINTS = 300
+ASPECT = 1.25
 MARGIN = 0.15
 MIN_SPAN_M = 400.0
 
@@ -49,9 +50,12 @@ def beam_field(scenario: Scenario, beamformers: Complexes, user: int) -> BeamFie
         )
     stations, users = positions(scenario.stations), positions(scenario.users)
     nodes = np.vstack([stations, users])
-    margin = MARGIN * max(np.ptp(nodes, axis=0).max(), MIN_SPAN_M)
+    low, high = nodes.min(axis=0), nodes.max(axis=0)
+    reach = (high - low) / 2 + MARGIN * max((high - low).max(), MIN_SPAN_M)
+    reach = np.maximum(reach, reach[::-1] * (ASPECT, 1 / ASPECT))
+    centre = (low + high) / 2
     x_m, y_m = (
-        _axis(nodes[:, axis].min() - margin, nodes[:, axis].max() + margin, users[:, axis]) for axis in (0, 1)
+        _axis(centre[axis] - reach[axis], centre[axis] + reach[axis], users[:, axis]) for axis in (0, 1)
     )
     grid = np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)
     beams = beamformers[:, user]

@@ -1,0 +1,93 @@
+"""Gains with the range that the gap leaves open, shares of an optimum, and rates before and after."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from comp_core.plots.theme import INK, MUTED, figure, method_colour, method_label, plotly_text, translucent
+from comp_core.plots.view import NetworkView
+from comp_core.studies.gains import Gain
+
+BEST_COLOUR = "#1fa37c"
+
+
+def gains_figure(view: NetworkView, rows: Sequence[tuple[str, Gain, int | None]]) -> go.Figure:
+    """A bar for each label, gain and rank. The whisker spans all that the true gain may be."""
+    ranks = [rank for *_, rank in rows]
+    gains = [gain for _, gain, _ in rows]
+    places = ["–" if rank is None else f"{rank}{'=' if ranks.count(rank) > 1 else '.'}" for rank in ranks]
+    bars = {
+        "x": [gain.found * view.scale for gain in gains],
+        "marker": {"color": [translucent(BEST_COLOUR if rank == 1 else MUTED, 0.7) for rank in ranks]},
+        "error_x": {
+            "array": [(gain.high - gain.found) * view.scale if gain.high < math.inf else 0 for gain in gains],
+            "arrayminus": [(gain.found - gain.low) * view.scale for gain in gains],
+            "color": INK,
+            "thickness": 1.5,
+        },
+        "hovertext": [
+            f"{plotly_text(label)}<br>Gains between {view.rate(gain.low)} and {view.rate(gain.high)}"
+            for label, gain, _ in rows
+        ],
+    }
+    labels = [f"{place} {plotly_text(label, 44)}" for place, (label, *_) in zip(places, rows, strict=True)]
+    return _rows_figure(bars, labels, {"title": {"text": f"Gain in sum rate ({view.unit})"}})
+
+
+def shares_figure(view: NetworkView, values: Mapping[str, float], best: float) -> go.Figure:
+    """Each method's sum rate as a share of `best`. A value of -inf is a method with no design."""
+    shares = [100 * max(value, 0) / best for value in values.values()]
+    bars = {
+        "x": shares,
+        "marker": {"color": [method_colour(name) if name != "You" else BEST_COLOUR for name in values]},
+        "text": [
+            f"{share:.1f}% · {view.rate(value)}" if value >= 0 else "no design"
+            for share, value in zip(shares, values.values(), strict=True)
+        ],
+        "textposition": "auto",
+        "insidetextfont": {"color": "white"},
+        "hoverinfo": "skip",
+    }
+    axis = {"range": [0, max(100, *shares)], "ticksuffix": "%"}
+    return _rows_figure(bars, [plotly_text(method_label(name)) for name in values], axis)
+
+
+def before_and_after_figure(
+    unit: str, rows: Sequence[tuple[str, float | None, float | None]], title: str
+) -> go.Figure:
+    """A pinned and a current bar for each name. The values are in `unit` already; None is absent."""
+    names, before, after = zip(*rows, strict=True)
+    colour = method_colour("optimal")
+    hatched = {"color": MUTED, "pattern": {"shape": "/", "size": 6}, "line": {"color": MUTED, "width": 1}}
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": list(range(len(names))),
+            "y": list(values),
+            "marker": marker,
+            "hovertemplate": f"%{{y:.4g}} {unit}",
+        }
+        for name, values, marker in (("Pinned", before, hatched), ("Now", after, {"color": colour}))
+    ]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [plotly_text(name, 12) for name in names]}
+    return figure(traces, xaxis=ticks | {"showgrid": False}, yaxis={"title": {"text": f"{title} ({unit})"}})
+
+
+def _rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any]) -> go.Figure:
+    rows = list(range(len(labels)))
+    return figure(
+        [{"type": "bar", "orientation": "h", "y": rows, "width": 0.7, "hoverinfo": "text"} | bars],
+        xaxis={"rangemode": "tozero", "fixedrange": True} | xaxis,
+        yaxis={
+            "tickvals": rows,
+            "ticktext": labels,
+            "range": [len(rows) - 0.5, -0.5],
+            "showgrid": False,
+            "fixedrange": True,
+            "ticklabelstandoff": 6,
+        },
+        margin={"l": 8, "r": 16, "t": 8, "b": 8},
+    )

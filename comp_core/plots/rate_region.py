@@ -1,0 +1,84 @@
+"""Two users' achievable rates, the backhaul limits that cut them, and a search's boxes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from comp_core.model.arrays import Floats
+from comp_core.model.problem import Problem
+from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text, translucent
+from comp_core.plots.view import NetworkView
+from comp_core.studies.rate_region import RateRegion
+from comp_core.studies.replay import RateBox
+
+MAX_DRAWN_BOXES = 400
+REGION_COLOUR = "#1fa37c"
+BACKHAUL_COLOUR = "#e0782f"
+Trace = dict[str, Any]
+
+
+def region_figure(
+    view: NetworkView,
+    problem: Problem,
+    region: RateRegion,
+    boxes: Sequence[RateBox] = (),
+    best_rates: Sequence[float] | None = None,
+) -> go.Figure:
+    """The region with and without backhaul limits, under the open `boxes` and the best design so far."""
+
+    def line(
+        name: str, points: Sequence[Any] | Floats, colour: str, dash: str = "solid", **more: Any
+    ) -> Trace:
+        x, y = (
+            [None if point is None else float(point[axis]) * view.scale for point in points]
+            for axis in (0, 1)
+        )
+        style = {"color": colour, "dash": dash, "width": 1.5}
+        return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style} | more
+
+    def filled(colour: str, opacity: float) -> Trace:
+        return {"fill": "toself", "fillcolor": translucent(colour, opacity), "hoveron": "points"}
+
+    reach = 1.08 * np.maximum(region.radio.max(axis=0), 1e-9)
+    traces = [
+        line("Radio alone", [(0, 0), *region.radio], MUTED, **filled(MUTED, 0.1)),
+        line("Achievable", [(0, 0), *region.achievable], REGION_COLOUR, **filled(REGION_COLOUR, 0.22)),
+    ]
+    capacities = np.unique(problem.backhaul[problem.backhaul < reach.sum()])
+    if len(capacities):
+        shared = [point for limit in capacities for point in ((0, limit), (limit, 0), None)]
+        single = [point for limit in capacities for point in ((0, limit), (limit, limit), (limit, 0), None)]
+        traces += [
+            line("Backhaul, both users", shared, BACKHAUL_COLOUR, "dash", hoverinfo="name"),
+            line("Backhaul, one user", single, BACKHAUL_COLOUR, "dot", hoverinfo="name"),
+        ]
+    if problem.min_sinr.any():
+        first, second = np.log1p(problem.min_sinr)
+        corner = [(first, reach[1]), (first, second), (reach[0], second)]
+        traces.append(line("SINR floors", corner, MUTED, "dashdot", hoverinfo="name"))
+    if boxes:
+        outlines = [
+            corner
+            for (left, right), (bottom, top) in boxes[:MAX_DRAWN_BOXES]
+            for corner in ((left, bottom), (right, bottom), (right, top), (left, top), (left, bottom), None)
+        ]
+        colour = method_colour("dbrb")
+        traces.append(line("Open boxes", outlines, colour, hoverinfo="skip", **filled(colour, 0.15)))
+    if best_rates is not None:
+        star = {"symbol": "star", "size": 15, "color": INK, "line": {"color": PAPER, "width": 1}}
+        traces.append(line("Best design", [best_rates], INK, mode="markers", marker=star))
+    xaxis, yaxis = (
+        {"title": {"text": f"Rate of {plotly_text(name, 16)} ({view.unit})"}, "range": [0, end * view.scale]}
+        for name, end in zip(view.users, reach.tolist(), strict=True)
+    )
+    return figure(
+        traces,
+        xaxis=xaxis | {"hoverformat": ".4g"},
+        yaxis=yaxis | {"hoverformat": ".4g"},
+        legend={"font": {"size": 11}},
+        # Room for the legend at its longest, so that the axes hold still as entries come and go.
+        margin={"l": 8, "r": 8, "t": 84, "b": 8},
+        uirevision=problem.fingerprint,
+    )

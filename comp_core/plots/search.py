@@ -1,0 +1,143 @@
+"""A recorded search after one of its steps: the tree, and the bounds."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
+from comp_core.plots.view import NetworkView
+from comp_core.studies.replay import Replay, TreeLayout, named
+
+MAX_CURVE_POINTS = 500
+HOVER_WIDTH = 48
+OPEN_COLOUR = "#2f86cc"
+_STYLES = {
+    "open": ("Open", "circle", OPEN_COLOUR),
+    "split": ("Split", "circle", MUTED),
+    "pruned": ("Pruned", "x", "#e0782f"),
+    "infeasible": ("Infeasible", "square-open", "#cc79a7"),
+    "folded": ("More below", "triangle-up", "#1fa37c"),
+}
+
+
+def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int) -> go.Figure:
+    """The nodes that exist after `step`. A click reports `[node number]` as its customdata."""
+    every_state = replay.states(step)
+    existing = layout.place[(every_state != "") & (layout.place >= 0)]
+    folded = np.bincount(existing, minlength=len(layout.nodes)) - 1
+    states = np.where(folded > 0, "folded", every_state[layout.nodes])
+    size = float(np.clip(130 / math.sqrt(len(layout.nodes)), 7, 15))
+    traces = [_edges(layout, np.flatnonzero(states != ""))]
+    for state, (name, symbol, colour) in _STYLES.items():
+        places = np.flatnonzero(states == state)
+        numbers = layout.nodes[places].tolist()
+        growth = np.log2(folded[places] + 1) if state == "folded" else np.zeros(len(places))
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": name,
+                "x": layout.x[places].tolist(),
+                "y": layout.depth[places].tolist(),
+                "customdata": [[number] for number in numbers],
+                "marker": {
+                    "symbol": symbol,
+                    "color": colour,
+                    "opacity": 1,
+                    "size": (size * (0.6 if state == "split" else 1) + growth).tolist(),
+                    "line": {"width": 1.5 if state == "infeasible" else 0},
+                },
+                "hovertext": [
+                    _hover(view, replay, number, every_state[number], below)
+                    for number, below in zip(numbers, folded[places], strict=True)
+                ],
+                "hoverinfo": "text",
+            }
+        )
+    active = replay.active_node(step)
+    if active is not None and (place := layout.place[active]) >= 0:
+        ring = {"symbol": "circle-open", "size": size + 12, "color": INK, "line": {"width": 2}}
+        here = {"x": [float(layout.x[place])], "y": [int(layout.depth[place])], "marker": ring}
+        traces.append({"type": "scatter", "mode": "markers", "hoverinfo": "skip", "showlegend": False} | here)
+    width, depth = float(layout.x.max()) + 0.5, max(int(layout.depth.max()), 1)
+    return figure(
+        traces,
+        xaxis={"visible": False, "range": [-0.03 * width, 1.03 * width]},
+        yaxis={"visible": False, "range": [1.06 * depth, -0.06 * depth]},
+        legend={"itemclick": False, "itemdoubleclick": False},
+        showlegend=True,
+        uirevision=f"{id(replay)} {layout.nodes[0]}",
+    )
+
+
+def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> go.Figure:
+    """Both bounds up to `step`, over a faint trace of what is to come."""
+    colour = method_colour(method)
+    steps = np.unique(np.linspace(0, replay.last_step, MAX_CURVE_POINTS).round().astype(int))
+    so_far = np.append(steps[steps < step], step)
+    traces: list[dict[str, Any]] = []
+    for name, bounds, dash in (
+        ("Upper bound", replay.upper_bounds, "dot"),
+        ("Best design", replay.lower_bounds, "solid"),
+    ):
+        for shown, past in ((steps, False), (so_far, True)):
+            known = shown[np.isfinite(bounds[shown])]
+            line = {"color": colour if past else translucent(MUTED, 0.3), "dash": dash, "shape": "hv"}
+            traces.append(
+                {
+                    "type": "scatter",
+                    "mode": "lines+markers" if past else "lines",
+                    "name": name,
+                    "x": known.tolist(),
+                    "y": (bounds[known] * view.scale).tolist(),
+                    "line": line | {"width": 2.5 if past else 1.5},
+                    "marker": {"size": (9 * (known == step)).tolist(), "opacity": 1, "line": {"width": 0}},
+                    "hovertemplate": f"%{{y:.5g}} {view.unit} after step %{{x}}",
+                    "showlegend": past,
+                }
+            )
+    last = max(replay.last_step, 1)
+    return figure(
+        traces,
+        xaxis={"title": {"text": "Step"}, "range": [-0.03 * last, 1.03 * last]},
+        yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
+        uirevision=id(replay),
+    )
+
+
+def _edges(layout: TreeLayout, places: np.ndarray) -> dict[str, Any]:
+    pairs = [(place, layout.parents[place]) for place in places if place > 0]
+    x, y = (
+        [end for child, parent in pairs for end in (along[child], along[parent], None)]
+        for along in (layout.x.tolist(), layout.depth.tolist())
+    )
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": {"color": translucent(MUTED, 0.55), "width": 1},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: int) -> str:
+    node = replay.trace.nodes[number]
+    lines = [named(node.branch, node, view.stations, view.users) if node.parent >= 0 else "The whole problem"]
+    if node.bound > -math.inf:
+        lines.append(f"Bound: {view.rate(node.bound)}")
+    if state == "open":
+        lines.append("Open: it may still hold a better design.")
+    elif state == "split":
+        lines.append(f"Split at step {node.closed}: {replay.split_of(number, view.stations, view.users)}")
+    else:
+        reason = named(node.reason, node, view.stations, view.users)
+        lines.append(f"{_STYLES[state][0]} at step {node.closed}: {reason}")
+    if folded:
+        lines.append(f"{folded:,} more below. Click to unfold.")
+    wrapped = (plotly_text(part) for line in lines for part in textwrap.wrap(line, HOVER_WIDTH))
+    return "<br>".join([f"<b>Node {number}</b>", *wrapped])

@@ -1,0 +1,86 @@
+"""What differs between two scenarios, and between their links. Nodes are matched by key, not by name."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from comp_core.model.arrays import Flags
+from comp_core.network.scenario import Scenario, Station, User
+from comp_core.plots.view import RATE_UNITS
+
+# Each setting's name in words, and its unit.
+SETTINGS = {
+    "power_dbm": ("power", " dBm"),
+    "backhaul_mnats": ("backhaul", ""),
+    "min_sinr_db": ("SINR floor", " dB"),
+    "antennas": ("antennas", ""),
+    "bandwidth_mhz": ("bandwidth", " MHz"),
+    "noise_dbm_per_hz": ("noise", " dBm/Hz"),
+    "shadowing_db": ("shadowing", " dB"),
+    "k_factor": ("K-factor", ""),
+    "candidates": ("candidate stations", ""),
+    "seed": ("seed", ""),
+    "weight": ("weight", ""),
+}
+_INFINITE = {"backhaul_mnats": "unlimited", "min_sinr_db": "none", "k_factor": "pure line of sight"}
+
+
+def setting_text(name: str, value: float | None, unit: str) -> str:
+    """A setting's value with its unit, such as "200 Mnats/s"."""
+    if value is None:
+        return "default"
+    if math.isinf(value):
+        return _INFINITE[name]
+    if name == "backhaul_mnats":
+        return f"{round(value * RATE_UNITS[unit], 2):.10g} {unit}"
+    return f"{value:.10g}{SETTINGS[name][1]}"
+
+
+def changes(before: Scenario, after: Scenario, unit: str = "Mnats/s") -> list[str]:
+    """Each edit that leads from `before` to `after`, in a few words."""
+    found = [change[0].upper() + change[1:] for change in _setting_changes(before, after, unit)]
+    for old_nodes, new_nodes in ((before.stations, after.stations), (before.users, after.users)):
+        old: dict[int | None, Station | User] = {node.key: node for node in old_nodes}
+        for node in new_nodes:
+            was = old.pop(node.key, None)
+            if was is None:
+                found.append(f"{node.name} added")
+                continue
+            if was.name != node.name:
+                found.append(f"{was.name} renamed {node.name}")
+            if distance := math.hypot(node.x_m - was.x_m, node.y_m - was.y_m):
+                found.append(f"{node.name} moved {distance:,.{0 if distance >= 10 else 2}f} m")
+            found += [f"{node.name}: {change}" for change in _setting_changes(was, node, unit)]
+        found += [f"{node.name} removed" for node in old.values()]
+    return found
+
+
+def matches(nodes: Sequence[Station | User], among: Sequence[Station | User]) -> list[int | None]:
+    """Where each of `nodes` is in `among`, if it is there."""
+    places = {node.key: place for place, node in enumerate(among)}
+    return [places.get(node.key) for node in nodes]
+
+
+def carried_over(links: Flags, source: Scenario, target: Scenario) -> Flags:
+    """`links` of `source` as a mask for `target`. A node that `source` lacks has none."""
+    padded = np.pad(links, (0, 1))
+    stations, users = (
+        [-1 if place is None else place for place in matches(nodes, among)]
+        for nodes, among in ((target.stations, source.stations), (target.users, source.users))
+    )
+    return padded[np.ix_(stations, users)]
+
+
+def _setting_changes(
+    before: Scenario | Station | User, after: Scenario | Station | User, unit: str
+) -> list[str]:
+    values = {
+        field.name: (getattr(before, field.name), getattr(after, field.name)) for field in fields(after)
+    }
+    return [
+        f"{SETTINGS[name][0]} from {setting_text(name, old, unit)} to {setting_text(name, new, unit)}"
+        for name, (old, new) in values.items()
+        if name in SETTINGS and old != new
+    ]

@@ -1,0 +1,1 @@
+"""The parts of the Beat the optimum page."""

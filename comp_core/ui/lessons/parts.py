@@ -1,0 +1,87 @@
+"""The parts of the Lessons page: which lesson, its knob, its answer and its maps."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from comp_core.model.design import Design
+from comp_core.network.scenario import Scenario, positions
+from comp_core.plots.network import network_figure
+from comp_core.plots.view import NetworkView
+from comp_core.studies.differences import setting_text
+from comp_core.studies.lesson import Bench, Lesson
+from comp_core.studies.lessons import LESSONS
+from comp_core.ui import jobs, state
+from comp_core.ui.text import markdown_text
+
+PARAMETER = "lesson"
+
+
+def pick_lesson() -> Lesson:
+    """The lesson that the URL names, else the tab's last one. The URL follows the reader's choice."""
+    slugs = list(LESSONS)
+    slug = st.query_params.get(PARAMETER, st.session_state.get("last_lesson", slugs[0]))
+    if slug not in LESSONS:
+        st.warning(f"There is no lesson called “{markdown_text(slug[:60])}”, so this is the first one.")
+        slug = slugs[0]
+    st.session_state["lesson"] = st.session_state["last_lesson"] = slug
+    if st.query_params.get(PARAMETER) != slug:
+        st.query_params[PARAMETER] = slug
+    st.pills(
+        "Lesson",
+        slugs,
+        required=True,
+        format_func=lambda slug: LESSONS[slug].title,
+        key="lesson",
+        on_change=lambda: st.query_params.update({PARAMETER: st.session_state["lesson"]}),
+        label_visibility="collapsed",
+    )
+    return LESSONS[slug]
+
+
+def ask(lesson: Lesson) -> Scenario:
+    """Put the question, and return the lesson's scenario as its knob now stands."""
+    knob, unit = lesson.knob, state.settings().unit
+
+    def text(value: float) -> str:
+        return f"{value:g} m" if knob.user else setting_text(knob.setting, value, unit)
+
+    st.markdown(f"**Try it.** {lesson.question.format(trial=text(lesson.trial))}")
+    value = st.select_slider(
+        knob.label,
+        [float(value) for value in knob.values],
+        knob.read(lesson.scenario),
+        format_func=text,
+        key=f"knob_{lesson.slug}",
+        help="The network is solved again as you move this.",
+    )
+    return knob.turned(lesson.scenario, value)
+
+
+def show_answer(lesson: Lesson) -> jobs.Job[str] | None:
+    """The answer behind a click. Returns the job that works it out, for `jobs.watch`."""
+    panel = st.expander("Show the answer", key=f"answer_{lesson.slug}", on_change="rerun")
+    if not panel.open:
+        return None
+    view = state.view(lesson.scenario)
+    job = jobs.run(
+        "lesson_answer",
+        (lesson.slug, view.unit),
+        lambda task: lesson.answer(Bench(lesson, view, task.cancel)),
+    ).wait(0.3)
+    with panel:
+        jobs.show_status(job)
+        if not job.error:
+            st.markdown(markdown_text(job.result or "Solving…"))
+    return job
+
+
+def lesson_map(lesson: Lesson, view: NetworkView, design: Design | None, other: Design | None) -> go.Figure:
+    """A link map framed closely on the lesson's nodes, since nothing is added to it."""
+    nodes = positions((*lesson.scenario.stations, *lesson.scenario.users))
+    low, high = nodes.min(axis=0), nodes.max(axis=0)
+    margin = 0.2 * (high - low).max()
+    figure = network_figure(view, design, other)
+    for axis, start, end in zip((figure.layout.xaxis, figure.layout.yaxis), low, high, strict=True):
+        axis.range = (start - margin, end + margin)
+    figure.layout.uirevision = lesson.slug
+    return figure

@@ -1,0 +1,71 @@
+"""Six networks, each solved live to show one thing."""
+
+import streamlit as st
+
+from comp_core.model.result import Status
+from comp_core.plots.loads import backhaul_figure
+from comp_core.studies.lesson import GAP, TIME_LIMIT
+from comp_core.ui import jobs, state
+from comp_core.ui.chart import chart
+from comp_core.ui.infeasible import show_diagnosis
+from comp_core.ui.lessons.formula import model_latex
+from comp_core.ui.lessons.parts import ask, lesson_map, pick_lesson, show_answer
+from comp_core.ui.result_view import headline, map_title
+from comp_core.ui.shell import enter_page
+from comp_core.ui.solving import solve_job, waiting_notice
+from comp_core.ui.verdict import share_sentence, verdict
+
+MAP_HEIGHT = 390
+
+enter_page()
+lesson = pick_lesson()
+telling, showing = st.columns((1, 2.2), gap="medium")
+with telling:
+    st.subheader(lesson.title)
+    st.markdown(lesson.story)
+    scenario = ask(lesson)
+    problem, view = scenario.problem(), state.view(scenario)
+    optimum = solve_job("lesson_best", problem, gap=GAP, time_limit=TIME_LIMIT).wait(0.3)
+    rival = solve_job("lesson_other", problem, lesson.comparison, gap=GAP, time_limit=TIME_LIMIT).wait(0.1)
+    answer = show_answer(lesson)
+    if st.button("Open in Explore", icon=":material/arrow_forward:", help="Take this network there to edit."):
+        state.change_settings(comparison=lesson.comparison)
+        state.open_in_explore(scenario)
+
+best, other, diagnosis = optimum.latest, rival.result, None
+infeasible = best is not None and best.status == Status.INFEASIBLE
+with showing:
+    note = lesson.observe(view, scenario, best) if best and best.design else waiting_notice(optimum)
+    headline(f"{verdict(view, best, optimum.active)} {share_sentence(best, other)}", note, key="lesson")
+    left, right = st.columns(2)
+    ours, theirs = (result.design if result else None for result in (best, other))
+    with left.container(gap="xsmall"):
+        st.markdown(map_title(view, "optimal", best))
+        figure = lesson_map(lesson, view, ours, theirs)
+        chart(figure, "lesson_best_map", height=MAP_HEIGHT, alt="Links of the optimum")
+    with right.container(gap="xsmall"):
+        if infeasible:
+            diagnosis = show_diagnosis(view, problem, "lesson_diagnosis")
+        else:
+            st.markdown(map_title(view, lesson.comparison, other, "solving…" if rival.active else ""))
+            figure = lesson_map(lesson, view, theirs, ours)
+            chart(figure, "lesson_other_map", height=MAP_HEIGHT, alt="Links of the comparison")
+    st.caption(
+        "A line means that the station ▲ carries the user's ● data. Dashed lines are in one design only."
+    )
+    jobs.show_status(optimum, rival)
+
+model, loads = st.columns(2, gap="medium")
+with model:
+    st.markdown("**The model, with this network's values**")
+    st.latex(model_latex(view, problem))
+    st.caption(
+        r"$x_{b,k}$ is 1 where station $b$ carries user $k$'s data, $\mathbf w_{b,k}$ is its beam for that "
+        r"user, and $\mathbf h_{b,k}$ is their channel. The limits hold for every user and every station."
+    )
+if designs := {result.method: result.design for result in (best, other) if result and result.design}:
+    with loads:
+        st.markdown("**Backhaul per station**")
+        chart(backhaul_figure(view, problem, designs), "lesson_loads", height=300, alt="Backhaul per station")
+        st.caption("A user's whole rate is charged to every station that serves it.")
+jobs.watch(optimum, rival, answer, diagnosis)

@@ -1,0 +1,39 @@
+import math
+from dataclasses import fields, replace
+
+import numpy as np
+
+from comp_core import Scenario, Station, User
+from comp_core.studies.differences import SETTINGS, carried_over, changes
+
+BEFORE = Scenario.paper(users=3)
+
+
+def test_every_kind_of_edit_is_listed():
+    moved = BEFORE.edit("U1", name="Ada", x_m=BEFORE.users[0].x_m + 120).edit("BS2", backhaul_mnats=math.inf)
+    after = replace(moved.add_user(0, 0, "Bo").remove("U2"), power_dbm=40)
+    assert changes(BEFORE, after) == [
+        "Power from 46 dBm to 40 dBm",
+        "BS2: backhaul from default to unlimited",
+        "U1 renamed Ada",
+        "Ada moved 120 m",
+        "Bo added",
+        "U2 removed",
+    ]
+    assert changes(BEFORE, BEFORE) == []
+
+
+def test_backhaul_follows_the_unit():
+    after = replace(BEFORE, backhaul_mnats=100)
+    assert changes(BEFORE, after, "Mbit/s") == ["Backhaul from 288.54 Mbit/s to 144.27 Mbit/s"]
+
+
+def test_no_setting_can_change_unnoticed():
+    names = {field.name for kind in (Scenario, Station, User) for field in fields(kind)}
+    assert names - set(SETTINGS) == {"stations", "users", "name", "x_m", "y_m", "key"}
+
+
+def test_links_follow_their_nodes_through_removals_and_additions():
+    after = BEFORE.add_user(0, 0).remove("U1").remove("BS3")
+    expected = [[False, False, False], [True, False, False]]
+    assert carried_over(np.eye(3, dtype=bool), BEFORE, after).tolist() == expected

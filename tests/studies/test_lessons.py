@@ -1,0 +1,125 @@
+"""Optima are not unique, so each test asserts what every near-optimal design must show."""
+
+import math
+import re
+import threading
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+
+from comp_core import solve, solve_for_links
+from comp_core.model.units import from_db
+from comp_core.network.scenario import positions
+from comp_core.plots.view import NetworkView
+from comp_core.studies.lesson import Bench
+from comp_core.studies.lessons import LESSONS
+
+
+@cache
+def solved(scenario, method="optimal"):
+    return solve(scenario.problem(), method, time_limit=None)
+
+
+def bound_on(scenario, links):
+    return solve_for_links(scenario.problem(), links, gap=0.01).upper_bound
+
+
+def share_of_comparison(lesson, scenario):
+    return solved(scenario, lesson.comparison).lower_bound / solved(scenario).lower_bound
+
+
+def every_single_link_choice(stations, users):
+    return (np.arange(stations)[:, None] == choice for choice in product(range(stations), repeat=users))
+
+
+def test_scarce_backhaul_forces_single_links():
+    lesson = LESSONS["scarce-backhaul"]
+    problem, best = lesson.scenario.problem(), solved(lesson.scenario)
+    # A second link spends at least one floor rate of backhaul twice.
+    with_a_second_link = problem.backhaul.sum() - np.log1p(problem.min_sinr).min()
+    assert with_a_second_link < 0.96 * best.lower_bound
+    assert (best.design.links.sum(axis=0) == 1).all()
+    assert share_of_comparison(lesson, lesson.scenario) < 0.5
+    assert solved(lesson.trial_scenario).upper_bound < 1.8 * best.lower_bound
+
+
+def test_plentiful_backhaul_buys_cooperation():
+    lesson = LESSONS["plentiful-backhaul"]
+    best = solved(lesson.scenario)
+    assert replace(lesson.scenario, backhaul_mnats=40) == LESSONS["scarce-backhaul"].scenario
+    alone = max(bound_on(lesson.scenario, links) for links in every_single_link_choice(3, 4))
+    assert alone < 0.7 * best.lower_bound
+    assert best.design.links.all()
+    assert solved(lesson.trial_scenario).upper_bound < 1.005 * best.lower_bound
+
+
+def test_the_cell_edge_user_alone_gets_cooperation():
+    lesson = LESSONS["cell-edge"]
+    problem, best = lesson.scenario.problem(), solved(lesson.scenario)
+    for station in range(3):
+        allowed = np.ones((3, 4), bool)
+        allowed[:, -1] = np.arange(3) == station
+        assert solve(replace(problem, allowed_links=allowed)).upper_bound < 0.92 * best.lower_bound
+    assert best.design.links.sum(axis=0).tolist() == [1, 1, 1, 3]
+    assert share_of_comparison(lesson, lesson.scenario) < 0.92
+    assert share_of_comparison(lesson, lesson.trial_scenario) > 0.98
+
+
+def test_the_nearest_station_is_the_wrong_one():
+    lesson = LESSONS["nearest-is-wrong"]
+    scenario, problem = lesson.scenario, lesson.scenario.problem()
+    distances = np.linalg.norm(positions(scenario.stations)[:, None] - positions(scenario.users), axis=2)
+    assert (distances[0] < distances[1]).all() and (problem.link_snr[0] > problem.link_snr[1]).all()
+    # If BS1 served everyone, its backhaul would cap the sum rate.
+    assert problem.backhaul[0] < 0.7 * solved(scenario).lower_bound
+    assert not solved(scenario).design.links[0].all()
+    assert share_of_comparison(lesson, lesson.trial_scenario) > 0.95
+
+
+def test_the_baseline_goes_wrong_in_its_links():
+    lesson = LESSONS["baseline-goes-wrong"]
+    best, baseline = solved(lesson.scenario), solved(lesson.scenario, "sparse_wmmse")
+    on_its_links = bound_on(lesson.scenario, baseline.design.links)
+    assert on_its_links < 0.88 * best.lower_bound
+    assert best.lower_bound - on_its_links > on_its_links - baseline.lower_bound
+    assert share_of_comparison(lesson, lesson.trial_scenario) > 0.92
+
+
+def test_a_floor_cannot_be_met():
+    lesson = LESSONS["impossible-floor"]
+    scenario = lesson.scenario
+    ceilings = np.sqrt(scenario.problem().link_snr).sum(axis=0) ** 2 / from_db(scenario.min_sinr_db)
+    assert ceilings[-1] < 0.5 and (ceilings[:-1] > 10).all()
+    assert (
+        solved(scenario).status == solved(replace(scenario, backhaul_mnats=math.inf)).status == "infeasible"
+    )
+    without_floor = solved(replace(scenario, min_sinr_db=-math.inf))
+    assert 0 < solved(lesson.trial_scenario).lower_bound < 0.95 * without_floor.lower_bound
+
+
+@pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
+def test_the_text_is_made_from_the_solves(lesson):
+    view = NetworkView.of_scenario(lesson.scenario, "Mbit/s")
+    assert {lesson.knob.read(lesson.scenario), lesson.trial} <= set(lesson.knob.values)
+    assert not re.search(r"\b\d", lesson.story + lesson.question)
+    observed = lesson.observe(view, lesson.trial_scenario, solved(lesson.trial_scenario))
+    for text in (lesson.answer(Bench(lesson, view)), observed):
+        assert re.search(r"\d(%| Mbit/s)", text)
+        assert not re.search(r"\b(nan|inf|unlimited|Mnats)\b", text)
+
+
+def test_an_answer_is_not_made_from_a_solve_that_was_cut_short():
+    lesson, cancel = LESSONS["baseline-goes-wrong"], threading.Event()
+    cancel.set()
+    with pytest.raises(ValueError, match="did not finish"):
+        lesson.answer(Bench(lesson, NetworkView.of_scenario(lesson.scenario), cancel))
+
+
+def test_released_links_keep_working():
+    released = (
+        "scarce-backhaul plentiful-backhaul cell-edge nearest-is-wrong baseline-goes-wrong impossible-floor"
+    )
+    assert set(released.split()) <= set(LESSONS)

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comp_core import solve
+from comp_core.model.trace import TraceNode
+from comp_core.plots.search import tree_figure
+from comp_core.plots.view import NetworkView
+from comp_core.studies.rate_region import TWO_USERS
+from comp_core.studies.replay import MAX_DRAWN_NODES, Replay, named
+from tests.support import random_problem
+from tests.traces import random_trace
+
+
+@given(seed=st.integers(0, 999), splits=st.integers(0, 60), limit=st.integers(3, 50), data=st.data())
+def test_each_node_is_drawn_or_folded_into_its_last_drawn_ancestor(seed, splits, limit, data):
+    trace = random_trace(seed, splits)
+    root = data.draw(st.integers(0, len(trace.nodes) - 1))
+    layout = Replay(trace).layout(root, limit)
+    drawn = layout.nodes.tolist()
+    assert len(drawn) <= limit
+    for number in range(len(trace.nodes)):
+        ancestor = number
+        while ancestor >= 0 and ancestor not in drawn:
+            ancestor = trace.nodes[ancestor].parent
+        assert layout.place[number] == (drawn.index(ancestor) if ancestor >= 0 else -1)
+    assert [drawn[place] for place in layout.parents[1:]] == [trace.nodes[node].parent for node in drawn[1:]]
+    assert len(set(zip(layout.x, layout.depth, strict=True))) == len(drawn)
+
+
+@given(seed=st.integers(0, 999), step=st.integers(0, 30))
+def test_a_step_shows_only_what_was_known_by_then(seed, step):
+    replay = Replay(random_trace(seed, 30))
+    states = replay.states(step)
+    assert np.count_nonzero(states != "") == 2 * step + 1
+    assert np.count_nonzero(states == "split") == step
+    assert (replay.incumbent(step) is None) == (step < 2) == (replay.lower_bounds[step] == -np.inf)
+    if step:
+        assert replay.trace.nodes[replay.active_node(step)].closed == step
+
+
+def test_a_tree_of_ten_thousand_nodes_is_drawn_small_and_every_node_can_be_reached():
+    replay = Replay(random_trace(0, 5000))
+    layout = replay.layout()
+    figure = tree_figure(NetworkView.of_scenario(TWO_USERS), replay, layout, replay.last_step)
+    assert len(layout.nodes) <= MAX_DRAWN_NODES
+    assert len(figure.to_json()) < 150_000
+    while 10_000 not in layout.nodes:
+        clicked = layout.nodes[layout.place[10_000]]
+        assert clicked != layout.nodes[0]
+        layout = replay.layout(clicked)
+
+
+def test_names_are_filled_in_once():
+    node = TraceNode(0, 1, None, 1.0, "open", "{station} serves {user}", user=0, station=0)
+    assert named(node.branch, node, ["{user}"], [r"\1 {0}"]) == r"{user} serves \1 {0}"
+
+
+@pytest.mark.parametrize("method", ["optimal", "dbrb"])
+def test_a_real_recording_ends_on_its_result(method):
+    result = solve(random_problem(3), method, gap=0.01, record=True)
+    replay = Replay(result.trace)
+    assert replay.lower_bounds[-1] == pytest.approx(result.lower_bound)
+    assert replay.upper_bounds[-1] == pytest.approx(result.upper_bound, rel=1e-4)
+    assert (replay.incumbent(replay.last_step).links == result.design.links).all()
+
+
+def test_dbrbs_boxes_close_in_on_the_optimum():
+    problem = TWO_USERS.problem()
+    optimum = solve(problem).lower_bound
+    replay = Replay(solve(problem, "dbrb", gap=0.01, record=True).trace)
+
+    def extent(step):
+        boxes = np.array(replay.open_boxes(step))
+        return np.prod(boxes[:, :, 1].max(axis=0) - boxes[:, :, 0].min(axis=0))
+
+    assert np.array(replay.open_boxes(0))[:, :, 1].sum() >= optimum
+    assert extent(replay.last_step - 1) < extent(0) / 4

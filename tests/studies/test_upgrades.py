@@ -1,0 +1,55 @@
+import math
+import threading
+
+import numpy as np
+import pytest
+
+from comp_core import Problem, solve
+from comp_core.studies.upgrades import Upgrade, candidate_upgrades, rank_upgrades
+
+
+def two_cells(snr, backhaul, **changes):
+    """Two links that do not hear each other, so each rate is min(ln(1 + snr), backhaul)."""
+    channels = np.diag(np.sqrt(snr))[:, :, None]
+    return Problem(channels, power=1, noise=1, backhaul=backhaul, **changes)
+
+
+def study(problem, **options):
+    upgrades = candidate_upgrades(problem, backhaul=1.0, power_db=3.0)
+    return rank_upgrades(problem, solve(problem), upgrades, gap=1e-3, time_limit=600, **options)
+
+
+def test_each_range_holds_the_true_gain_and_the_order_follows():
+    ranking = study(two_cells([1000, 10], backhaul=[2, 9]))
+    more_power = math.log((1 + 10 * 10**0.3) / 11)
+    expected = [
+        (0, "backhaul", 1, 1.0),
+        (1, "power", 2, more_power),
+        (1, "backhaul", None, 0),
+        (0, "power", None, 0),
+    ]
+    for outcome, (station, resource, rank, true_gain) in zip(ranking.outcomes, expected, strict=True):
+        assert (outcome.upgrade.station, outcome.upgrade.resource, outcome.rank) == (station, resource, rank)
+        assert outcome.gain.low - 1e-5 <= true_gain <= outcome.gain.high + 1e-5
+
+
+def test_gains_that_differ_by_less_than_the_gap_tie():
+    leaders = study(two_cells([10, 10.1], backhaul=9)).leaders
+    assert [each.upgrade for each in leaders] == [Upgrade(0, "power", 3.0), Upgrade(1, "power", 3.0)]
+
+
+def test_the_upgrade_that_makes_a_network_feasible_leads():
+    (leader,) = study(two_cells([100, 100], backhaul=[0.5, 3], min_sinr=1)).leaders
+    assert leader.upgrade == Upgrade(0, "backhaul", 1.0)
+
+
+def test_unlimited_backhaul_is_not_upgraded():
+    upgrades = candidate_upgrades(two_cells([1, 1], backhaul=[None, 3]), 1.0, 3.0)
+    assert [each.station for each in upgrades if each.resource == "backhaul"] == [1]
+
+
+def test_a_stop_keeps_what_was_finished():
+    cancel = threading.Event()
+    ranking = study(two_cells([1000, 10], backhaul=[2, 9]), cancel=cancel, progress=lambda _: cancel.set())
+    assert (len(ranking.outcomes), ranking.planned) == (1, 4)
+    assert ranking.outcomes[0].gain.found == pytest.approx(1, abs=0.02)
