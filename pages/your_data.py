@@ -3,36 +3,35 @@
 import streamlit as st
 
 from comp_core.ui import jobs
+from comp_core.ui.network_choice import offer_imported
 from comp_core.ui.shell import enter_page
-from comp_core.ui.your_data import uploads
 from comp_core.ui.your_data.answer import answer_step, cancel_solve
-from comp_core.ui.your_data.steps import design_step, network_step
+from comp_core.ui.your_data.network import show_link_snrs
+from comp_core.ui.your_data.steps import design_step, network_step, show_guide
 
 enter_page()
 st.title("Your data")
+inputs, outcome = st.columns(2, gap="large")
+details = st.container()
 
-st.subheader("1. Open a network")
-network = network_step()
+with inputs:
+    st.markdown("##### Your network")
+    network = network_step()
+offer_imported(network.problem if network and network.scenario is None else None)
+
 if network is None:
     cancel_solve()
-    if uploads.opened(uploads.NETWORK) is None:
-        channels, layouts, saved = st.columns(3, border=True)
-        channels.markdown(
-            "**Channels**\n\nA MATLAB or NumPy file of complex gains, in any order of axes. "
-            "Add your own beamformers to see their share of the proved optimum."
-        )
-        layouts.markdown(
-            "**A layout**\n\nCSV or xlsx with the columns `kind,name,x_m,y_m`, or lists of sites and users "
-            "in latitude and longitude, such as an OpenCellID export."
-        )
-        saved.markdown(
-            "**A scenario or a run**\n\nA file from the Download menu or the command line. "
-            "A run's designs and proof are checked again as it opens."
-        )
+    with outcome:
+        show_guide()
     st.stop()
 
-st.subheader("2. Add your own design :gray[(optional)]")
-beamformers = design_step(network)
+with inputs:
+    st.markdown("##### Your beamformers :gray[(optional)]")
+    beamformers = design_step(network)
 
-st.subheader("3. Compare" if beamformers is not None else "3. See the optimum")
-jobs.watch(*answer_step(network, beamformers))
+with outcome:
+    st.markdown("##### Check the link SNRs, then solve")
+    show_link_snrs(network)
+    watched = answer_step(network, beamformers, details)
+
+jobs.watch(*watched)

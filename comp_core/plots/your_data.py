@@ -20,7 +20,7 @@ def link_snr_figure(view: NetworkView, decibels: Floats) -> go.Figure:
         "hovertemplate": "%{hovertext}: %{z:.1f} dB<extra></extra>",
         "texttemplate": "%{z:.0f}" if decibels.size <= MOST_LABELLED_LINKS else "",
         "colorscale": "Cividis",
-        "colorbar": {"ticksuffix": " dB", "thickness": 10, "outlinewidth": 0},
+        "colorbar": {"ticksuffix": " dB", "nticks": 3, "thickness": 10, "outlinewidth": 0},
         "xgap": 2,
         "ygap": 2,
     }

@@ -78,9 +78,9 @@ class _Checker:
         if kind not in (_CELL, _STRUCT, _CHAR, *_NUMBER_CLASSES):
             return None
         head = [flags, next(parts), next(parts)]
-        if len(flags[2]) != 16:
-            raise ValueError("its flags have the wrong length")
         shape = tuple(np.frombuffer(head[1][1], f"{self._order}i4").tolist())
+        if len(flags[2]) != 16 or len(shape) < 2:
+            raise ValueError("its flags or its dimensions have the wrong length")
         self._budget.claim(shape, f"variable {name!r}", depth=depth)
         if kind in (_CELL, _STRUCT):
             count = math.prod(shape)

@@ -20,7 +20,7 @@ from comp_core.plots.view import NetworkView
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;
        max-width: 1100px; margin: 2rem auto; padding: 0 1rem; }
-.charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(420px, 1fr)); gap: 1.5rem; }
+.charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(420px, 1fr)); gap: 1.5rem; }
 figure { margin: 0; min-width: 0; break-inside: avoid; }
 figcaption { font-weight: 600; }
 table { border-collapse: collapse; margin: 1rem 0; }

@@ -3,6 +3,7 @@
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from comp_core.files.run_verifier import check_run
 from comp_core.files.saved_run import SavedRun
@@ -26,10 +27,12 @@ MOST_VIOLATIONS_SHOWN = 12
 _CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
 
 
-def answer_step(network: Network, beamformers: Complexes | None) -> list[Job[Any] | None]:
-    """Returns the jobs that the page must watch."""
+def answer_step(
+    network: Network, beamformers: Complexes | None, details: DeltaGenerator
+) -> list[Job[Any] | None]:
+    """Draws the answer here and its charts in `details`. Returns the jobs that the page must watch."""
     if network.run:
-        return _saved_run(network, network.run, beamformers)
+        return _saved_run(network, network.run, beamformers, details)
     settings = state.settings()
     wanted = (network.problem, settings.gap, settings.time_limit)
     actions = st.container(horizontal=True, vertical_alignment="center")
@@ -38,9 +41,6 @@ def answer_step(network: Network, beamformers: Complexes | None) -> list[Job[Any
         st.session_state["data_wanted"] = wanted
     if st.session_state.get("data_wanted") != wanted:
         cancel_solve()
-        actions.caption(
-            "Check the link SNRs above first: wrong units give a right answer to the wrong question."
-        )
         return []
     job = solve_job(SOLVE, network.problem, again=pressed, certificate=True).wait(0.3)
     if job.active:
@@ -50,7 +50,7 @@ def answer_step(network: Network, beamformers: Complexes | None) -> list[Job[Any
         st.info(notice, icon=":material/hourglass_top:")
     if job.latest is None:
         return [job]
-    results, diagnosis = _show(network, [job.latest], beamformers, running=job.active)
+    results, diagnosis = _show(network, [job.latest], beamformers, details, running=job.active)
     if not job.active:
         with actions:
             _downloads(
@@ -64,7 +64,9 @@ def cancel_solve() -> None:
     jobs.forget(SOLVE)
 
 
-def _saved_run(network: Network, run: SavedRun, beamformers: Complexes | None) -> list[Job[Any] | None]:
+def _saved_run(
+    network: Network, run: SavedRun, beamformers: Complexes | None, details: DeltaGenerator
+) -> list[Job[Any] | None]:
     """A file's word that a design is optimal is not shown until its proof has been checked."""
     cancel_solve()
     job = jobs.run(CHECK, run, lambda task: check_run(run, task.cancel)).wait(0.3)
@@ -78,33 +80,40 @@ def _saved_run(network: Network, run: SavedRun, beamformers: Complexes | None) -
         return []
     st.success(markdown_text(f"This run was checked again. {job.result}"), icon=":material/verified:")
     actions = st.container()
-    results, diagnosis = _show(network, list(run.results), beamformers, running=False)
+    results, diagnosis = _show(network, list(run.results), beamformers, details, running=False)
     with actions:
         _downloads(SavedRun(run.problem, results, run.scenario, run.gap, run.time_limit))
     return [diagnosis]
 
 
 def _show(
-    network: Network, results: list[Result], beamformers: Complexes | None, running: bool
+    network: Network,
+    results: list[Result],
+    beamformers: Complexes | None,
+    details: DeltaGenerator,
+    running: bool,
 ) -> tuple[list[Result], Job[Any] | None]:
     view, best = network.view, results[0]
     if beamformers is None:
         show_headline(view, best, results[1] if len(results) > 1 else None, key="data", running=running)
+        if len(results) == 1 and best.design:
+            st.caption("To see your own design's share of this, add it under “Your beamformers”.")
     else:
         faint_off = st.session_state.get("data_faint", False)
         score = score_design(network.problem, beamformers, best, off_below_db=FAINT_DB if faint_off else None)
         note = f"Yours: {view.rate(score.design.objective)}. {verdict(view, best, running)}"
-        headline(str(score), f"{note} {effort(view, best, running)}", key="data")
+        headline(str(score), f"{note} {effort(view, best, running)} {best.message}", key="data")
         _show_audit(view, score, faint_off)
         others = [result for result in results[1:] if result.method != OWN_METHOD]
         results = [best, *([as_result(score.design)] if score.ok else []), *others]
     if best.status == Status.INFEASIBLE:
         return results, show_diagnosis(view, network.problem, DIAGNOSIS)
     other = results[1] if len(results) > 1 else None
-    show_maps(view, best, other, key="data", height=400 if network.scenario else 260)
+    show_maps(view, best, other, key="data", height=320 if network.scenario else 280)
     if not network.scenario:
-        st.caption("The channels come with no positions, so this is a diagram: stations below, users above.")
-    show_details(view, network.problem, best, other, key="data")
+        st.caption("Channels have no positions, so this is a diagram: stations below, users above.")
+    with details:
+        show_details(view, network.problem, best, other, key="data")
     return results, None
 
 
@@ -124,7 +133,7 @@ def _show_audit(view: NetworkView, score: Score, faint_off: bool) -> None:
             "Switch off faint links",
             key="data_faint",
             persist_state="session",
-            help=f"Sets to zero each beamformer that is {-FAINT_DB:.0f} dB or more below its station's budget.",
+            help=f"Zeroes each beamformer that is {-FAINT_DB:.0f} dB or more below its station's budget.",
         )
 
 

@@ -8,7 +8,6 @@ from comp_core.files.arrays.axes import KEPT, MERGED, PRESETS, Axes, axis_names
 from comp_core.files.arrays.variables import shape_text
 from comp_core.ui.your_data.uploads import Opened
 
-PER_ROW = 4
 _PICKED = ("draw", "subcarrier", "time", "rx_antenna", "other")
 _SHOWN = {
     "station*antenna": "stations·antennas (station by station)",
@@ -90,9 +89,9 @@ def pick_controls(file: Opened, sizes: dict[str, int], first: dict[str, Any] | N
     return picks
 
 
-def cells(count: int) -> list[Any]:
+def cells(count: int, per_row: int = 3) -> list[Any]:
     """Columns for `count` controls, in as many rows as they need."""
-    width = min(max(count, 2), PER_ROW)
+    width = min(max(count, 2), per_row)
     return [column for _ in range(0, count, width) for column in st.columns(width)][:count]
 
 

@@ -104,7 +104,7 @@ def _limits(file: Opened, variable: str) -> dict[str, Any]:
     }
     asked = [name for name in controls if name not in stored]
     typed = {}
-    for name, cell in zip(asked, cells(len(asked)), strict=True):
+    for name, cell in zip(asked, cells(len(asked), per_row=2), strict=True):
         label, first, node, empty, _ = controls[name]
         typed[name] = cell.text_input(
             label,

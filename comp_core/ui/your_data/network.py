@@ -41,19 +41,18 @@ class Network:
         return NetworkView.of_problem(self.problem, state.settings().unit)
 
 
-def show_preview(network: Network) -> None:
-    problem, view = network.problem, network.view
+def show_link_snrs(network: Network) -> None:
+    problem = network.problem
     stations, users, antennas = problem.channels.shape
-    st.markdown(f"**Link SNRs (dB)** &nbsp; :gray[stations {stations} · users {users} · antennas {antennas}]")
-    height = min(70 + 34 * stations, 320)
-    chart(link_snr_figure(view, link_snr_db(problem)), "data_snr", height=height, alt="The SNR of each link")
-    st.caption(snr_summary(problem))
+    figure = link_snr_figure(network.view, link_snr_db(problem))
+    chart(figure, "data_snr", height=min(50 + 28 * max(stations, 2), 260), alt="The SNR of each link, in dB")
+    st.caption(f"Stations: {stations}. Users: {users}. Antennas: {antennas}. {snr_summary(problem)}")
     for warning in snr_warnings(problem, from_positions=network.scenario is not None):
         st.warning(markdown_text(warning), icon=":material/warning:")
+
+
+def show_places_and_notes(network: Network) -> None:
     if network.scenario:
-        chart(network_figure(view), "data_places", height=300, alt="The stations and users")
-
-
-def show_notes(network: Network) -> None:
+        chart(network_figure(network.view), "data_places", height=280, alt="The stations and users")
     for note in network.notes:
         st.info(markdown_text(note), icon=":material/info:")

@@ -1,5 +1,7 @@
 """The two steps that take files: the network, and the user's own design."""
 
+from typing import Literal
+
 import streamlit as st
 
 from comp_core.files import example
@@ -16,80 +18,101 @@ from comp_core.ui.your_data import uploads
 from comp_core.ui.your_data.arrays_form import axes_control, pick_controls, variable_control
 from comp_core.ui.your_data.channels_form import channels_form
 from comp_core.ui.your_data.layout_form import TABLE_TYPES, layout_form
-from comp_core.ui.your_data.network import Network, show_notes, show_preview
+from comp_core.ui.your_data.network import Network, show_places_and_notes
 from comp_core.ui.your_data.uploads import DESIGN, NETWORK, Opened
 
 ARRAY_TYPES = ["mat", "npy", "npz"]
+_GUIDE = {
+    "Channels": "A MATLAB or NumPy file of complex gains, in any order of axes. "
+    "Add your own beamformers to see their share of the proved optimum.",
+    "A layout": "CSV or xlsx with the columns `kind,name,x_m,y_m`, or lists of sites and users in "
+    "latitude and longitude, such as an OpenCellID export.",
+    "A scenario or a run": "A file from the Download menu or the command line. "
+    "A run's designs and proof are checked again as it opens.",
+}
 
 
 def network_step() -> Network | None:
-    left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
-    with left:
-        uploads.uploader(NETWORK, "Your network", [*ARRAY_TYPES, *TABLE_TYPES, "json"], uploads.read_network)
-    with right.container(horizontal=True):
-        st.button("Try an example", on_click=uploads.open_example, help="Made-up channels and beamformers.")
+    uploads.uploader(NETWORK, "Your network", [*ARRAY_TYPES, *TABLE_TYPES, "json"], uploads.read_network)
+    file = uploads.opened(NETWORK)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if file:
+            _title(file)
+            st.space("stretch")
+        kind: Literal["tertiary", "secondary"] = "tertiary" if file else "secondary"
+        if file and file.defaults:
+            about = markdown_text(example.ABOUT)
+            st.download_button(
+                ":material/download: Save this file",
+                example.example_bytes,
+                example.NAME,
+                type=kind,
+                on_click="ignore",
+                help=about,
+            )
+        else:
+            about = "Made-up channels and beamformers."
+            st.button(
+                ":material/science: Try an example", on_click=uploads.open_example, type=kind, help=about
+            )
         st.button(
-            "Use the network on Explore",
+            ":material/map: Use the network on Explore",
             on_click=lambda: uploads.put(NETWORK, Opened(uploads.EXPLORE, None)),
+            type=kind,
             help="To score your own design on it.",
         )
+    try:
+        network = _network(file) if file else None
+    except ValueError as error:
+        st.error(markdown_text(str(error)), icon=":material/error:")
+        return None
+    if file and network:
+        show_places_and_notes(network)
+        if network.scenario and file.content is not None:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                if st.button("Open in Explore", icon=":material/map:", help="Replaces the network there."):
+                    state.open_in_explore(network.scenario)
+                st.caption("Power, backhaul and the other radio settings can be changed there.")
+    return network
+
+
+def show_guide() -> None:
+    """What to do next, while there is no network to show."""
     file = uploads.opened(NETWORK)
     if file is None:
-        return None
-    controls, preview = st.columns([3, 2], gap="large")
-    network = None
-    with controls:
-        _title(file)
-        try:
-            network = _network(file)
-        except ValueError as error:
-            st.error(markdown_text(str(error)), icon=":material/error:")
-        else:
-            if network:
-                show_notes(network)
-            elif isinstance(file.content, Variables):
-                preview.info("Say what each axis is, or choose a preset. The link SNRs will show here.")
-    if network:
-        with preview:
-            show_preview(network)
-        if network.scenario and file.content is not None:
-            controls.caption(
-                "Power, backhaul, antennas and the other radio settings can be changed on Explore."
-            )
-            if controls.button("Open in Explore", icon=":material/map:", help="Replaces the network there."):
-                state.open_in_explore(network.scenario)
-    return network
+        for title, text in _GUIDE.items():
+            st.container(border=True).markdown(f"**{title}.** {text}")
+    elif isinstance(file.content, Variables):
+        st.info("Say what each axis is and fill in the rest. The link SNRs will then show here.")
 
 
 def design_step(network: Network) -> Complexes | None:
     """The user's beamformers, if there are any and their axes are named."""
-    left, right = st.columns([3, 2], gap="large", vertical_alignment="center")
-    with left:
-        uploads.uploader(DESIGN, "Your beamformers", ARRAY_TYPES, read_variables)
+    uploads.uploader(DESIGN, "Your beamformers", ARRAY_TYPES, read_variables)
     source, file = uploads.opened(NETWORK), uploads.opened(DESIGN)
     if file is None:
         if source and isinstance(source.content, Variables) and len(_candidates(source.content, network)) > 1:
             same = Opened(source.name, source.content)
-            right.button("They are in the same file", on_click=uploads.put, args=(DESIGN, same))
+            st.button("They are in the same file", on_click=uploads.put, args=(DESIGN, same))
         return None
-    right.button("Remove the design", on_click=uploads.put, args=(DESIGN, None))
-    with st.columns([3, 2], gap="large")[0]:
-        _title(file, with_download=False)
-        variables = file.content
-        names = list(dict.fromkeys(_candidates(variables, network) + likely_variables(variables)))
-        # The channels have the same size as the beamformers, but are never the first choice.
-        if source and source.content is variables:
-            names.sort(key=lambda name: name == network.variable)
-        variable = variable_control(file, names, BEAMFORMERS, "Beamformers (in √W)")
-        try:
-            sizes = axes_control(file, variable, evident_axes(variables, variable, network.problem))
-            if sizes is None:
-                return None
-            picks = pick_controls(file, sizes, network.picks)
-            return beamformers_from(variables, network.problem, variable, list(sizes), picks)
-        except ValueError as error:
-            st.error(markdown_text(str(error)), icon=":material/error:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _title(file)
+        st.space("stretch")
+        st.button(":material/close: Remove", on_click=uploads.put, args=(DESIGN, None), type="tertiary")
+    variables = file.content
+    names = list(dict.fromkeys(_candidates(variables, network) + likely_variables(variables)))
+    if source and source.content is variables:  # The channels are the right size too, but never the design.
+        names.sort(key=lambda name: name == network.variable)
+    variable = variable_control(file, names, BEAMFORMERS, "Beamformers (in √W)")
+    try:
+        sizes = axes_control(file, variable, evident_axes(variables, variable, network.problem))
+        if sizes is None:
             return None
+        picks = pick_controls(file, sizes, network.picks)
+        return beamformers_from(variables, network.problem, variable, list(sizes), picks)
+    except ValueError as error:
+        st.error(markdown_text(str(error)), icon=":material/error:")
+        return None
 
 
 def _network(file: Opened) -> Network | None:
@@ -110,16 +133,5 @@ def _candidates(variables: Variables, network: Network) -> list[str]:
     return [name for name in likely_variables(variables) if variables.arrays[name].size % size == 0]
 
 
-def _title(file: Opened, with_download: bool = True) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f":material/draft: **{markdown_text(file.name)}**", width="content")
-        if file.defaults and with_download:
-            st.download_button(
-                "Download this made-up file",
-                example.example_bytes,
-                example.NAME,
-                type="tertiary",
-                icon=":material/download:",
-                on_click="ignore",
-                help=markdown_text(example.ABOUT),
-            )
+def _title(file: Opened) -> None:
+    st.markdown(f":material/draft: **{markdown_text(file.name)}**", width="content")
