@@ -51,9 +51,12 @@ def node_traces(view: NetworkView, design: Design | None = None) -> list[Trace]:
     outline = {"color": PAPER, "width": 1.5}
     station_marker = {"symbol": "triangle-up", "size": size + 7, "color": INK, "line": outline}
     user_marker = {"size": size, "color": list(view.user_colours), "line": outline}
+    sides = ["bottom center"] * len(stations) + ["top center"] * len(users)
+    if view.station_places is not None:
+        sides = _label_sides(np.vstack([stations, users]))
     return [
-        _markers("station", view.stations, stations, station_notes, station_marker, "bottom center"),
-        _markers("user", view.users, users, user_notes, user_marker, "top center"),
+        _markers("station", view.stations, stations, station_notes, station_marker, sides[: len(stations)]),
+        _markers("user", view.users, users, user_notes, user_marker, sides[len(stations) :]),
     ]
 
 
@@ -96,8 +99,16 @@ def _places(view: NetworkView) -> tuple[Floats, Floats]:
     return row(len(view.stations), 0), row(len(view.users), 1)
 
 
+def _label_sides(places: Floats) -> list[str]:
+    """For each node, the side that faces away from its nearest neighbours."""
+    offsets = places[:, None] - places[None]
+    away = (offsets / np.maximum(np.linalg.norm(offsets, axis=2, keepdims=True), 1.0) ** 3).sum(axis=1)
+    quarters = np.round(np.arctan2(away[:, 1], away[:, 0]) / (np.pi / 2)).astype(int) % 4
+    return [("middle right", "top center", "middle left", "bottom center")[quarter] for quarter in quarters]
+
+
 def _markers(
-    kind: str, names: tuple[str, ...], places: Floats, notes: list[str], marker: Trace, side: str
+    kind: str, names: tuple[str, ...], places: Floats, notes: list[str], marker: Trace, sides: list[str]
 ) -> Trace:
     return {
         "type": "scatter",
@@ -108,7 +119,7 @@ def _markers(
         "y": places[:, 1].tolist(),
         "customdata": [[kind, index] for index in range(len(names))],
         "text": [plotly_text(name, LABEL_LENGTH) for name in names],
-        "textposition": side,
+        "textposition": sides,
         "textfont": {"size": 13 if len(names) <= 16 else 10},
         "hovertext": [f"<b>{plotly_text(name)}</b>{note}" for name, note in zip(names, notes, strict=True)],
         "hoverinfo": "text",

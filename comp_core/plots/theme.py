@@ -28,6 +28,8 @@ _METHOD_STYLES = {
     "fast": ("#1fa37c", "dashdot"),
     "nearest": ("#cc79a7", "dot"),
     "full_cooperation": ("#a39a2e", "longdashdot"),
+    "You": ("#c9503c", "dash"),
+    "Your design": ("#c9503c", "dash"),
 }
 
 _AXIS = {

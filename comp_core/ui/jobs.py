@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import streamlit as st
 from streamlit.runtime import Runtime
@@ -58,6 +58,8 @@ class Job(Generic[T]):
 
     def start(self) -> None:
         SCHEDULER.submit(self.task)
+        if SCHEDULER.place(self.task):
+            _make_room()
 
     def stop(self) -> None:
         SCHEDULER.cancel(self.task)
@@ -68,32 +70,47 @@ class Job(Generic[T]):
         return _snapshot(self.key, self.task)
 
 
-def run(slot: str, key: Any, work: Callable[[Task], T], *, again: bool = False, start: bool = True) -> Job[T]:
+class _Entry(NamedTuple):
+    key: Any
+    task: Task
+    page: str | None
+    """The page that last asked for it; None for a job that goes on whatever page is on show."""
+
+
+def run(
+    slot: str,
+    key: Any,
+    work: Callable[[Task], T],
+    *,
+    again: bool = False,
+    start: bool = True,
+    background: bool = False,
+) -> Job[T]:
     """The slot's job for `key`. A new key, or `again`, cancels the old job and starts `work(task)`.
 
     With `start=False` the job waits for `Job.start`, so that a page can draw before it competes.
+    On a full server a job gives way to those of the tab's next page, unless it is a `background` one.
     """
-    slots = st.session_state.setdefault("jobs", {})
-    old_key, task = slots.get(slot, (None, None))
+    old_key, task, _ = _slots().get(slot, (None, None, None))
     if task is None or again or task.abandoned or old_key != key:
         forget(slot)
         task = Task(work, *_this_tab())
-        slots[slot] = key, task
+    _slots()[slot] = _Entry(key, task, None if background else _this_page())
     if start:
-        SCHEDULER.submit(task)
+        _snapshot(key, task).start()
     return _snapshot(key, task)
 
 
 def current(slot: str) -> Job[Any] | None:
     """The slot's job, whatever its key. Starts nothing."""
-    entry = st.session_state.get("jobs", {}).get(slot)
-    return _snapshot(*entry) if entry else None
+    entry = _slots().get(slot)
+    return _snapshot(entry.key, entry.task) if entry else None
 
 
 def forget(slot: str) -> None:
     """Cancel the slot's job and drop its result."""
-    if entry := st.session_state.get("jobs", {}).pop(slot, None):
-        SCHEDULER.cancel(entry[1])
+    if entry := _slots().pop(slot, None):
+        SCHEDULER.cancel(entry.task)
 
 
 def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
@@ -136,6 +153,24 @@ def show_status(*jobs: Job[Any] | None) -> None:
         st.error(markdown_text(message), icon=":material/error:")
     if queued := [job for job in present if job.place]:
         st.info(queue_notice(min(queued, key=lambda job: job.place)), icon=":material/hourglass_top:")
+
+
+def _slots() -> dict[str, _Entry]:
+    return st.session_state.setdefault("jobs", {})
+
+
+def _make_room() -> None:
+    """Drop the unfinished jobs of pages that the tab has left, so that it does not queue behind itself."""
+    if get_script_run_ctx(suppress_warning=True) is None:  # A download is built outside any page.
+        return
+    for slot, entry in list(_slots().items()):
+        if entry.page not in (None, _this_page()) and entry.task.state != "done":
+            forget(slot)
+
+
+def _this_page() -> str:
+    context = get_script_run_ctx()
+    return context.page_script_hash if context else ""
 
 
 def _snapshot(key: Any, task: Task) -> Job[Any]:

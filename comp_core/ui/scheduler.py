@@ -11,6 +11,8 @@ State = Literal["queued", "running", "done"]
 
 GRACE_SECONDS = 5.0
 """How long a tab may be disconnected before its work is cancelled. A Wi-Fi hiccup is shorter."""
+UNFINISHED = object()
+"""Long work returns this between its steps. It is called again once those who waited have had a turn."""
 
 
 class Task:
@@ -86,8 +88,9 @@ class Scheduler:
             threading.Thread(target=self._run, args=(task,), name="comp-job", daemon=True).start()
 
     def _run(self, task: Task) -> None:
+        outcome = None
         try:
-            task.result = task.work(task)
+            outcome = task.work(task)
         except Exception as error:
             if not isinstance(error, ValueError):  # A ValueError is bad input, which the page explains.
                 logging.getLogger(__name__).exception("A background job failed.")
@@ -95,7 +98,12 @@ class Scheduler:
         finally:
             with self._lock:
                 self._running.remove(task)
-                self._finish(task)
+                if outcome is UNFINISHED and not task.cancel.is_set():
+                    task.state = "queued"
+                    self._waiting.append(task)
+                else:
+                    task.result = None if outcome is UNFINISHED else outcome
+                    self._finish(task)
                 self._start_waiting()
 
     @staticmethod

@@ -6,6 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from comp_core.ui import state
+from comp_core.ui.text import markdown_text
 
 ASSETS = Path(__file__).parent / "assets"
 OTHER_PAGES = {
@@ -27,6 +28,10 @@ def run_app() -> None:
     page = st.navigation(_pages(), position="top")
     st.html(ASSETS / "app.css")
     state.follow_url()
+    if state.link_error():
+        st.warning(markdown_text(state.link_error()), icon=":material/link_off:")
+    else:
+        st.empty()  # Holds the place, so that the page below is not mounted anew when the warning goes.
     token = _inside_shell.set(True)
     try:
         page.run()
@@ -47,10 +52,6 @@ def _pages() -> list[st.Page]:
     # Streamlit serves the default page at the root only, so a hidden page sends /explore there.
     return [
         st.Page("pages/explore.py", title="Explore", url_path="root", default=True),
-        *(
-            st.Page(f"pages/{name}.py", title=title)
-            for name, title in OTHER_PAGES.items()
-            if (Path(__file__).parents[2] / f"pages/{name}.py").exists()  # TEMPORARY
-        ),
+        *(st.Page(f"pages/{name}.py", title=title) for name, title in OTHER_PAGES.items()),
         st.Page(state.open_in_explore, title="Explore", url_path="explore", visibility="hidden"),
     ]

@@ -28,12 +28,17 @@ def solve_job(
     **options: Any,
 ) -> Job[Result]:
     """Solve in the background, at the tab's gap and time limit unless `options` say otherwise."""
-    options = {"gap": state.settings().gap, "time_limit": state.settings().time_limit} | options
+    key = solve_key(problem, method, **options)
 
     def work(task: Task) -> Result:
-        return solve(problem, method, progress=_reporter(task, method), cancel=task.cancel, **options)
+        return solve(problem, method, progress=_reporter(task, method), cancel=task.cancel, **key[2])
 
-    return jobs.run(slot, (problem, method, options), work, again=again, start=start)
+    return jobs.run(slot, key, work, again=again, start=start)
+
+
+def solve_key(problem: Problem, method: str, **options: Any) -> tuple[Problem, str, dict[str, Any]]:
+    """The `Job.key` of such a solve."""
+    return problem, method, {"gap": state.settings().gap, "time_limit": state.settings().time_limit} | options
 
 
 def waiting_notice(job: Job[Any]) -> str:

@@ -1,0 +1,23 @@
+"""The link to the tab's network."""
+
+from urllib.parse import urlsplit
+
+import streamlit as st
+
+from comp_core.ui import state
+from comp_core.ui.links import LINK_PARAMETER
+
+
+def share_menu() -> None:
+    with st.popover("Share", icon=":material/link:", help="A link to this network and its settings."):
+        try:
+            link = f"{st.context.url or ''}?{LINK_PARAMETER}={state.link_code()}"
+        except ValueError as error:
+            st.warning(str(error))
+            return
+        st.markdown("This link holds the whole network and its settings. So does the address bar.")
+        st.code(link, language=None, width=440)
+        if urlsplit(link).hostname in ("localhost", "127.0.0.1"):
+            st.caption(
+                "It names this computer. Others can open it if they run CoMP Explorer on the same port."
+            )
