@@ -78,8 +78,10 @@ def offer_trimmed(run: Run, beamformers: Complexes) -> bool:
     problem = run.problem
     beamformers = within_budget(beamformers)
     rates = achieved_rates(problem, beamformers)
-    if problem.weights @ rates <= run.lower_bound:
+    links = link_powers(beamformers) > 0
+    least_loss = problem.weights.min() * np.max(links @ rates - problem.backhaul, initial=0.0)
+    if problem.weights @ rates - least_loss <= run.lower_bound:
         return False
-    targets = trim_rates(problem, link_powers(beamformers) > 0, rates)
+    targets = trim_rates(problem, links, rates)
     exact = None if targets is None else meet_rates(problem, beamformers, targets)
     return exact is not None and run.offer(exact)

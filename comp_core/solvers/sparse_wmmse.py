@@ -11,14 +11,11 @@ import numpy as np
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem, strongest_links
 from comp_core.model.result import Result, StopReason
-from comp_core.solvers.conic.beams import Beams, entries_per_link, usable_links
+from comp_core.solvers.conic.beams import Beams, affordable_links, usable_links
 from comp_core.solvers.conic.program import MODELLING, Interrupted, Program
 from comp_core.solvers.power_control import achieved_rates, link_powers, offer_trimmed, within_budget
 from comp_core.solvers.run import Run
 
-MAX_LINKS = 800
-MAX_ENTRIES = 1_100_000
-"""The most channel coefficients in the QCQP. One link per user fits at every size that is allowed."""
 MAX_ITERATIONS = 150
 PATIENCE = 10
 """It has converged once this many iterations in a row move no rate by more than `SETTLED`."""
@@ -89,16 +86,16 @@ class WeightedMseStep:
         powers = link_powers(beamformers)
         reweighted = np.where(powers > 0, powers + SMOOTHING * self.link_off, 0.0)
         size = np.sqrt(np.where(self._limited[:, None], reweighted, powers.max(axis=0)))[self._links]
-        self._load.value = np.sqrt(rates[users] / capacity[stations]) / np.where(size > 0, size, np.inf)
+        load = np.sqrt(rates[users] / capacity[stations]) / np.where(size > 0, size, np.inf)
 
         # With receiver u and MSE weight ρ, user k costs α ρ ((1 − u signal)² + u² leakage²) + a constant.
         received = np.abs(np.einsum("bkm,bjm->kj", problem.scaled_channels, beamformers)) ** 2
         receiver = np.sqrt(received.diagonal()) / (1 + received.sum(axis=1))
         importance = problem.weights / problem.weights.max()
-        self._aim.value = np.sqrt(importance * np.exp(achieved_rates(problem, beamformers)))
-        self._weight.value = self._aim.value * receiver
+        aim = np.sqrt(importance * np.exp(achieved_rates(problem, beamformers)))
 
-        answer = self._program.solve(self._beams.variable, self._beams.per_entry(size))
+        values = {self._load: load, self._aim: aim, self._weight: aim * receiver}
+        answer = self._program.solve(values, self._beams.variable, self._beams.per_entry(size))
         return within_budget(self._beams.beamformers(answer)) if answer.has_point else None
 
 
@@ -147,7 +144,7 @@ def _first_beamformers(problem: Problem, links: Flags) -> Complexes:
 
 def _candidate_links(problem: Problem) -> tuple[Flags, str]:
     links = usable_links(problem)
-    affordable = min(MAX_LINKS, MAX_ENTRIES // entries_per_link(problem))
+    affordable = affordable_links(problem)
     if links.sum() <= affordable:
         return links, ""
     count = affordable // problem.n_users

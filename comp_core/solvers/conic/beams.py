@@ -8,6 +8,10 @@ from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
 from comp_core.solvers.conic.program import Answer
 
+MAX_LINKS = 800
+MAX_ENTRIES = 1_100_000
+"""The most channel coefficients in one program."""
+
 
 def usable_links(problem: Problem) -> Flags:
     """The allowed links whose station has backhaul for the user's floor and is heard by someone.
@@ -19,8 +23,10 @@ def usable_links(problem: Problem) -> Flags:
     return problem.allowed_links & carries & problem.link_snr.any(axis=1, keepdims=True)
 
 
-def entries_per_link(problem: Problem) -> int:
-    return 4 * problem.n_users * min(problem.n_antennas, problem.n_users)
+def affordable_links(problem: Problem) -> int:
+    """How many links a program may hold. One per user fits at every size that is allowed."""
+    entries_per_link = 4 * problem.n_users * min(problem.n_antennas, problem.n_users)
+    return min(MAX_LINKS, MAX_ENTRIES // entries_per_link)
 
 
 class Beams:
