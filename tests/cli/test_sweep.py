@@ -1,0 +1,216 @@
+import csv
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+from comp_core import Scenario, solve
+from comp_core.cli.main import main
+from comp_core.files import save_scenario
+from comp_core.studies.sweeps import executors
+from comp_core.studies.sweeps.plan import solve_case
+from comp_core.studies.sweeps.table import HEADER, encode_rows
+from tests.sweep_rows import made_up, small_sweep
+
+SWEEP = small_sweep(values=(5, 60), methods=("optimal", "nearest"), draws=10)
+WORDS = [
+    *("sweep", "--backhaul", "5,60", "--methods", "optimal,nearest", "--draws", "10"),
+    *("--stations", "2", "--users", "2", "--antennas", "2"),
+]
+PATIENCE_SECONDS = 300  # For a first compilation on a busy machine; a passing test never waits it.
+# The real command, but it pauses after five rows, with most solves not yet handed out, at any machine's pace.
+FREEZING_COMMAND = """
+import os, signal, sys
+from comp_core.cli.main import main
+from comp_core.studies.sweeps import executors, journal
+
+def append_and_freeze(self, row, append=journal.Journal.append):
+    append(self, row)
+    if len(self.rows) == 5:
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background jobs ignore it.
+executors.LOOKAHEAD = 12
+journal.Journal.append = append_and_freeze
+sys.exit(main())
+"""
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="They send POSIX signals.")
+
+
+def answers(content):
+    """Every cell but the time taken."""
+    return [line | {"seconds": None} for line in csv.DictReader(content.decode().splitlines())]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    """The sweep with no executor at all."""
+    return answers(HEADER + encode_rows(SWEEP, [solve_case(SWEEP, case) for case in SWEEP.cases()]))
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "sweep.csv"
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+@contextmanager
+def frozen_midway(out, *flags):
+    command = [sys.executable, "-c", FREEZING_COMMAND, *WORDS, "--out", str(out), *flags]
+    root = Path(__file__).parents[2]
+    with psutil.Popen(
+        command, cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            wait_until(lambda: process.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
+            assert len(answers(out.read_bytes())) == 5
+            yield process
+        finally:
+            if process.poll() is None:
+                process.kill()
+
+
+def test_a_killed_sweep_leaves_no_worker_and_resumes_with_nothing_lost_or_repeated(out, expected, capsys):
+    with frozen_midway(out, "--workers", "2") as process:
+        children = process.children()
+        process.kill()
+    assert len(children) >= 2
+    wait_until(lambda: all(map(is_gone, children)))
+    torn = out.read_bytes()[:-40]
+    out.write_bytes(torn)
+
+    assert main([*WORDS, "--out", str(out), "--workers", "1"]) == 0
+    assert out.read_bytes().startswith(torn[: torn.rindex(b"\n")])
+    assert answers(out.read_bytes()) == expected
+    printed = capsys.readouterr()
+    assert "40/40" in printed.err
+    assert "Share (%)" in printed.out
+
+    finished = out.read_bytes()
+    assert main([*WORDS, "--out", str(out)]) == 0
+    assert main([*WORDS, "--out", str(out), "--seed", "1"]) == 2
+    assert "seed 0, not 1" in capsys.readouterr().err
+    assert out.read_bytes() == finished
+
+
+def test_ctrl_c_says_how_to_resume(out):
+    with frozen_midway(out, "--workers", "1") as process:
+        process.send_signal(signal.SIGINT)
+        process.resume()
+        errors = process.communicate(timeout=PATIENCE_SECONDS)[1]
+    assert process.returncode == 130
+    assert "of 40 solves; the same command resumes it" in errors
+    assert "Traceback" not in errors
+
+
+def test_a_killed_local_worker_is_replaced(out, expected):
+    with frozen_midway(out, "--workers", "1") as process:
+        (worker,) = (child for child in process.children() if "--multiprocessing-fork" in child.cmdline())
+        worker.kill()
+        process.resume()
+        errors = process.communicate(timeout=PATIENCE_SECONDS)[1]
+    assert process.returncode == 0, errors
+    assert answers(out.read_bytes()) == expected
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_file(out, expected):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
+        pids = client.run(os.getpid)
+        with frozen_midway(out, "--scheduler", cluster.scheduler_address) as process:
+            # One that is solving, or that holds results which the sweep has yet to fetch.
+            work = client.processing(), client.has_what()
+            victim = next(address for address in pids if any(each.get(address) for each in work))
+            os.kill(pids[victim], signal.SIGKILL)
+            wait_until(lambda: victim not in client.nthreads())
+            process.resume()
+            errors = process.communicate(timeout=PATIENCE_SECONDS)[1]
+    assert process.returncode == 0, errors
+    assert answers(out.read_bytes()) == expected
+
+
+def test_a_scheduler_that_does_not_answer_is_one_line(out, capsys, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        assert main([*WORDS, "--out", str(out), "--scheduler", address]) == 2
+    assert f"error: No Dask scheduler answers at {address}" in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_without_dask_the_extra_is_named(out, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert main([*WORDS, "--out", str(out), "--scheduler", "tcp://127.0.0.1:8786"]) == 2
+    assert 'the extra "dask"' in capsys.readouterr().err
+
+
+def test_the_floor_can_vary_on_a_saved_scenario(out, tmp_path):
+    scenario = Scenario.paper(4, stations=2, users=2, power_dbm=30).edit("U1", x_m=0, y_m=0)
+    save_scenario(tmp_path / "net.json", scenario)
+    words = [
+        "sweep",
+        "--min-sinr-db",
+        "-5,0,none",
+        "--backhaul",
+        "200",
+        "--scenario",
+        str(tmp_path / "net.json"),
+    ]
+    assert main([*words, "--methods", "optimal", "--draws", "1", "--out", str(out), "--workers", "1"]) == 0
+    rows = answers(out.read_bytes())
+    assert [(row["parameter"], row["value"]) for row in rows] == [
+        ("min_sinr_db", value) for value in ("-inf", "-5", "0")
+    ]
+    assert float(rows[-1]["lower_bound"]) == solve(scenario.problem()).lower_bound
+
+
+def test_a_solve_that_raised_fails_the_command(out, capsys):
+    sweep = small_sweep(methods=("optimal",), draws=1)
+    out.write_bytes(HEADER + encode_rows(sweep, [made_up(0, "optimal", stop="error", message="It broke")]))
+    assert main([*WORDS, "--backhaul", "100", "--methods", "optimal", "--draws", "1", "--out", str(out)]) == 1
+    assert "It broke" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("", "Say what to vary"),
+        ("--backhaul 1,2 --power-dbm 30,40", "varies one limit"),
+        ("--backhaul 1,,2", "--backhaul"),
+        ("--backhaul -5", "must be a number from 0"),
+        ("--power-dbm none", "--power-dbm"),
+        ("--backhaul 1 --methods optimal,best", "not 'best'"),
+        ("--backhaul 1 --draws 0", "draws"),
+        ("--backhaul 1 --workers 0", "--workers"),
+        ("--backhaul 1 --time-limit nan", "time limit"),
+        ("--backhaul 1 --scenario missing.json", "missing.json"),
+        ("--backhaul 1 --scenario net.json --users 3", "Leave out"),
+    ],
+)
+def test_a_bad_command_is_one_line_and_makes_no_file(out, capsys, flags, cause):
+    assert main(["sweep", *flags.split(), "--out", str(out)]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+    assert not out.exists()
