@@ -7,26 +7,26 @@ from comp_core.ui.network_choice import offer_imported
 from comp_core.ui.shell import enter_page
 from comp_core.ui.your_data.answer import answer_step, cancel_solve
 from comp_core.ui.your_data.network import show_link_snrs
-from comp_core.ui.your_data.steps import design_step, network_step, show_guide
+from comp_core.ui.your_data.steps import design_step, input_tabs, network_step, show_guide
 
 enter_page()
 st.title("Your data")
 inputs, outcome = st.columns(2, gap="large")
 details = st.container()
+network_tab, design_tab = input_tabs(inputs)
 
-with inputs:
-    st.markdown("##### Your network")
+with network_tab:
     network = network_step()
 offer_imported(network.problem if network and network.scenario is None else None)
 
 if network is None:
     cancel_solve()
+    design_tab.info("Open your network first. Your beamformers are then audited against it.")
     with outcome:
         show_guide()
     st.stop()
 
-with inputs:
-    st.markdown("##### Your beamformers :gray[(optional)]")
+with design_tab:
     beamformers = design_step(network)
 
 with outcome:

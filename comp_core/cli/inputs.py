@@ -25,10 +25,11 @@ from comp_core.files.saved import open_saved
 from comp_core.files.saved_run import SavedRun
 from comp_core.files.source import ARRAY_KINDS, ChoiceNeeded, InputFile, reading
 from comp_core.model.arrays import Complexes
+from comp_core.model.limits import MAX_STATIONS
 from comp_core.model.problem import Problem
 from comp_core.model.units import dbm_from_watts
 from comp_core.network.nodes import whole_number
-from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.network.scenario import Scenario
 
 _AXIS_FLAGS = ("variable", "axes", "pick", "conjugate", "power_gains")
 _PROBLEM_FLAGS = ("noise_w", "noise_dbm", "weights", "paired")
@@ -136,9 +137,9 @@ def _from_channels(file: InputFile, arguments: Namespace) -> Loaded:
     notes = []
     if arguments.axes is None and "axes" not in variables.texts:
         notes.append(f"Read {CHANNELS} as [{', '.join(KEPT)}], since the file uses Problem's argument names.")
-    unset = {"backhaul": "unlimited backhaul", "min_sinr": "no SINR floor"}
+    unset = {"backhaul": "unlimited backhaul (--backhaul-nats)", "min_sinr": "no SINR floor (--min-sinr-db)"}
     if assumed := [words for name, words in unset.items() if name not in limits | stored]:
-        notes.append(f"Solving with {' and '.join(assumed)}; see --backhaul-nats and --min-sinr-db.")
+        notes.append(f"Solving with {' and '.join(assumed)}.")
     return _restricted(problem, arguments, notes, links_stated="allowed_links" in stored)
 
 
@@ -157,14 +158,8 @@ def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
 
 def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
     _refuse(arguments, _AXIS_FLAGS, "with a layout")
-    choices = (getattr(arguments, name) for name in ("user_file", "centre", "stations", "users"))
-    user_file, centre, stations, users = choices
-    settings = _scenario_settings(arguments, Scenario())
-    return _from_scenario(
-        *read_layout(
-            file, user_file, centre, stations, users, arguments.encoding, arguments.decimal, settings
-        )
-    )
+    choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, "stations")}
+    return _from_scenario(*read_layout(file, settings=_scenario_settings(arguments, Scenario()), **choices))
 
 
 def _from_scenario(scenario: Scenario, notes: list[str]) -> Loaded:
@@ -178,7 +173,7 @@ def _restricted(problem: Problem, arguments: Namespace, notes: list[str], links_
     if arguments.paired:
         problem = paired_links(problem)
     if arguments.candidates is not None:
-        whole_number("--candidates", arguments.candidates, 1, MAX_CANDIDATES)
+        whole_number("--candidates", arguments.candidates, 1, MAX_STATIONS)
     if arguments.candidates is not None or not links_stated:
         problem, more = with_candidates(problem, arguments.candidates)
         notes += more

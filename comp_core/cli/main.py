@@ -74,5 +74,12 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
 
 
 def fail(message: str, status: int = EXIT_ERROR) -> int:
-    print(f"{PROGRAM}: error: {' '.join(message.split())}", file=sys.stderr)
+    print(f"{PROGRAM}: error: {one_line(message)}", file=sys.stderr)
     return status
+
+
+def one_line(text: str) -> str:
+    """Messages quote names from files, whose control characters a terminal would obey."""
+    return "".join(
+        letter if letter.isprintable() else repr(letter)[1:-1] for letter in " ".join(text.split())
+    )

@@ -16,7 +16,7 @@ from typing import Any
 from tqdm import tqdm
 
 from comp_core.cli.inputs import Loaded, add_input_arguments, load_design, load_input
-from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED
+from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import snr_summary
@@ -200,4 +200,4 @@ def _as_text(loaded: Loaded, result: Result, score: Score | None) -> str:
 
 
 def _note(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr)
+    print(f"note: {one_line(text)}", file=sys.stderr)

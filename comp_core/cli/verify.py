@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from comp_core.cli.main import EXIT_FAILED, fail
+from comp_core.cli.main import EXIT_FAILED, fail, one_line
 from comp_core.files import verify_run
 
 
@@ -14,5 +14,5 @@ def run(arguments: Namespace) -> int:
     report = verify_run(arguments.file)
     if not report.ok:
         return fail(f"{arguments.file} does not verify. {' '.join(report.failures)}", EXIT_FAILED)
-    print(report)
+    print("\n".join(map(one_line, report.findings)))
     return 0

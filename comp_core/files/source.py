@@ -132,20 +132,28 @@ def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
             return _content(stream)
     if source.seekable():
         source.seek(0)
-    data = source.read(MAX_FILE_BYTES + 1)
-    if not isinstance(data, bytes):
+    if not isinstance(source.read(0), bytes):
         raise TypeError('Give a path, or a file opened in binary mode ("rb").')
+    data = _read_past(source, MAX_FILE_BYTES)
     if len(data) > MAX_FILE_BYTES:
         raise ValueError(too_large)
     if data.startswith(b"\x1f\x8b"):  # OpenCellID's downloads are .csv.gz.
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TABLE_BYTES + 1)
+            data = _read_past(gzip.GzipFile(fileobj=io.BytesIO(data)), MAX_TABLE_BYTES)
         except (OSError, EOFError, zlib.error) as error:
             raise ValueError(f"The gzip file is truncated or damaged ({error}).") from None
         check_expanded_size(len(data), "The gzip file", MAX_TABLE_BYTES)
     if not data:
         raise ValueError("It is empty.")
     return data
+
+
+def _read_past(stream: BinaryIO | gzip.GzipFile, limit: int) -> bytes:
+    """All of the stream, or just over `limit` bytes. One `read(limit)` would always reserve that much."""
+    content = io.BytesIO()
+    while content.tell() <= limit and (block := stream.read(MEGABYTE)):
+        content.write(block)
+    return content.getvalue()
 
 
 def _named(name: str, message: str) -> str:

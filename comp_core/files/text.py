@@ -25,13 +25,20 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str
         fault = f"Line {line} is not {chosen.upper()} text"
         if chosen != "utf-8" or encoding:
             raise ValueError(f"{fault}: the file is truncated, or in another encoding.") from None
+    if _is_partly_utf8(data):
+        raise ChoiceNeeded(
+            f"{fault}, though other parts are: retype it, or state the code page.", encoding="gbk"
+        )
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
-        text = ""
-    if not text or data.startswith(codecs.BOM_UTF8):
-        raise ChoiceNeeded(f"{fault}, and a file does not say its code page.", encoding="cp1250")
+        raise ChoiceNeeded(f"{fault}, and a file does not say its code page.", encoding="cp1250") from None
     return text, [f"{fault}, so it was read as Windows-1252. If names look wrong, state the encoding."]
+
+
+def _is_partly_utf8(data: bytes) -> bool:
+    """Western text never is by chance. It is a UTF-8 file with a stray byte, or an East Asian code page."""
+    return not data.decode("utf-8", errors="ignore").isascii()
 
 
 def _marked_encoding(data: bytes) -> str | None:

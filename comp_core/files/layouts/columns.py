@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 
 from comp_core.files.layouts.sheets import Cell, Row, Sheet
 
@@ -55,10 +55,12 @@ def find_table(sheets: list[Sheet]) -> Table:
     found: list[tuple[Sheet, Table]] = []
     closest: tuple[int, list[str]] = (0, [])
     for sheet in sheets:
+        above: list[Row] = []
         for number, cells in islice(sheet.rows, HEADER_WITHIN_ROWS):
-            if table := _table_from(sheet, (number, cells)):
+            if table := _opencellid(sheet, [*above, (number, cells)]) or _headed(sheet, (number, cells)):
                 found.append((sheet, table))
                 break
+            above.append((number, cells))
             known = [_COLUMN_OF[word] for word in map(keyword, cells) if word in _COLUMN_OF]
             closest = max(closest, (number, known), key=lambda header: len(header[1]))
         if found and sheet.separator:
@@ -74,13 +76,24 @@ def find_table(sheets: list[Sheet]) -> Table:
     return found[0][1]
 
 
-def _table_from(sheet: Sheet, first: Row) -> Table | None:
-    number, cells = first
+def _opencellid(sheet: Sheet, opening: list[Row]) -> Table | None:
+    """A headerless export, if the last row read starts with a radio that we know."""
+    latitude = _OPENCELLID_COLUMNS["latitude"]
+    _, last = opening[-1]
+    if keyword(last[0]) not in _RADIOS or len(last) <= latitude:
+        return None
+    # A row above it with a number for a latitude is a cell of another radio, not a title.
+    above = [
+        (row, cells) for row, cells in opening[:-1] if cells[latitude:] and keyword(cells[latitude]).isdigit()
+    ]
+    return Table(
+        _OPENCELLID_COLUMNS, [*above, opening[-1], *sheet.rows], _OPENCELLID_WIDTH, [], sheet.separator
+    )
+
+
+def _headed(sheet: Sheet, header: Row) -> Table | None:
+    number, cells = header
     words = [keyword(cell) for cell in cells]
-    if words[0] in _RADIOS and len(words) > max(_OPENCELLID_COLUMNS.values()):
-        return Table(
-            _OPENCELLID_COLUMNS, list(chain([first], sheet.rows)), _OPENCELLID_WIDTH, [], sheet.separator
-        )
     known = [_COLUMN_OF.get(word) for word in words]
     if not ({"x_m", "y_m"} <= set(known) or {"latitude", "longitude"} <= set(known)):
         return None

@@ -69,7 +69,7 @@ def _places(table: Table, kind: str | None, decimal: str | None) -> list[Place]:
     axes = ("latitude", "longitude") if table.geographic else ("x_m", "y_m")
     numeric = [*axes, *(column for column in _LIMITS if column in table.columns)]
     rows = table.rows
-    if rows and all(keyword(table.cell(rows[0][1], axis)) in _UNITS[axis] for axis in axes):
+    if rows and _is_units_row(table, rows[0][1], axes):
         _check_units_row(table, rows[0][1], numeric)
         rows = rows[1:]
     if not rows:
@@ -128,6 +128,10 @@ def _label_column(table: Table, is_list: bool) -> str:
         return "id"
     longest = max(len(str(table.cell(cells, "name"))) for _, cells in table.rows)
     return "id" if is_list and longest > _LONGEST_MAP_LABEL and "id" in table.columns else "name"
+
+
+def _is_units_row(table: Table, cells: list[Cell], axes: tuple[str, str]) -> bool:
+    return all(str(table.cell(cells, axis)).strip("[]() ").casefold() in _UNITS[axis] for axis in axes)
 
 
 def _check_units_row(table: Table, cells: list[Cell], numeric: list[str]) -> None:

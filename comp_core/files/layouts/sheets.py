@@ -20,6 +20,7 @@ from comp_core.files.text import decode_text
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256
+_EXCEL_ROWS = 2**20  # Formatting a whole column leaves this many empty rows in a sheet.
 SEPARATORS = ",;\t|"
 
 Cell = str | float
@@ -51,9 +52,13 @@ def read_sheets(file: InputFile, encoding: str | None) -> tuple[list[Sheet], lis
 
 def _text_rows(text: str, separator: str) -> Iterator[tuple[int, Iterable[object]]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    last_line = text.rstrip().count("\n" if "\n" in text else "\r") + 1
     number = 1
     try:
         for cells in reader:
+            # The reader lets a quoted cell run on to the end of the file, swallowing the rows below.
+            if number < last_line <= reader.line_num and text.count('"') % 2:
+                raise csv.Error("a quoted cell never ends")
             if not (len(cells) == 1 and cells[0].startswith(("#", "```"))):
                 yield number, cells
             number = reader.line_num + 1
@@ -85,11 +90,10 @@ def _filled(rows: Iterator[tuple[int, Iterable[object]]]) -> Iterator[Row]:
         cells = [_cell(value) for value in values]
         while cells and cells[-1] == "":
             cells.pop()
-        if not cells:
-            continue
-        if number > MAX_ROWS or len(cells) > MAX_COLUMNS:
+        if number > (MAX_ROWS if cells else _EXCEL_ROWS) or len(cells) > MAX_COLUMNS:
             raise Refused(f"Row {number} is past the limit of {MAX_ROWS:,} rows and {MAX_COLUMNS} columns.")
-        yield number, cells
+        if cells:
+            yield number, cells
 
 
 def _cell(value: object) -> Cell:

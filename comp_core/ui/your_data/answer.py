@@ -11,8 +11,11 @@ from comp_core.files.scoring import FAINT_DB, OWN_METHOD, Score, as_result, scor
 from comp_core.model.arrays import Complexes
 from comp_core.model.audit import Violation
 from comp_core.model.result import Result, Status
+from comp_core.plots.theme import method_label
 from comp_core.plots.view import NetworkView
+from comp_core.solvers.registry import METHODS
 from comp_core.ui import jobs, state
+from comp_core.ui.explore.bound import choice, ladder
 from comp_core.ui.exports import export_menu
 from comp_core.ui.infeasible import show_diagnosis
 from comp_core.ui.jobs import Job
@@ -21,9 +24,11 @@ from comp_core.ui.solving import solve_job, waiting_notice
 from comp_core.ui.text import markdown_text
 from comp_core.ui.verdict import effort, verdict
 from comp_core.ui.your_data.network import Network
+from comp_core.ui.your_data.steps import turn_to_design
 
-SOLVE, CHECK, DIAGNOSIS = "data_solve", "data_check", "data_diagnosis"
+SOLVE, COMPARISON, CHECK, DIAGNOSIS = "data_solve", "data_comparison", "data_check", "data_diagnosis"
 MOST_VIOLATIONS_SHOWN = 12
+_UNITS = {"Mnats/s": "nats", "Mbit/s": "bits"}
 _CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
 
 
@@ -37,31 +42,67 @@ def answer_step(
     wanted = (network.problem, settings.gap, settings.time_limit)
     actions = st.container(horizontal=True, vertical_alignment="center")
     pressed = actions.button("Solve", type="primary", help="Find the optimum, with its proof.")
+    _options(actions)
     if pressed:
         st.session_state["data_wanted"] = wanted
     if st.session_state.get("data_wanted") != wanted:
         cancel_solve()
         return []
     job = solve_job(SOLVE, network.problem, again=pressed, certificate=True).wait(0.3)
-    if job.active:
-        actions.button("Stop", on_click=job.stop, help="Keep the best design and bound found so far.")
-    jobs.show_status(job)
+    rival = _comparison(network, wanted=beamformers is None, again=pressed)
+    if active := [each for each in (job, rival) if each and each.active]:
+        actions.button("Stop", on_click=_stop, args=(active,), help="Keep the best design and bound so far.")
+    jobs.show_status(job, rival)
     if not job.place and (notice := waiting_notice(job)):
         st.info(notice, icon=":material/hourglass_top:")
     if job.latest is None:
-        return [job]
-    results, diagnosis = _show(network, [job.latest], beamformers, details, running=job.active)
+        return [job, rival]
+    found = [job.latest, *([rival.result] if rival and rival.result else [])]
+    results, diagnosis = _show(network, found, beamformers, details, running=job.active)
     if not job.active:
         with actions:
             _downloads(
                 SavedRun(network.problem, results, network.scenario, settings.gap, settings.time_limit)
             )
-    return [job, diagnosis]
+    return [job, rival, diagnosis]
 
 
 def cancel_solve() -> None:
     st.session_state.pop("data_wanted", None)
     jobs.forget(SOLVE)
+    jobs.forget(COMPARISON)
+
+
+def _options(actions: DeltaGenerator) -> None:
+    with actions.popover("Options", icon=":material/tune:"):
+        st.selectbox(
+            "Compare with",
+            [name for name, method in METHODS.items() if not method.exact],
+            None,
+            method_label,
+            key="data_comparison_method",
+            persist_state="session",
+            placeholder="No other method",
+            help="A built-in method to set beside the optimum, while you have no design of your own there.",
+        )
+        choice("Rates in", "unit", _UNITS, "A nat is 1.44 bits. Channel files give rates per hertz.")
+        ladder(
+            "Gap", "gap", (1e-4, 1e-3, 0.01, 0.05), lambda gap: f"{100 * gap:g}%", "How close the proof is."
+        )
+        ladder("Time limit", "time_limit", (10, 60, 180, 600), "{:g} s".format, "Then the best so far shows.")
+
+
+def _comparison(network: Network, wanted: bool, again: bool) -> Job[Result] | None:
+    method = st.session_state.get("data_comparison_method")
+    if method is None or not wanted:
+        jobs.forget(COMPARISON)
+        return None
+    return solve_job(COMPARISON, network.problem, method, again=again)
+
+
+def _stop(active: list[Job[Result]]) -> None:
+    for job in active:
+        job.stop()
 
 
 def _saved_run(
@@ -96,8 +137,8 @@ def _show(
     view, best = network.view, results[0]
     if beamformers is None:
         show_headline(view, best, results[1] if len(results) > 1 else None, key="data", running=running)
-        if len(results) == 1 and best.design:
-            st.caption("To see your own design's share of this, add it under “Your beamformers”.")
+        if best.design and all(result.method != OWN_METHOD for result in results):
+            st.button("Score your own beamformers", on_click=turn_to_design, icon=":material/percent:")
     else:
         faint_off = st.session_state.get("data_faint", False)
         score = score_design(network.problem, beamformers, best, off_below_db=FAINT_DB if faint_off else None)

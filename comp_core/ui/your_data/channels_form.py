@@ -16,8 +16,8 @@ from comp_core.files.arrays.channels import (
     with_candidates,
 )
 from comp_core.files.arrays.reader import likely_variables
+from comp_core.model.limits import MAX_STATIONS
 from comp_core.model.problem import Problem
-from comp_core.network.scenario import MAX_CANDIDATES
 from comp_core.ui.your_data.arrays_form import axes_control, cells, pick_controls, variable_control
 from comp_core.ui.your_data.network import Network
 from comp_core.ui.your_data.uploads import Opened
@@ -134,7 +134,7 @@ def _advanced(file: Opened) -> dict[str, Any]:
             third,
             "candidates",
             "Candidate stations",
-            MAX_CANDIDATES,
+            MAX_STATIONS,
             "automatic",
             "How many of its strongest stations may serve each user.",
         ),

@@ -1,8 +1,10 @@
 """The two steps that take files: the network, and the user's own design."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from comp_core.files import example
 from comp_core.files.arrays.designs import BEAMFORMERS, beamformers_from, evident_axes
@@ -22,6 +24,7 @@ from comp_core.ui.your_data.network import Network, show_places_and_notes
 from comp_core.ui.your_data.uploads import DESIGN, NETWORK, Opened
 
 ARRAY_TYPES = ["mat", "npy", "npz"]
+_TABS = ("Your network", "Your beamformers (optional)")
 _GUIDE = {
     "Channels": "A MATLAB or NumPy file of complex gains, in any order of axes. "
     "Add your own beamformers to see their share of the proved optimum.",
@@ -30,6 +33,15 @@ _GUIDE = {
     "A scenario or a run": "A file from the Download menu or the command line. "
     "A run's designs and proof are checked again as it opens.",
 }
+
+
+def input_tabs(column: DeltaGenerator) -> Sequence[DeltaGenerator]:
+    """Tabs, not one long form, so that the answer stays in view beside either step."""
+    return column.tabs(_TABS, key="data_tab", on_change="rerun")
+
+
+def turn_to_design() -> None:
+    st.session_state["data_tab"] = _TABS[1]
 
 
 def network_step() -> Network | None:
@@ -91,6 +103,11 @@ def design_step(network: Network) -> Complexes | None:
     uploads.uploader(DESIGN, "Your beamformers", ARRAY_TYPES, read_variables)
     source, file = uploads.opened(NETWORK), uploads.opened(DESIGN)
     if file is None:
+        stations, users, antennas = network.problem.channels.shape
+        st.caption(
+            f"Complex weights in √W for {stations} × {users} × {antennas} stations, users and antennas, in "
+            "any order of axes. A link is on, and charged to the backhaul, wherever its weights are not zero."
+        )
         if source and isinstance(source.content, Variables) and len(_candidates(source.content, network)) > 1:
             same = Opened(source.name, source.content)
             st.button("They are in the same file", on_click=uploads.put, args=(DESIGN, same))

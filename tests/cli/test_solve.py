@@ -1,0 +1,186 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import comp_core
+from comp_core import Scenario, solve
+from comp_core.cli import solve as solve_command
+from comp_core.cli.main import main
+from comp_core.files import example, load_layout, load_run, load_scenario, save_scenario
+from tests.support import public_file, random_problem
+
+LAYOUT = "kind,name,x_m,y_m\nstation,West,0,0\nstation,East,800,0\nuser,A,200,90\nuser,B,450,-60\n"
+EXAMPLE = "example.mat --variable H --axes matrix --stations 3 --power-dbm 46 --noise-dbm -104"
+OWN_DESIGN = "--design example.mat --design-variable W --design-axes station*antenna,user"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("layout.csv").write_text(LAYOUT)
+    Path("example.mat").write_bytes(example.example_bytes())
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command line, and gives its exit status, its output and its errors."""
+    return lambda line, *more: (main([*line.split(), *map(str, more)]), *capsys.readouterr())
+
+
+@pytest.fixture
+def answer(command):
+    def solved(line, *more):
+        status, output, errors = command(f"solve --json {line}", *more)
+        assert status == 0, errors
+        return json.loads(output, parse_constant=pytest.fail)
+
+    return solved
+
+
+def test_the_module_solves_and_verifies_from_another_folder():
+    environment = os.environ | {"PYTHONPATH": str(Path(comp_core.__file__).parents[1])}
+
+    def run(line):
+        words = [sys.executable, "-m", "comp_core", *line.split()]
+        return subprocess.run(words, env=environment, capture_output=True, text=True, check=True).stdout
+
+    printed, result = json.loads(run("solve layout.csv --json --out run.json")), load_run("run.json").result
+    assert (printed["status"], printed["lower_bound"]) == ("optimal", result.lower_bound)
+    assert printed["upper_bound"] == result.upper_bound and result.certificate
+    assert "Verified" in run("verify run.json")
+
+
+def test_a_layout_its_scenario_its_run_and_its_arrays_give_one_answer(answer):
+    flags = "--backhaul-nats 5 --antennas 2 --seed 3 --power-w 10 --min-sinr-db none"
+    first = answer(f"layout.csv {flags} --save-scenario s.json --out run.json --export b.mat --export b.npz")
+    settings = {"backhaul_mnats": 50, "antennas": 2, "seed": 3, "power_dbm": 40, "min_sinr_db": -np.inf}
+    assert load_scenario("s.json") == load_layout("layout.csv", **settings)
+    assert first["lower_bound"] == solve(load_scenario("s.json").problem()).lower_bound
+    for name in ("s.json", "run.json", "b.mat", "b.npz"):
+        assert answer(name)["lower_bound"] == first["lower_bound"]
+
+
+def test_a_matlab_file_gives_the_share_of_the_optimum(command, answer):
+    line = f"{EXAMPLE} --backhaul-nats 20 --min-sinr-db 0 {OWN_DESIGN}"
+    problem = example.SCENARIO.problem()
+    share = (
+        comp_core.audit(problem, example.zero_forcing(problem)).design.objective / solve(problem).lower_bound
+    )
+    printed = answer(f"{line} --out run.json")["your_design"]["share"]
+    assert printed == pytest.approx(share, rel=2e-3)
+    assert f"Your design reaches {printed:.1%} of the optimum." in command(f"solve {line}")[1]
+    assert [result.method for result in load_run("run.json").results] == ["optimal", "Your design"]
+
+
+def test_a_design_that_breaks_a_limit_fails_and_says_which(command):
+    status, output, _ = command(f"solve {EXAMPLE} --backhaul-nats 3 --gap 0.1 {OWN_DESIGN}")
+    assert status == 1 and "backhaul load" in output and "no share of the optimum" in output
+
+
+def test_a_design_may_use_every_station_of_a_large_network(command, answer):
+    problem = random_problem(0, stations=10, users=1)
+    np.savez("wide.npz", channels=problem.channels, power=1, noise=1, beamformers=np.full((10, 1, 2), 0.5))
+    status, output, errors = command("solve wide.npz --design wide.npz")
+    assert status == 1 and "strongest stations (3)" in errors and "candidate stations" in output
+    assert answer("wide.npz --design wide.npz --candidates 10")["your_design"]["ok"]
+
+
+def test_the_public_two_cell_file_gives_its_optimum(answer):
+    flags = "--axes rx,antenna,user,station --power-dbm 12 --noise-dbm 0 --min-sinr-db 0 --backhaul-nats 12"
+    printed = answer(flags, public_file("two_cell_channel.mat"))
+    assert printed["status"] == "optimal"
+    assert printed["upper_bound"] >= 19.171 and printed["lower_bound"] <= 19.174
+
+
+def test_an_infeasible_answer_is_strict_json_and_verifies(command, answer):
+    printed = answer("layout.csv --min-sinr-db 90 --out run.json")
+    assert (printed["status"], printed["lower_bound"], printed["upper_bound"]) == ("infeasible", None, None)
+    assert command("verify run.json")[0] == 0
+
+
+def test_another_method_can_be_chosen(answer):
+    printed = answer("layout.csv --method nearest")
+    assert printed["method"] == "nearest" and np.sum(printed["links"], axis=0).tolist() == [1, 1]
+
+
+def test_a_negative_latitude_is_not_taken_for_a_flag(answer):
+    Path("sites.csv").write_text("name,lat,lon\nFar,-30,145\nNear,-37.8,145\n")
+    answer("sites.csv --centre -37.81,145 --stations 1 --users 2 --save-scenario s.json")
+    assert [station.name for station in load_scenario("s.json").stations] == ["Near"]
+
+
+def test_the_flags_that_an_error_suggests_are_accepted(command, answer):
+    np.save("H.npy", random_problem(0).channels)
+    status, _, errors = command("solve H.npy")
+    assert status == 2 and "must be named" in errors
+    assert answer("H.npy " + errors.split("your own values:")[1])["status"] == "optimal"
+
+
+def test_doubtful_units_are_noted_beside_clean_json(command):
+    status, output, errors = command(f"solve {EXAMPLE.replace('-104', '30')} --json --time-limit 0")
+    assert status == 0 and "oddly low" in errors and "status" in json.loads(output)
+
+
+def test_ctrl_c_keeps_the_best_design_so_far(command, monkeypatch):
+    def interrupted(problem, method, progress, **options):
+        def press_once(now):
+            if now.design and not options["cancel"].is_set():
+                signal.raise_signal(signal.SIGINT)
+
+        return solve(problem, method, progress=press_once, **options)
+
+    monkeypatch.setattr(solve_command, "solve", interrupted)
+    save_scenario("hard.json", Scenario.paper(stations=7, users=10))
+    assert command("solve hard.json --out run.json")[0] == 130
+    result = load_run("run.json").result
+    assert result.stop_reason == "cancelled" and result.design
+
+
+def test_an_edited_run_does_not_verify(command, answer):
+    bound = answer("layout.csv --out run.json")["upper_bound"]
+    Path("run.json").write_text(Path("run.json").read_text().replace(repr(bound), "1.0"))
+    status, output, errors = command("verify run.json")
+    assert (status, output, errors.count("\n")) == (1, "", 1) and "does not verify" in errors
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve", "required: FILE"),
+        ("resolve layout.csv", "invalid choice"),
+        ("solve missing.csv", "missing.csv: No such file"),
+        ("solve .", "Is a directory"),
+        ("solve layout.csv --method best", "invalid choice: 'best'"),
+        ("solve layout.csv --gap 0", "gap must be"),
+        ("solve layout.csv --time-limit nan", "time limit must be"),
+        ("solve layout.csv --power-w 0", "power_dbm must be"),
+        ("solve layout.csv --power-w 1 --power-dbm 30", "together with --power-w"),
+        ("solve layout.csv --conjugate", "--conjugate cannot be used with a layout"),
+        ("solve layout.csv --out layout.csv", "also an input"),
+        ("solve layout.csv --out nowhere/run.json", "cannot be written"),
+        ("solve layout.csv --export report.pdf", "must end in"),
+        ("solve layout.csv --design example.mat", "--design-variable"),
+        (f"solve {EXAMPLE} --seed 1", "--seed cannot be used with a channel file"),
+        (f"solve {EXAMPLE} --pick draw", "must be like draw=0"),
+        (f"solve {EXAMPLE} --paired", "cannot be paired"),
+        (f"solve {EXAMPLE} --save-scenario s.json", "needs positions"),
+        ("verify layout.csv", "not a scenario or run file"),
+        ("--port 0", "--port must be"),
+    ],
+)
+def test_an_error_is_one_line_and_changes_nothing(command, line, message):
+    status, output, errors = command(line)
+    assert (status, output, errors.count("\n")) == (2, "", 1) and message in errors
+    assert Path("layout.csv").read_text() == LAYOUT and len(list(Path().iterdir())) == 2
+
+
+def test_a_name_in_a_file_cannot_drive_the_terminal(command):
+    np.savez("H.npz", **{"\x1b[2J\nH": np.ones((2, 2)), "G": np.ones((2, 2))})
+    errors = command("solve H.npz")[2]
+    assert r"\x1b[2J" in errors and errors.removesuffix("\n").isprintable()

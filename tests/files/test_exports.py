@@ -1,0 +1,114 @@
+import csv
+import runpy
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+from comp_core import Scenario, Station, User, audit, solve
+from comp_core.files import SavedRun, export, load_problem, load_scenario, save_scenario
+from comp_core.files.example import zero_forcing
+from comp_core.files.scoring import as_result
+from tests.support import random_problem
+
+STATIONS = ("</script><img src=x onerror=alert(1)>", '=HYPERLINK("a","b")')
+USERS = ('"""\'); raise SystemExit #\n\\', "@Zoë, %{x} $x$ 名")
+
+
+@pytest.fixture(scope="module")
+def run():
+    """Hostile names, with the optimum and a design of the user's own."""
+    scenario = Scenario(
+        (Station(STATIONS[0], 0, 0), Station(STATIONS[1], 800, 0, backhaul_mnats=np.inf)),
+        (User(USERS[0], 200, 90), User(USERS[1], 450, -60, min_sinr_db=-np.inf)),
+    )
+    problem = scenario.problem()
+    return SavedRun(
+        problem, [solve(problem), as_result(audit(problem, zero_forcing(problem)).design)], scenario
+    )
+
+
+@pytest.fixture(scope="module")
+def channels_run():
+    problem = random_problem(3, backhaul=[3, np.inf])
+    return SavedRun(problem, [solve(problem)])
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_the_tables_hold_the_numbers_and_no_formula(tmp_path, run):
+    export(tmp_path / "tables.csv", run)
+    with open(tmp_path / "tables.csv", encoding="utf-8-sig", newline="") as stream:
+        rows = [row for row in csv.DictReader(stream) if row["method"] == "optimal"]
+    stations, users, links = (
+        [row for row in rows if row["kind"] == kind] for kind in ("station", "user", "link")
+    )
+    assert [row["station"] for row in stations] == [STATIONS[0], "'" + STATIONS[1]]
+    assert [row["user"] for row in users] == [USERS[0], "'" + USERS[1]]
+    assert [float(row["rate_nats"]) for row in users] == list(run.result.design.rates)
+    assert float(users[1]["y_m"]) == -60 and len(links) == run.result.design.links.sum()
+
+
+def test_the_report_is_self_contained_and_names_stay_text(tmp_path, run):
+    export(tmp_path / "report.html", run)
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = Page(html)
+    assert {*STATIONS, *USERS} <= set(page.texts)
+    assert f"Optimal {run.result.lower_bound * 10:.4g} Mnats/s" in page.texts
+    assert "<img src=x" not in html and "\\u003cimg src=x" not in html
+    addresses = [value for _, each in page.tags for name, value in each.items() if name in ("src", "href")]
+    assert addresses == ["data:,"]
+
+
+@pytest.mark.parametrize("which", ["run", "channels_run"])
+def test_the_script_reproduces_the_run(tmp_path, request, which):
+    saved = request.getfixturevalue(which)
+    export(tmp_path / "reproduce.py", saved)
+    found = runpy.run_path(tmp_path / "reproduce.py")
+    assert found["problem"] == saved.problem and found.get("scenario") == saved.scenario
+    assert found["result"].lower_bound == saved.result.lower_bound
+
+
+def test_a_scenario_file_keeps_any_name(tmp_path, run):
+    save_scenario(tmp_path / "scenario.json", run.scenario)
+    assert load_scenario(tmp_path / "scenario.json") == run.scenario
+
+
+@pytest.mark.parametrize(("suffix", "read"), [(".mat", loadmat), (".npz", np.load)])
+def test_other_programs_can_read_the_beamformers(tmp_path, run, suffix, read):
+    export(tmp_path / f"beams{suffix}", run)
+    assert np.array_equal(read(tmp_path / f"beams{suffix}")["beamformers"], run.result.design.beamformers)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 3, 2), (3, 1, 2), (2, 3, 1)])
+@pytest.mark.parametrize("suffix", [".mat", ".npz"])
+def test_exported_arrays_reopen_whatever_axes_have_length_1(tmp_path, shape, suffix):
+    problem = random_problem(0, *shape, min_sinr=0)
+    export(tmp_path / f"beams{suffix}", SavedRun(problem, [solve(problem, gap=0.1)]))
+    assert load_problem(tmp_path / f"beams{suffix}") == problem
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".html", ".npz"])
+def test_an_infeasible_run_exports(tmp_path, suffix):
+    problem = random_problem(0, min_sinr=1e6)
+    path = tmp_path / f"run{suffix}"
+    export(path, SavedRun(problem, [solve(problem)]))
+    text = str(np.load(path)["status"]) if suffix == ".npz" else path.read_text(encoding="utf-8")
+    assert "infeasible" in text
+
+
+def test_an_unknown_extension_is_refused(tmp_path, channels_run):
+    with pytest.raises(ValueError, match=r"must end in one of \.csv"):
+        export(tmp_path / "report.pdf", channels_run)

@@ -1,0 +1,213 @@
+import io
+import json
+import math
+import os
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from comp_core import Scenario, Station, User, audit, solve, verify
+from comp_core.files import (
+    SavedRun,
+    load_beamformers,
+    load_problem,
+    load_run,
+    load_scenario,
+    save_run,
+    save_scenario,
+    verify_run,
+)
+from comp_core.files.run_codec import checksum
+from comp_core.files.scoring import as_result
+from comp_core.solvers.registry import METHODS
+from tests.support import random_problem
+
+SAMPLES = Path(__file__).parent / "samples"
+"""Written by format version 1. They stand for users' files, so they are never regenerated."""
+SAMPLE_SCENARIO = Scenario(
+    (Station("Töölö", 0, 0, power_dbm=43, key=2), Station("East", 800, 0, backhaul_mnats=math.inf, key=0)),
+    (User("A", 200, 90, min_sinr_db=-math.inf, weight=2), User("B", 450, -60, min_sinr_db=3)),
+    backhaul_mnats=60,
+    antennas=2,
+    k_factor=1,
+    seed=5,
+)
+SAMPLE_OPTIMUM = 21.9149929
+
+
+def edited(name, change, resealed=True):
+    """The sample after `change`, by default with a checksum to match, as a forger would leave it."""
+    document = json.loads((SAMPLES / name).read_text())
+    change(document)
+    if resealed:
+        body = {key: value for key, value in document.items() if key not in ("format", "version", "sha256")}
+        document["sha256"] = checksum(body)
+    return io.BytesIO(json.dumps(document).encode())
+
+
+def test_the_version_1_scenario_reopens_to_the_same_answer():
+    scenario = load_scenario(SAMPLES / "scenario-v1.json")
+    assert scenario == SAMPLE_SCENARIO
+    result = solve(scenario.problem())
+    assert result.lower_bound == pytest.approx(SAMPLE_OPTIMUM, rel=1e-3)
+
+
+def test_the_version_1_run_reopens_whole_and_verifies(tmp_path):
+    run = load_run(SAMPLES / "run-v1.json")
+    assert (run.scenario, run.gap, run.time_limit) == (SAMPLE_SCENARIO, 1e-3, 30)
+    assert [(each.method, each.status) for each in run.results] == [
+        ("optimal", "optimal"),
+        ("Your design", "feasible"),
+    ]
+    assert run.result.design.objective == pytest.approx(SAMPLE_OPTIMUM, rel=1e-6)
+    assert verify(run.problem, run.result).ok and verify_run(SAMPLES / "run-v1.json").ok
+    save_run(tmp_path / "again.json", run)
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
+        (SAMPLES / "run-v1.json").read_text()
+    )
+
+
+def test_the_version_1_proof_of_infeasibility_verifies():
+    run = load_run(SAMPLES / "infeasible-v1.json")
+    assert run.result.status == "infeasible" and run.scenario is None and verify(run.problem, run.result).ok
+
+
+@pytest.mark.parametrize("name", ["arrays-v1.mat", "arrays-v1.npz"])
+def test_the_version_1_arrays_reopen(name):
+    problem = load_problem(SAMPLES / name)
+    assert problem == load_run(SAMPLES / "run-v1.json").problem
+    report = audit(problem, load_beamformers(SAMPLES / name, problem))
+    assert report.ok and report.design.objective == pytest.approx(SAMPLE_OPTIMUM, rel=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_any_methods_run_reopens_to_the_same_result_and_verifies(tmp_path, method):
+    problem = random_problem(1, backhaul=[2, math.inf], min_sinr=0.2)
+    result = solve(problem, method, gap=0.05, certificate=method == "optimal")
+    save_run(tmp_path / "run.json", SavedRun(problem, [result], gap=0.05))
+    run = load_run(tmp_path / "run.json")
+    assert run.problem == problem
+    for field in fields(result):
+        if field.name not in ("design", "certificate", "trace"):
+            assert getattr(run.result, field.name) == getattr(result, field.name)
+    assert np.array_equal(run.result.design.beamformers, result.design.beamformers)
+    assert verify_run(tmp_path / "run.json").ok
+
+
+def test_a_run_that_found_nothing_reopens(tmp_path):
+    problem = Scenario.paper().problem()
+    result = solve(problem, time_limit=0, certificate=True)
+    save_run(tmp_path / "run.json", SavedRun(problem, [result], time_limit=0))
+    assert load_run(tmp_path / "run.json").result.stop_reason == "time_limit"
+    assert verify_run(tmp_path / "run.json").ok
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_run_that_an_editor_reformatted_still_verifies(encoding):
+    text = json.dumps(json.loads((SAMPLES / "run-v1.json").read_text()), indent=1, ensure_ascii=False)
+    assert verify_run(io.BytesIO(text.replace("\n", "\r\n").encode(encoding))).ok
+
+
+@pytest.mark.parametrize(("name", "load"), [("scenario-v1.json", load_scenario), ("run-v1.json", load_run)])
+def test_a_newer_version_and_a_truncated_file_are_refused(name, load):
+    with pytest.raises(ValueError, match="version 2, from a newer CoMP Explorer"):
+        load(edited(name, lambda document: document.update(version=2, novelty=1)))
+    with pytest.raises(ValueError, match=r"truncated, or not valid JSON \(line"):
+        load(io.BytesIO((SAMPLES / name).read_bytes()[:300]))
+
+
+def test_newer_arrays_are_refused(tmp_path):
+    np.savez(tmp_path / "new.npz", **{**np.load(SAMPLES / "arrays-v1.npz"), "version": 2})
+    with pytest.raises(ValueError, match="from a newer CoMP Explorer"):
+        load_problem(tmp_path / "new.npz")
+
+
+def test_an_edited_run_does_not_open():
+    source = edited("run-v1.json", lambda document: document.update(time_limit=1), resealed=False)
+    with pytest.raises(ValueError, match="checksum"):
+        load_run(source)
+    assert not verify_run(source).ok
+
+
+def first(**changes):
+    return lambda document: document["results"][0].update(changes)
+
+
+def promote_the_comparison(document):
+    weak = document["results"].pop()
+    document["results"] = [weak | {"status": "optimal", "upper_bound": weak["lower_bound"]}]
+
+
+def call_it_infeasible(document):
+    claim = {"status": "infeasible", "lower_bound": "-inf", "upper_bound": "-inf", "design": None}
+    document["results"] = [document["results"][1] | claim]
+
+
+def close_the_gap(document):
+    document["results"][0]["upper_bound"] = document["results"][0]["lower_bound"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (first(lower_bound=SAMPLE_OPTIMUM * 1.0001), "its design is worth"),
+        (first(upper_bound=1.0), "upper bound is below a design"),
+        (first(upper_bound=1000.0), "called optimal, but its gap"),
+        (close_the_gap, "Not verified"),
+        (lambda document: document["problem"].update(power=[1e-3, 1e-3]), "fails the audit"),
+        (lambda document: document["scenario"].update(seed=6), "scenario does not give the problem"),
+        (promote_the_comparison, "refutes its bound"),
+        (call_it_infeasible, "refutes its bound"),
+    ],
+)
+def test_a_false_claim_fails_even_with_a_matching_checksum(change, message):
+    report = verify_run(edited("run-v1.json", change))
+    assert not report.ok and message in str(report)
+
+
+def leaves(value, path=()):
+    children = (
+        value.items() if isinstance(value, dict) else enumerate(value[:1]) if isinstance(value, list) else ()
+    )
+    for key, child in children:
+        yield (*path, key)
+        yield from leaves(child, (*path, key))
+
+
+@pytest.mark.parametrize("junk", [None, "x", -1, [], {}, [[1, "a"]], 1e400])
+def test_junk_in_any_field_gives_a_message_or_a_report(junk):
+    refused = 0
+    for *parents, last in leaves(json.loads((SAMPLES / "run-v1.json").read_text())):
+
+        def spoil(holder, parents=parents, last=last):
+            for key in parents:
+                holder = holder[key]
+            holder[last] = junk
+
+        try:
+            refused += not verify_run(edited("run-v1.json", spoil)).ok
+        except ValueError:
+            refused += 1
+    assert refused > 50
+
+
+def test_results_of_another_problem_are_not_saved(tmp_path):
+    run = load_run(SAMPLES / "run-v1.json")
+    other = replace(run.problem, noise=1e-9)
+    with pytest.raises(ValueError, match="not those of this problem"):
+        save_run(tmp_path / "run.json", SavedRun(other, [as_result(run.result.design)]))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "scenario.json"
+    save_scenario(path, SAMPLE_SCENARIO)
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(OSError, match=r"No space left.*scenario\.json"):
+        save_scenario(path, Scenario.paper())
+    assert load_scenario(path) == SAMPLE_SCENARIO and list(tmp_path.iterdir()) == [path]
