@@ -1,89 +1,68 @@
 """Choose the links by hand, and see how near the optimum they come."""
 
-from functools import partial
-
 import streamlit as st
 
 from comp_core.model.result import Status
-from comp_core.plots.gains import gains_figure, shares_figure
-from comp_core.plots.loads import backhaul_figure, rate_figure
-from comp_core.plots.network import network_figure
-from comp_core.ui import jobs, state
-from comp_core.ui.beat_the_optimum.attempt import EASING_LABELS, holding_back, score, try_links, why_blocked
+from comp_core.plots.close_map import close_map
+from comp_core.ui import jobs
+from comp_core.ui.beat_the_optimum.attempt import attempt_job
 from comp_core.ui.beat_the_optimum.link_picker import pick_links
+from comp_core.ui.beat_the_optimum.panels import show_limit, show_loads, show_shares
+from comp_core.ui.beat_the_optimum.sentences import score
 from comp_core.ui.chart import chart
-from comp_core.ui.network_choice import require_problem
+from comp_core.ui.network_choice import caveats, pick_network, require_problem
+from comp_core.ui.optimum import reference_job, stop_or_resume
 from comp_core.ui.result_view import headline
 from comp_core.ui.shell import enter_page
-from comp_core.ui.solving import solve_job, waiting_notice
-from comp_core.ui.text import markdown_text
+from comp_core.ui.solving import waiting_notice
+
+MAP_HEIGHT = 400
 
 enter_page()
-st.title("Beat the optimum")
-problem, view = require_problem(state.scenario())
-settings = state.settings()
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.title("Beat the optimum")
+    network = pick_network("beat_network")
+problem, view = require_problem(network)
 top = st.container()
 choosing, mapped, scored = st.columns((3, 4, 4), gap="medium")
 with choosing:
-    st.markdown("**Which stations serve each user?**")
+    st.markdown("**Tick the stations that serve each user**")
     links = pick_links(view, problem)
     reveal = st.toggle(
         "Show the optimum's links", help="Draw them beside yours, with the differences dashed."
     )
 
-work = partial(try_links, problem, links, settings.gap, settings.time_limit)
-yours = jobs.run("beat_yours", (problem, links.tobytes(), settings.gap, settings.time_limit), work).wait(0.3)
-optimum = solve_job("beat_optimum", problem)
-baseline = solve_job("beat_baseline", problem, "sparse_wmmse")
+yours = attempt_job(problem, links).wait(0.3)
+optimum = reference_job(problem)
 attempt, best = yours.latest, optimum.latest
-result = attempt.result if attempt else None
-design = result.design if result else None
+infeasible = bool(best and best.status == Status.INFEASIBLE)
+# One after the other, so that the next tick never has to queue behind both.
+baseline = None if optimum.active or infeasible else reference_job(problem, "sparse_wmmse", start=False)
+result, rival = attempt.result if attempt else None, baseline.result if baseline else None
+design, revealed = result.design if result else None, best.design if reveal and best else None
 
 with top:
-    title, note = score(view, result, best)
-    headline(title, waiting_notice(yours) or note, key="beat")
-    jobs.show_status(yours, optimum, baseline)
-    if best and best.status == Status.INFEASIBLE:
-        st.warning("No choice of links works on this network. Explore says why, and what to change.")
-
-with mapped:
-    revealed = best.design if reveal and best else None
+    title, note = score(view, result, best, rival)
+    note = f"{waiting_notice(yours) or note} {caveats(problem)}"
+    headline(title, note, key="beat")
+    jobs.show_status(*(job for job in (yours, optimum, baseline) if job and job.error))
+with choosing:
+    stop_or_resume(optimum)
+with mapped.container(gap="xsmall"):
     st.markdown("**Your links**")
-    chart(network_figure(view, design or links, revealed), "beat_map", height=400, alt="Your links")
+    chart(close_map(view, design or links, revealed), "beat_map", height=MAP_HEIGHT, alt="Your links")
     st.caption("Each extra link adds signal, but charges the user's whole rate to one more backhaul.")
-
-with scored:
+with scored.container(gap="xsmall"):
     if revealed:
         st.markdown(
             "**The optimum's links**" if best.status == Status.OPTIMAL else "**The best links found**"
         )
-        chart(network_figure(view, revealed, links), "beat_answer", height=400, alt="The optimum's links")
-    if best and best.lower_bound > 0:
-        proved = best.status == Status.OPTIMAL
-        st.markdown("**Share of the optimum**" if proved else "**Share of the best design found**")
-        entries = {
-            "You": result,
-            "sparse_wmmse": baseline.result,
-            "optimal" if proved else "Best found": best,
-        }
-        values = {name: entry.lower_bound for name, entry in entries.items() if entry}
-        chart(shares_figure(view, values, best.lower_bound), "beat_shares", height=140, alt="Shares")
-    with st.container(key="beat_limit"):
-        if result and result.status == Status.INFEASIBLE:
-            st.warning(markdown_text(why_blocked(view, problem, links)))
-        elif attempt and attempt.easings:
-            st.markdown(f"**What holds you back**  \n{markdown_text(holding_back(view, attempt.easings))}")
-            rows = [(EASING_LABELS[each.limit], each.gain, each.rank) for each in attempt.easings]
-            chart(gains_figure(view, rows), "beat_limits", height=160, alt="Gain from easing each limit")
-            st.caption("Your links, solved again with one limit eased. Whiskers span the gap.")
-
+        chart(close_map(view, revealed, links), "beat_answer", height=MAP_HEIGHT, alt="The best links")
+    show_shares(view, result, baseline, best)
+    diagnosis = show_limit(view, problem, links, attempt, infeasible)
 if design:
-    designs = {"You": design} | ({"optimal": revealed} if revealed else {})
-    loads, rates = st.columns(2)
-    with loads:
-        chart(backhaul_figure(view, problem, designs), "beat_loads", height=280, alt="Backhaul per station")
-        st.caption("Move users off a full station, and let one with room to spare help.")
-    with rates:
-        chart(rate_figure(view, problem, designs), "beat_rates", height=280, alt="Rate per user")
-        st.caption("A user at its floor is cheap to serve from several stations.")
-jobs.watch(yours, optimum, baseline, every=1.5)
+    show_loads(view, problem, design, best if revealed else None)
+
+if baseline:
+    baseline.start()  # Once the page is drawn: cvxpy holds the interpreter as it compiles.
+jobs.watch(yours, optimum, baseline, diagnosis, every=1.5)

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from comp_core.model.result import Status
+from comp_core.plots.close_map import close_map
 from comp_core.plots.loads import backhaul_figure
 from comp_core.studies.lesson import GAP, TIME_LIMIT
 from comp_core.ui import jobs, state
 from comp_core.ui.chart import chart
 from comp_core.ui.infeasible import show_diagnosis
+from comp_core.ui.lessons.controls import ask, pick_lesson, show_answer
 from comp_core.ui.lessons.formula import model_latex
-from comp_core.ui.lessons.parts import ask, lesson_map, pick_lesson, show_answer
 from comp_core.ui.result_view import headline, map_title
 from comp_core.ui.shell import enter_page
 from comp_core.ui.solving import solve_job, waiting_notice
@@ -26,7 +27,7 @@ with telling:
     scenario = ask(lesson)
     problem, view = scenario.problem(), state.view(scenario)
     optimum = solve_job("lesson_best", problem, gap=GAP, time_limit=TIME_LIMIT).wait(0.3)
-    rival = solve_job("lesson_other", problem, lesson.comparison, gap=GAP, time_limit=TIME_LIMIT).wait(0.1)
+    rival = solve_job("lesson_other", problem, lesson.comparison, gap=GAP, time_limit=TIME_LIMIT).wait(0.2)
     answer = show_answer(lesson)
     if st.button("Open in Explore", icon=":material/arrow_forward:", help="Take this network there to edit."):
         state.change_settings(comparison=lesson.comparison)
@@ -41,14 +42,14 @@ with showing:
     ours, theirs = (result.design if result else None for result in (best, other))
     with left.container(gap="xsmall"):
         st.markdown(map_title(view, "optimal", best))
-        figure = lesson_map(lesson, view, ours, theirs)
+        figure = close_map(view, ours, theirs)
         chart(figure, "lesson_best_map", height=MAP_HEIGHT, alt="Links of the optimum")
     with right.container(gap="xsmall"):
         if infeasible:
             diagnosis = show_diagnosis(view, problem, "lesson_diagnosis")
         else:
             st.markdown(map_title(view, lesson.comparison, other, "solving…" if rival.active else ""))
-            figure = lesson_map(lesson, view, theirs, ours)
+            figure = close_map(view, theirs, ours)
             chart(figure, "lesson_other_map", height=MAP_HEIGHT, alt="Links of the comparison")
     st.caption(
         "A line means that the station ▲ carries the user's ● data. Dashed lines are in one design only."

@@ -2,45 +2,41 @@
 
 import streamlit as st
 
-from comp_core.model.result import Status
+from comp_core.network.scenario import Scenario
 from comp_core.ui import jobs, state
-from comp_core.ui.explore.maps import show_refusal
 from comp_core.ui.explore.sidebar import limit_sliders
-from comp_core.ui.network_choice import require_problem
+from comp_core.ui.network_choice import pick_network, require_problem
+from comp_core.ui.optimum import reference_job
 from comp_core.ui.shell import enter_page
-from comp_core.ui.solving import solve_job, waiting_notice
-from comp_core.ui.text import markdown_text
-from comp_core.ui.what_if.pinning import Solved, pin_controls, show_comparison
+from comp_core.ui.what_if.pinning import show_comparison
 from comp_core.ui.what_if.upgrades import show_upgrades
 
-enter_page()
-st.title("What if")
-scenario = state.scenario()
-with st.sidebar:
-    limit_sliders()
-    st.page_link("pages/explore.py", label="More settings in Explore", icon=":material/tune:")
-problem, view = require_problem(scenario)
-optimum = solve_job("what_if", problem, again=bool(st.session_state.get("what_if_again"))).wait(0.3)
-result, study = optimum.result, None
+COMPARE, UPGRADE = "Pin and compare", "Which upgrade pays most?"
 
-show_refusal()
-comparing, upgrading = st.tabs(
-    ["Pin and compare", "Which upgrade pays most?"], key="what_if_tab", on_change="rerun"
-)
-with comparing if comparing.open else upgrading:
-    controls = st.container(horizontal=True, vertical_alignment="center")
-    if comparing.open:
-        with controls:
-            pin_controls(Solved(scenario, result) if result else None)
-        show_comparison(scenario, optimum.latest, optimum.active)
+enter_page()
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.title("What if")
+    question = st.segmented_control(
+        "Question",
+        (COMPARE, UPGRADE),
+        default=COMPARE,
+        required=True,
+        key="what_if_question",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+
+with st.sidebar:
+    network = pick_network("what_if_network") if question == UPGRADE else state.scenario()
+    if isinstance(network, Scenario):
+        limit_sliders()
+        st.page_link("pages/explore.py", label="More settings in Explore", icon=":material/tune:")
     else:
-        study = show_upgrades(state.view(), problem, result)
-    with controls:
-        if optimum.active:
-            st.button("Stop solving", on_click=optimum.stop, help="Go on with the best design found so far.")
-            st.caption(waiting_notice(optimum) or "Solving the network as it stands…")
-        elif result is None or result.status in (Status.FEASIBLE, Status.UNKNOWN):
-            st.button("Solve again", key="what_if_again", help="The last solve ended before it had a proof.")
-            st.caption(markdown_text(result.message if result else ""))
-    jobs.show_status(optimum if optimum.error else None)
-jobs.watch(optimum, study, every=1.0)
+        st.page_link("pages/your_data.py", label="Change its limits in Your data", icon=":material/tune:")
+
+if question == COMPARE:
+    jobs.watch(show_comparison(), every=1.0)
+else:
+    problem, view = require_problem(network)
+    optimum = reference_job(problem).wait(0.3)
+    jobs.watch(optimum, show_upgrades(view, problem, optimum), every=1.0)

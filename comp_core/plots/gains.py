@@ -36,18 +36,23 @@ def gains_figure(view: NetworkView, rows: Sequence[tuple[str, Gain, int | None]]
     return _rows_figure(bars, labels, {"title": {"text": f"Gain in sum rate ({view.unit})"}})
 
 
-def shares_figure(view: NetworkView, values: Mapping[str, float], best: float) -> go.Figure:
-    """Each method's sum rate as a share of `best`. A value of -inf is a method with no design."""
-    shares = [100 * max(value, 0) / best for value in values.values()]
+def shares_figure(view: NetworkView, values: Mapping[str, float | None], best: float) -> go.Figure:
+    """Each method's sum rate as a share of `best`. -inf is a method with no design, and None one at work."""
+    shares = [100 * max(value or 0, 0) / best for value in values.values()]
     bars = {
         "x": shares,
-        "marker": {"color": [method_colour(name) if name != "You" else BEST_COLOUR for name in values]},
+        "marker": {"color": [method_colour(name) for name in values]},
         "text": [
-            f"{share:.1f}% · {view.rate(value)}" if value >= 0 else "no design"
+            "solving…"
+            if value is None
+            else "no design"
+            if value < 0
+            else f"{share:.1f}% · {view.rate(value)}"
             for share, value in zip(shares, values.values(), strict=True)
         ],
         "textposition": "auto",
         "insidetextfont": {"color": "white"},
+        "outsidetextfont": {"color": INK},
         "hoverinfo": "skip",
     }
     axis = {"range": [0, max(100, *shares)], "ticksuffix": "%"}

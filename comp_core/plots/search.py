@@ -13,6 +13,7 @@ from comp_core.studies.replay import Replay, TreeLayout, named
 
 MAX_CURVE_POINTS = 500
 HOVER_WIDTH = 48
+MAX_HOVER_USERS = 6
 OPEN_COLOUR = "#2f86cc"
 _STYLES = {
     "open": ("Open", "circle", OPEN_COLOUR),
@@ -29,12 +30,12 @@ def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int
     existing = layout.place[(every_state != "") & (layout.place >= 0)]
     folded = np.bincount(existing, minlength=len(layout.nodes)) - 1
     states = np.where(folded > 0, "folded", every_state[layout.nodes])
-    size = float(np.clip(130 / math.sqrt(len(layout.nodes)), 7, 15))
+    size = float(np.clip(100 / math.sqrt(len(layout.nodes)), 7, 15))
     traces = [_edges(layout, np.flatnonzero(states != ""))]
     for state, (name, symbol, colour) in _STYLES.items():
         places = np.flatnonzero(states == state)
         numbers = layout.nodes[places].tolist()
-        growth = np.log2(folded[places] + 1) if state == "folded" else np.zeros(len(places))
+        growth = 0.7 * np.log2(folded[places] + 1) if state == "folded" else np.zeros(len(places))
         traces.append(
             {
                 "type": "scatter",
@@ -100,9 +101,10 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
                 }
             )
     last = max(replay.last_step, 1)
+    whole_steps = {"dtick": 1} if last < 5 else {}
     return figure(
         traces,
-        xaxis={"title": {"text": "Step"}, "range": [-0.03 * last, 1.03 * last]},
+        xaxis={"title": {"text": "Step"}, "range": [-0.03 * last, 1.03 * last]} | whole_steps,
         yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
         uirevision=id(replay),
     )
@@ -130,10 +132,15 @@ def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: i
     lines = [named(node.branch, node, view.stations, view.users) if node.parent >= 0 else "The whole problem"]
     if node.bound > -math.inf:
         lines.append(f"Bound: {view.rate(node.bound)}")
+    if node.rate_box and len(node.rate_box) <= MAX_HOVER_USERS:
+        lines += [
+            f"Rate of {name}: {low * view.scale:.4g} to {view.rate(high)}"
+            for name, (low, high) in zip(view.users, node.rate_box, strict=True)
+        ]
     if state == "open":
         lines.append("Open: it may still hold a better design.")
     elif state == "split":
-        lines.append(f"Split at step {node.closed}: {replay.split_of(number, view.stations, view.users)}")
+        lines.append(f"Split at step {node.closed} into {replay.split_of(number, view.stations, view.users)}")
     else:
         reason = named(node.reason, node, view.stations, view.users)
         lines.append(f"{_STYLES[state][0]} at step {node.closed}: {reason}")

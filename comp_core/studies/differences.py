@@ -6,7 +6,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from comp_core.model.arrays import Flags
+from comp_core.model.arrays import Flags, Floats
 from comp_core.network.scenario import Scenario, Station, User
 from comp_core.plots.view import RATE_UNITS
 
@@ -57,7 +57,7 @@ def changes(before: Scenario, after: Scenario, unit: str = "Mnats/s") -> list[st
     return found
 
 
-def matches(nodes: Sequence[Station | User], among: Sequence[Station | User]) -> list[int | None]:
+def _matches(nodes: Sequence[Station | User], among: Sequence[Station | User]) -> list[int | None]:
     """Where each of `nodes` is in `among`, if it is there."""
     places = {node.key: place for place, node in enumerate(among)}
     return [places.get(node.key) for node in nodes]
@@ -67,10 +67,22 @@ def carried_over(links: Flags, source: Scenario, target: Scenario) -> Flags:
     """`links` of `source` as a mask for `target`. A node that `source` lacks has none."""
     padded = np.pad(links, (0, 1))
     stations, users = (
-        [-1 if place is None else place for place in matches(nodes, among)]
+        [-1 if place is None else place for place in _matches(nodes, among)]
         for nodes, among in ((target.stations, source.stations), (target.users, source.users))
     )
     return padded[np.ix_(stations, users)]
+
+
+def side_by_side(
+    old_nodes: Sequence[Station | User], old: Floats, nodes: Sequence[Station | User], new: Floats
+) -> list[tuple[str, float | None, float | None]]:
+    """Each node's name and its value then and now, with the removed nodes last. None is absent."""
+    rows: list[tuple[str, float | None, float | None]] = [
+        (node.name, None if was is None else float(old[was]), float(value))
+        for node, was, value in zip(nodes, _matches(nodes, old_nodes), new, strict=True)
+    ]
+    gone = zip(old_nodes, _matches(old_nodes, nodes), old, strict=True)
+    return rows + [(node.name, float(value), None) for node, place, value in gone if place is None]
 
 
 def _setting_changes(

@@ -86,9 +86,9 @@ def _walking_in_from_the_edge(bench: Bench) -> str:
 def _relieving_the_nearest_station(bench: Bench) -> str:
     (before, after), (alone_before, alone_after) = bench.before_and_after(), bench.before_and_after("nearest")
     return (
-        f"Hardly. Its share of the optimum rises from {_share(alone_before, before)} to "
-        f"{_share(alone_after, after)}. The rule was right about the radio; "
-        "it lost because it cannot see that a backhaul is full."
+        "No. BS1 now has room for everyone, and BS2 only helps. The nearest-station rule rises from "
+        f"{_share(alone_before, before)} of the optimum to {_share(alone_after, after)}. It picks the best "
+        "link for the radio, but cannot see that a backhaul is full."
     )
 
 
@@ -98,10 +98,12 @@ def _blaming_the_baselines_links(bench: Bench) -> str:
     free, free_baseline = (
         bench.solve(bench.lesson.trial_scenario, each) for each in ("optimal", "sparse_wmmse")
     )
+    idle = bench.lesson.scenario.problem().backhaul.sum() - baseline.lower_bound
     return (
         f"The links. The baseline reaches {_share(baseline, best)} of the optimum, and the best possible "
-        f"beams on its links reach {_share(repaired, best)}. With ample backhaul no link need be dropped, "
-        f"and it reaches {_share(free_baseline, free)}."
+        f"beams on its links reach {_share(repaired, best)}: {bench.view.rate(idle)} of backhaul stands "
+        "idle or carries data twice. With ample backhaul no link need be dropped, and the baseline "
+        f"reaches {_share(free_baseline, free)}."
     )
 
 
@@ -189,8 +191,8 @@ _IN_ORDER = (
         ),
         comparison="nearest",
         knob=BACKHAUL,
-        trial=300,
-        question="Raise the backhaul to {trial}. Does the nearest-station rule still lose?",
+        trial=400,
+        question="Raise the backhaul to {trial}. Does the optimum still take a user away from BS1?",
         observe=_count_handovers,
         answer=_relieving_the_nearest_station,
     ),

@@ -19,10 +19,11 @@ TWO_USERS = Scenario(
     stations=(Station("BS1", -500, 0), Station("BS2", 500, 0)),
     users=(User("U1", -150, 200), User("U2", 200, -150)),
     antennas=2,
-    backhaul_mnats=70,
+    backhaul_mnats=120,
     shadowing_db=0,
+    seed=3,
 )
-"""Small enough for DBRB to finish, with a backhaul that cuts into the region."""
+"""Small enough for DBRB to finish, with a backhaul that dents the region and leaves it one peak."""
 
 
 @dataclass(frozen=True, eq=False)

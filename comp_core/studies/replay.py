@@ -11,7 +11,7 @@ import numpy as np
 from comp_core.model.arrays import Flags, Floats, Integers
 from comp_core.model.trace import Incumbent, Trace, TraceNode
 
-MAX_DRAWN_NODES = 200
+MAX_DRAWN_NODES = 150
 RateBox = tuple[tuple[float, float], ...]
 
 
@@ -51,7 +51,7 @@ class Replay:
     def split_of(self, node: int, stations: Sequence[str], users: Sequence[str]) -> str:
         """The alternatives that `node` was split into, in words."""
         children = [self.trace.nodes[child] for child in self._children[node]]
-        return ", or ".join(named(child.branch, child, stations, users) for child in children)
+        return " and ".join(f"“{named(child.branch, child, stations, users)}”" for child in children)
 
     def states(self, step: int) -> np.ndarray:
         """Each node's outcome as known after `step`: "open" until it closes, "" before it exists."""

@@ -10,8 +10,8 @@ from comp_core.plots.view import NetworkView
 from comp_core.ui import state
 from comp_core.ui.text import markdown_text
 
-EXPLORE = "From Explore"
-IMPORTED = "Your data"
+EXPLORE = "Explore's network"
+IMPORTED = "Your channels"
 
 
 def offer_imported(problem: Problem | None) -> None:
@@ -34,7 +34,7 @@ def pick_network(key: str, examples: Mapping[str, Scenario] | None = None) -> Sc
         required=True,
         key=f"{key}_{len(networks)}",
         persist_state="session",
-        help="Channels opened on the Your data page can be chosen here too.",
+        label_visibility="collapsed",
     )
     return networks[name]
 
@@ -51,9 +51,11 @@ def require_problem(network: Scenario | Problem) -> tuple[Problem, NetworkView]:
         st.stop()
 
 
-def candidates_caveat(view: NetworkView, problem: Problem) -> str:
-    """Empty unless the optimum is over only some of the links."""
-    if problem.allowed_links.all():
-        return ""
-    most = int(problem.allowed_links.sum(axis=0).max())
-    return f"The optimum is over the allowed links: up to {most} of the {len(view.stations)} stations a user."
+def caveats(problem: Problem) -> str:
+    """What "the optimum" leaves out or assumes, where that is not the paper's plain problem."""
+    notes = []
+    if not problem.allowed_links.all():
+        notes.append("The optimum is over each user's candidate stations.")
+    if (problem.weights != 1).any():
+        notes.append("The sum is weighted.")
+    return " ".join(notes)

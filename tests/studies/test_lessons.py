@@ -62,9 +62,13 @@ def test_the_cell_edge_user_alone_gets_cooperation():
     for station in range(3):
         allowed = np.ones((3, 4), bool)
         allowed[:, -1] = np.arange(3) == station
-        assert solve(replace(problem, allowed_links=allowed)).upper_bound < 0.92 * best.lower_bound
+        assert solve(replace(problem, allowed_links=allowed)).upper_bound < 0.95 * best.lower_bound
     assert best.design.links.sum(axis=0).tolist() == [1, 1, 1, 3]
-    assert share_of_comparison(lesson, lesson.scenario) < 0.92
+    for station, user in np.argwhere(~best.design.links):
+        one_more = best.design.links.copy()
+        one_more[station, user] = True
+        assert bound_on(lesson.scenario, one_more) < 0.9 * best.lower_bound
+    assert share_of_comparison(lesson, lesson.scenario) < 0.95
     assert share_of_comparison(lesson, lesson.trial_scenario) > 0.98
 
 
@@ -76,7 +80,14 @@ def test_the_nearest_station_is_the_wrong_one():
     # If BS1 served everyone, its backhaul would cap the sum rate.
     assert problem.backhaul[0] < 0.7 * solved(scenario).lower_bound
     assert not solved(scenario).design.links[0].all()
-    assert share_of_comparison(lesson, lesson.trial_scenario) > 0.95
+    roomy = lesson.trial_scenario.problem()
+    for user in range(4):
+        allowed = np.ones((2, 4), bool)
+        allowed[0, user] = False
+        handed_over = solve(replace(roomy, allowed_links=allowed))
+        assert handed_over.upper_bound < 0.9 * solved(lesson.trial_scenario).lower_bound
+    assert share_of_comparison(lesson, lesson.scenario) < 0.65
+    assert share_of_comparison(lesson, lesson.trial_scenario) > 0.8
 
 
 def test_the_baseline_goes_wrong_in_its_links():

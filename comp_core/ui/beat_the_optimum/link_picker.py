@@ -14,7 +14,7 @@ ROWS_IN_VIEW = 8
 
 def pick_links(view: NetworkView, problem: Problem) -> Flags:
     """The chosen `[station, user]` mask. It starts at the strongest links, and lasts while the nodes do."""
-    nodes = (view.stations, view.users, problem.allowed_links.tobytes())
+    nodes = (view.stations, view.users, view.station_places is None, problem.allowed_links.tobytes())
     if st.session_state.get("picked_for") != nodes:
         st.session_state["picked_for"] = nodes
         _choose(strongest_links(problem, 1))

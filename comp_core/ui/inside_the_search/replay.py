@@ -1,90 +1,60 @@
-"""The player for a recorded search: its controls, a line of narration, and the panels."""
+"""The replay of a recorded search: its controls, a line of narration, and the panels."""
 
-import math
 import time
-from dataclasses import dataclass, field
 
 import streamlit as st
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, relative_gap
-from comp_core.plots.network import network_figure
-from comp_core.plots.rate_region import region_figure
+from comp_core.model.result import Result
+from comp_core.plots.close_map import close_map
+from comp_core.plots.rate_region import MAX_DRAWN_BOXES, region_figure
 from comp_core.plots.search import bounds_figure, tree_figure
 from comp_core.plots.view import NetworkView
 from comp_core.studies.rate_region import RateRegion
-from comp_core.studies.replay import Replay, TreeLayout
+from comp_core.studies.replay import Replay
 from comp_core.ui.chart import chart
+from comp_core.ui.inside_the_search.player import Player
 from comp_core.ui.text import markdown_text
-from comp_core.ui.verdict import percent_up
 
 FRAME_SECONDS = 0.5
-SPEED_UP = 0.08
-"""Each frame moves on by this share of the steps so far: the first splits are the ones worth watching."""
-HEIGHT = 390
-
-
-@dataclass
-class _Player:
-    replay: Replay
-    layout: TreeLayout
-    step: int
-    playing: bool = False
-    last_frame: float = 0.0
-    earlier_roots: list[int] = field(default_factory=list)
-
-    def go_to(self, step: int) -> None:
-        self.step = min(max(step, 0), self.replay.last_step)
-        self.playing = False
-
-    def toggle(self) -> None:
-        if not self.playing and self.step == self.replay.last_step:
-            self.step = 0
-        self.playing = not self.playing
-        self.last_frame = time.monotonic()
-
-    def advance(self) -> None:
-        if self.playing and time.monotonic() - self.last_frame >= FRAME_SECONDS / 2:
-            self.go_to(self.step + max(1, int(SPEED_UP * self.step)))
-            self.playing = self.step < self.replay.last_step
-            self.last_frame = time.monotonic()
-
-    def unfold(self, node: int) -> None:
-        self.earlier_roots.append(int(self.layout.nodes[0]))
-        self.layout = self.replay.layout(node)
-
-    def fold(self) -> None:
-        self.layout = self.replay.layout(self.earlier_roots.pop() if self.earlier_roots else 0)
+HEIGHT = 380
 
 
 def show_replay(view: NetworkView, problem: Problem, result: Result, region: RateRegion | None) -> None:
     """Replay `result.trace`, which opens on its last step."""
     if result.trace is None or not result.trace.nodes:
-        st.info("This search left no recording, so there is nothing to replay.")
+        st.info("This search left no tree, so there is nothing to replay.", icon=":material/info:")
         return
-    player: _Player | None = st.session_state.get("replay_player")
+    player: Player | None = st.session_state.get("replay_player")
     if player is None or player.replay.trace is not result.trace:
-        replay = Replay(result.trace)
-        player = st.session_state["replay_player"] = _Player(replay, replay.layout(), replay.last_step)
-    timed = player.playing
+        player = st.session_state["replay_player"] = Player.at_end(Replay(result.trace))
+    timed, last_frame = player.playing, time.monotonic()
 
     @st.fragment(run_every=FRAME_SECONDS if timed else None)
     def frame() -> None:
-        player.advance()
+        nonlocal last_frame
+        if (chosen := st.session_state.get(_slider_key(player), player.step)) != player.step:
+            player.slide_to(chosen)
+        # A click reruns the fragment too, and must not count as a tick of the timer.
+        if timed and player.playing and time.monotonic() - last_frame >= FRAME_SECONDS / 2:
+            player.next_frame()
+            last_frame = time.monotonic()
         if player.playing != timed:
             st.rerun()  # Only a run of the whole page starts or stops the timer.
         _controls(player)
-        with st.container(key="replay_narration"):
-            st.markdown(_narration(view, player.replay, player.step))
+        st.container(key="replay_narration").markdown(
+            f"**Step {player.step:,} of {player.replay.last_step:,}.** {markdown_text(player.standing(view))}"
+            f"  \n:gray[{markdown_text(player.action(view)) or '&nbsp;'}]"
+        )
         _panels(view, problem, player, result.method, region)
 
     frame()
 
 
-def _controls(player: _Player) -> None:
+def _controls(player: Player) -> None:
     step, last = player.step, player.replay.last_step
     if last == 0:
-        st.caption("The first bound settled it: no split was needed.")
+        st.caption("The search ended at its root, so there are no steps to play.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
@@ -109,44 +79,20 @@ def _controls(player: _Player) -> None:
                 disabled=off,
                 help=explanation,
             )
-        st.session_state["replay_slider"] = step
-        st.slider(
-            "Step of the search",
-            0,
-            last,
-            key="replay_slider",
-            on_change=lambda: player.go_to(st.session_state["replay_slider"]),
-            label_visibility="collapsed",
-        )
+        st.slider("Step of the search", 0, last, step, key=_slider_key(player), label_visibility="collapsed")
 
 
-def _narration(view: NetworkView, replay: Replay, step: int) -> str:
-    lower, upper = replay.lower_bounds[step], replay.upper_bounds[step]
-    if upper == -math.inf:
-        known = "Every node is ruled out: no design exists."
-    elif lower == -math.inf:
-        known = "No design yet." + (f" None can beat {view.rate(upper)}." if upper < math.inf else "")
-    else:
-        gap = relative_gap(lower, upper)
-        known = f"Best design {view.rate(lower)}, bound {view.rate(upper)}"
-        known += f", gap {percent_up(gap)}." if gap < math.inf else "."
-    node = replay.active_node(step)
-    if step == 0 or node is None:
-        action = "The root, which holds every design, is bounded." if step == 0 else ""
-    elif replay.trace.nodes[node].outcome == "split":
-        action = f"Node {node} (at the ring) is split: {replay.split_of(node, view.stations, view.users)}."
-    else:
-        action = f"Node {node} (at the ring) is closed."
-    opening = f"**Step {step:,} of {replay.last_step:,}.**"
-    return f"{opening} {markdown_text(known)}  \n:gray[{markdown_text(action) or '&nbsp;'}]"
+def _slider_key(player: Player) -> str:
+    """A step reached by other means gets a new slider: an old one would send its stale value back."""
+    return f"replay_slider_{id(player)}_{player.jumps}"
 
 
 def _panels(
-    view: NetworkView, problem: Problem, player: _Player, method: str, region: RateRegion | None
+    view: NetworkView, problem: Problem, player: Player, method: str, region: RateRegion | None
 ) -> None:
     replay, step = player.replay, player.step
-    best = replay.incumbent(step)
-    tree, bounds, links, *rates = st.columns((4, 3, 3, 4.5) if region else (5, 3, 3))
+    columns = st.columns((3.6, 2.8, 3.2, 4.4) if problem.n_users == 2 else (5, 3, 3))
+    tree, bounds, links, *rates = (column.container(gap="xsmall") for column in columns)
     with tree:
         _tree(view, player)
     with bounds:
@@ -154,35 +100,54 @@ def _panels(
         chart(bounds_figure(view, replay, step, method), "replay_bounds", height=HEIGHT, alt="Bounds by step")
         st.caption("Splits lower the bound and new designs raise the best. When they meet, it is proved.")
     with links:
+        best = replay.incumbent(step)
         st.markdown("**The best links so far**")
-        figure = network_figure(view, best.links if best else None)
+        figure = close_map(view, best.links if best else None)
         chart(figure, "replay_links", height=HEIGHT, alt="Links of the best design so far")
         st.caption("These often settle early. The rest of the search proves that nothing beats them.")
-    if region:
+    if rates:
         with rates[0]:
-            st.markdown("**The rate region**")
-            figure = region_figure(
-                view, problem, region, replay.open_boxes(step), best.rates if best else None
-            )
-            chart(figure, "replay_region", height=HEIGHT, alt="Achievable rates of the two users")
-            boxes = (
-                "DBRB's boxes close in on the best pair of rates."
-                if method == "dbrb"
-                else "This method splits interference, not rates: choose DBRB to see boxes."
-            )
-            caveat = "" if region.proved else " Some points are unproved, so the region may be larger."
-            st.caption(f"A station that serves both users must keep under the diagonal. {boxes}{caveat}")
+            _region(view, problem, player, method, region)
 
 
-def _tree(view: NetworkView, player: _Player) -> None:
-    root = int(player.layout.nodes[0])
-    st.markdown(f"**The tree under node {root}**" if root else "**The tree**")
+def _tree(view: NetworkView, player: Player) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f"**The tree under node {player.root}**" if player.root else "**The tree**", width="content"
+        )
+        if player.root:
+            st.button(
+                "Back up the tree",
+                icon=":material/arrow_upward:",
+                type="tertiary",
+                on_click=player.fold,
+                help="Return to the view before your last click.",
+            )
     figure = tree_figure(view, player.replay, player.layout, player.step)
     clicked = chart(figure, "replay_tree", height=HEIGHT, clickable=True, alt="The search tree")
-    if root:
-        st.button("Back up the tree", icon=":material/arrow_upward:", on_click=player.fold)
     st.caption("Hover over a node for its bound and its fate. Click one to see only what lies under it.")
-    node = clicked["customdata"][0] if clicked and clicked.get("customdata") else root
-    if node != root and node in player.layout.nodes and player.replay.trace.nodes[node].outcome == "split":
-        player.unfold(node)
+    if clicked and clicked.get("customdata") and player.unfold(clicked["customdata"][0]):
         st.rerun()
+
+
+def _region(
+    view: NetworkView, problem: Problem, player: Player, method: str, region: RateRegion | None
+) -> None:
+    st.markdown("**The rate region**")
+    if region is None:
+        st.caption("Tracing its edge, one solve a point…")
+        return
+    boxes, best = player.replay.open_boxes(player.step), player.replay.incumbent(player.step)
+    figure = region_figure(view, problem, region, boxes, best.rates if best else None)
+    chart(figure, "replay_region", height=HEIGHT, alt="Achievable rates of the two users")
+    notes = [
+        "A station that serves both users must keep under the diagonal.",
+        "DBRB's boxes close in on the best pair of rates."
+        if method == "dbrb"
+        else "This method splits interference, not rates: choose DBRB to see boxes.",
+    ]
+    if len(boxes) > MAX_DRAWN_BOXES:
+        notes.append(f"Of {len(boxes):,} boxes, the {MAX_DRAWN_BOXES} of highest bound are drawn.")
+    if not region.proved:
+        notes.append("Some points are unproved, so the region may be larger.")
+    st.caption(" ".join(notes))

@@ -1,139 +1,128 @@
-"""A pinned result, and how the current one differs from it."""
-
-from dataclasses import dataclass
+"""A pinned result beside the current one, on a map that can be edited."""
 
 import streamlit as st
 
-from comp_core.model.arrays import Floats
-from comp_core.model.result import Result, Status
-from comp_core.network.scenario import Scenario, Station, User
+from comp_core.model.design import Design
+from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
 from comp_core.plots.gains import before_and_after_figure
 from comp_core.plots.network import network_figure
-from comp_core.plots.view import NetworkView
-from comp_core.studies.differences import carried_over, changes, matches
-from comp_core.studies.gains import gain
+from comp_core.studies.differences import carried_over, changes, side_by_side
 from comp_core.studies.wording import listed
-from comp_core.ui import state
+from comp_core.ui import jobs, state
 from comp_core.ui.chart import chart, mount
-from comp_core.ui.explore.maps import MAP_HEIGHT, editable_map
-from comp_core.ui.result_view import headline, map_title
+from comp_core.ui.explore.maps import MAP_HEIGHT, editable_map, show_refusal, tool_picker
+from comp_core.ui.jobs import Job
+from comp_core.ui.network_choice import caveats
+from comp_core.ui.optimum import reference_job, stop_or_resume
+from comp_core.ui.result_view import headline
+from comp_core.ui.solving import waiting_notice
+from comp_core.ui.text import markdown_text
 from comp_core.ui.verdict import verdict
+from comp_core.ui.what_if.sentences import Solved, difference
+
+HOW_TO_CHANGE = "move a slider or drag a node, here or in Explore"
 
 
-@dataclass(frozen=True)
-class Solved:
-    scenario: Scenario
-    result: Result
-
-
-def pinned() -> Solved | None:
-    return st.session_state.get("pinned")
-
-
-def pin_controls(now: Solved | None) -> None:
-    pin = pinned()
-    with st.container(horizontal=True):
-        st.button(
-            "Pin this result",
-            icon=":material/push_pin:",
-            type="secondary" if pin else "primary",
-            disabled=now is None or now == pin,
-            on_click=st.session_state.update,
-            kwargs={"pinned": now},
-            help="Keep it to compare with, here or after a visit to another page.",
-        )
-        if pin:
-            st.button(
-                "Go back to the pinned network",
-                disabled=pin.scenario == state.scenario(),
-                on_click=state.set_scenario,
-                args=(pin.scenario,),
-                help="Undo every change made since the pin.",
-            )
-
-
-def difference(view: NetworkView, pin: Solved, now: Solved, gap: float) -> str:
-    """The change in the optimum, in one sentence. One within the gap is not given a sign."""
-    before, after = pin.result, now.result
-    if Status.UNKNOWN in (before.status, after.status):
-        return "No comparison: one solve found no design, and ruled none out."
-    if after.status == Status.INFEASIBLE:
-        return "Still infeasible." if before.design is None else "The change makes the network infeasible."
-    if before.design is None:
-        return f"The change makes the network feasible, at {view.rate(after.lower_bound)}."
-    ratio = pin.scenario.bandwidth_mhz / now.scenario.bandwidth_mhz
-    change = gain(before, after, gap, ratio)
-    if not change.proved:
-        return "No difference beyond the gap."
-    share = f" ({change.found / (before.lower_bound * ratio):+.1%})" if before.lower_bound > 0 else ""
-    proved = before.status == after.status == Status.OPTIMAL
-    size = (
-        view.rate(abs(change.found))
-        if proved
-        else f"at least {view.rate(min(abs(change.low), abs(change.high)))}"
-    )
-    return f"The optimum {'rises' if change.found > 0 else 'falls'} by {size}{share if proved else ''}."
-
-
-def show_comparison(scenario: Scenario, result: Result | None, running: bool) -> None:
-    """The pinned result beside `result`, the latest for `scenario`."""
-    pin, view, settings = pinned(), state.view(scenario), state.settings()
-    design = result.design if result else None
-    if pin is None:
-        note = "Pin it. Then move a slider or drag a node, here or in Explore, and see what changes."
-        headline(verdict(view, result, running), note, key="what_if")
-    elif edits := changes(pin.scenario, scenario, settings.unit):
-        done = result and not running
-        title = (
-            difference(view, pin, Solved(scenario, result), settings.gap) if result and done else "Solving…"
-        )
-        headline(title, f"Since the pin: {listed(edits, limit=6)}.", key="what_if")
+def show_comparison() -> Job[Result] | None:
+    """Compare the tab's network with the pinned one. Returns its solve, for `jobs.watch`."""
+    scenario, pin = state.scenario(), st.session_state.get("pinned")
+    try:
+        problem = scenario.problem()
+    except ValueError as error:
+        optimum, result = None, None
+        title, note = "There is nothing to solve.", str(error)
     else:
-        headline(
-            "Pinned. Now change something.",
-            "Move a slider or drag a node, here or in Explore.",
-            key="what_if",
-        )
-    old = pin.result.design if pin else None
+        optimum = reference_job(problem).wait(0.3)
+        result = None if optimum.error else optimum.latest
+        title, note = _story(scenario, optimum, pin)
+        note = f"{waiting_notice(optimum) or note} {caveats(problem)}"
+    headline(title, note, key="what_if")
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        _pin_buttons(pin, Solved(scenario, optimum.result) if optimum and optimum.result else None)
+        if optimum:
+            stop_or_resume(optimum)
+        st.space("stretch")
+        tool = tool_picker()
+        st.button("Undo", on_click=state.undo, disabled=not state.can_undo(), help="Take back the last edit.")
+    with st.container():
+        show_refusal()
+        jobs.show_status(optimum if optimum and optimum.error else None)
+    _maps(scenario, result, bool(optimum and optimum.active), pin, tool)
+    if pin and pin.result.design and result and result.design:
+        _charts(pin.scenario, pin.result.design, scenario, result.design)
+    return optimum
+
+
+def _story(scenario: Scenario, optimum: Job[Result], pin: Solved | None) -> tuple[str, str]:
+    view, settings = state.view(scenario), state.settings()
+    if pin is None:
+        return verdict(view, optimum.latest, optimum.active), f"Pin it. Then {HOW_TO_CHANGE}, and compare."
+    edits = changes(pin.scenario, scenario, settings.unit)
+    if not edits:
+        return "Pinned. Now change something.", f"You can {HOW_TO_CHANGE}."
+    if optimum.result:
+        title = difference(view, pin, Solved(scenario, optimum.result), settings.gap)
+    else:
+        title = "Solving…" if optimum.active else "The changed network is not solved."
+    return title, f"Since the pin: {listed(edits, limit=6)}."
+
+
+def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:
+    st.button(
+        "Pin this result",
+        icon=":material/push_pin:",
+        type="secondary" if pin else "primary",
+        disabled=now is None or now == pin,
+        on_click=st.session_state.update,
+        kwargs={"pinned": now},
+        help="Keep it to compare with, here or after a visit to another page.",
+    )
+    st.button(
+        "Back to the pin",
+        disabled=pin is None or pin.scenario == state.scenario(),
+        on_click=lambda: pin and state.set_scenario(pin.scenario),
+        help="Undo every change made since the pin.",
+    )
+
+
+def _maps(scenario: Scenario, result: Result | None, running: bool, pin: Solved | None, tool: str) -> None:
+    view = state.view(scenario)
+    design, old = result.design if result else None, pin.result.design if pin else None
     left, right = st.columns(2)
     with left.container(gap="xsmall"):
-        st.markdown(map_title(view, "Now", result))
+        state_now = verdict(view, result, running) if result or running else ""
+        st.markdown(f"**Now** &nbsp; :gray[{markdown_text(state_now) or '&nbsp;'}]")
         rival = carried_over(old.links, pin.scenario, scenario) if pin and old else None
-        editable_map(network_figure(view, design, rival), "what_if_now", "user", "The links as they are now")
-    if pin is None:
-        return
+        editable_map(network_figure(view, design, rival), "what_if_now", tool, "The links as they are now")
     with right.container(gap="xsmall"):
+        if pin is None:
+            st.markdown("**Pinned**")
+            with st.container(border=True, height=MAP_HEIGHT, vertical_alignment="center"):
+                st.caption(
+                    "Nothing is pinned yet. The pinned result will show here.", text_alignment="center"
+                )
+            return
         old_view = state.view(pin.scenario)
-        st.markdown(map_title(old_view, "Pinned", pin.result))
+        st.markdown(f"**Pinned** &nbsp; :gray[{markdown_text(verdict(old_view, pin.result))}]")
         rival = carried_over(design.links, scenario, pin.scenario) if design else None
         options = {"group": "explore", "alt": "Links of the pinned design"}
         mount(network_figure(old_view, old, rival), "what_if_pinned", MAP_HEIGHT, options)
-    if old and design:
-        st.caption(
-            "Dashed links are in one design only. Optima are seldom unique, so links can change for no gain."
-        )
-        users = _rows(
-            pin.scenario.users, old.rates * old_view.scale, scenario.users, design.rates * view.scale
-        )
-        stations = _rows(
-            pin.scenario.stations, old.loads * old_view.scale, scenario.stations, design.loads * view.scale
-        )
-        with left:
-            chart(before_and_after_figure(view.unit, users, "Rate"), "what_if_rates", height=260, alt="Rates")
-            st.caption("Who gains, and who pays for it.")
-        with right:
-            figure = before_and_after_figure(view.unit, stations, "Backhaul load")
-            chart(figure, "what_if_loads", height=260, alt="Backhaul loads")
-            st.caption("Where the traffic moves.")
+    st.caption(
+        "Dashed links are in one design only. Optima are seldom unique, so links can change for no gain."
+    )
 
 
-def _rows(
-    old_nodes: tuple[Station | User, ...], old: Floats, nodes: tuple[Station | User, ...], new: Floats
-) -> list[tuple[str, float | None, float | None]]:
-    """Each node's name and its value then and now, with the removed nodes last."""
-    rows: list[tuple[str, float | None, float | None]] = [
-        (node.name, None if was is None else float(old[was]), float(value))
-        for node, was, value in zip(nodes, matches(nodes, old_nodes), new, strict=True)
-    ]
-    gone = zip(old_nodes, matches(old_nodes, nodes), old, strict=True)
-    return rows + [(node.name, float(value), None) for node, place, value in gone if place is None]
+def _charts(before: Scenario, old: Design, after: Scenario, new: Design) -> None:
+    old_scale, view = state.view(before).scale, state.view(after)
+    rates = side_by_side(before.users, old.rates * old_scale, after.users, new.rates * view.scale)
+    loads = side_by_side(before.stations, old.loads * old_scale, after.stations, new.loads * view.scale)
+    panels = (
+        ("rates", "Rate per user", "Rate", rates, "Who gains, and who pays for it."),
+        ("loads", "Backhaul per station", "Backhaul load", loads, "Where the traffic moves."),
+    )
+    for column, (key, title, axis, rows, caption) in zip(st.columns(2), panels, strict=True):
+        with column.container(gap="xsmall"):
+            st.markdown(f"**{title}**")
+            chart(before_and_after_figure(view.unit, rows, axis), f"what_if_{key}", height=260, alt=title)
+            st.caption(caption)

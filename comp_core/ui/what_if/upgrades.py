@@ -1,81 +1,54 @@
-"""Which upgrade pays most: the controls, the background study and its verdict."""
+"""Which upgrade pays most: the controls, the background study and its chart."""
 
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
 from comp_core.plots.gains import gains_figure
 from comp_core.plots.view import NetworkView
 from comp_core.studies.upgrades import Ranking, Upgrade, candidate_upgrades, rank_upgrades
-from comp_core.studies.wording import listed
 from comp_core.ui import jobs, state
 from comp_core.ui.chart import chart
+from comp_core.ui.jobs import Job
+from comp_core.ui.network_choice import caveats
+from comp_core.ui.optimum import stop_or_resume
 from comp_core.ui.result_view import headline
-from comp_core.ui.scheduler import Task
+from comp_core.ui.solving import waiting_notice
+from comp_core.ui.verdict import verdict
+from comp_core.ui.what_if.sentences import upgrade_label, upgrade_verdict
 
 SLOT = "what_if_upgrades"
-ROW_HEIGHT = 34
+ROW_HEIGHT = 44
+TIGHT_ROW_HEIGHT = 24
 
 
-def show_upgrades(view: NetworkView, problem: Problem, base: Result | None) -> jobs.Job[Any] | None:
-    """Offer the study of `problem`, whose own result is `base`. Returns its job, for `jobs.watch`."""
-    settings = state.settings()
+def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> Job[Any] | None:
+    """Offer the study of `problem`, whose own solve is `optimum`. Returns its job, for `jobs.watch`."""
+    top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        common: dict[str, Any] = {"width": 220, "persist_state": "session"}
-        backhaul = st.number_input(
-            f"More backhaul ({view.unit})", 0.1, 1e6, 50.0, 10.0, "%g", "upgrade_backhaul",
-            help="Added to one station's backhaul at a time.", **common,
-        )  # fmt: skip
-        power = st.number_input(
-            "More power (dB)", 0.1, 30.0, 3.0, 1.0, "%g", "upgrade_power",
-            help="Added to one station's power budget at a time. 3 dB doubles it.", **common,
-        )  # fmt: skip
-        upgrades = candidate_upgrades(problem, backhaul / view.scale, power)
-        key = (problem, upgrades, settings.gap, settings.time_limit)
-        asked = st.button(
-            "Rank the upgrades",
-            type="primary",
-            disabled=base is None,
-            help=f"Solve {len(upgrades)} more times, within {settings.time_limit:g} s in all.",
-        )
-        if asked and base:
-
-            def work(task: Task) -> Ranking:
-                limits = {"gap": settings.gap, "time_limit": settings.time_limit}
-                return rank_upgrades(
-                    problem, base, upgrades, progress=task.report, cancel=task.cancel, **limits
-                )
-
-            jobs.run(SLOT, key, work, again=True)
-        job = jobs.current(SLOT)
-        if job and job.key != key:
-            jobs.forget(SLOT)
-            job = None
-        if job and job.active:
-            st.button("Stop", key="upgrade_stop", on_click=job.stop, help="Keep what has been solved so far.")
-    if job is None or base is None:
-        waiting = "" if base else " It can start once the network as it stands is solved."
-        st.caption(
-            f"Each station in turn gets more backhaul, or more power, and all is solved again.{waiting}"
-        )
-        return job
-    jobs.show_status(job)
-    ranking = job.latest or Ranking((), len(upgrades))
-    if job.active:
-        st.progress(
-            len(ranking.outcomes) / ranking.planned, f"{len(ranking.outcomes)} of {ranking.planned} solved"
-        )
-    elif not job.error:
-        headline(*upgrade_verdict(view, base, ranking), key="upgrades")
+        upgrades = _sizes(view, problem)
+        job = _study(problem, optimum.result, upgrades)
+        stop_or_resume(optimum)
+    ranking: Ranking = (job and job.latest) or Ranking((), len(upgrades))
+    with top:
+        if job and optimum.result and not job.active and not job.error:
+            title, note = upgrade_verdict(view, optimum.result, ranking)
+            note = f"As it stands: {verdict(view, optimum.result)} {note}"
+        else:
+            title = verdict(view, optimum.latest, optimum.active)
+            note = "Each station in turn gets more backhaul, or more power, and the network is solved again."
+        headline(title, f"{waiting_notice(optimum) or note} {caveats(problem)}", key="upgrades")
+    with st.container():
+        jobs.show_status(job, optimum if optimum.error else None)
+        if job and job.state == "running":
+            solved = len(ranking.outcomes)
+            st.progress(solved / ranking.planned, f"{solved} of {ranking.planned} solved")
     if rows := [(upgrade_label(view, each.upgrade), each.gain, each.rank) for each in ranking.outcomes]:
-        chart(
-            gains_figure(view, rows),
-            "upgrade_gains",
-            height=70 + ROW_HEIGHT * len(rows),
-            alt="Gain per upgrade",
-        )
+        height = 70 + len(rows) * (ROW_HEIGHT if ranking.planned <= 10 else TIGHT_ROW_HEIGHT)
+        chart(gains_figure(view, rows), "upgrade_gains", height=height, alt="Gain per upgrade")
         st.caption(
             "Each true gain lies within its whisker. Upgrades whose whiskers overlap share a place (=), "
             "and those with no proved gain have none (–)."
@@ -83,33 +56,61 @@ def show_upgrades(view: NetworkView, problem: Problem, base: Result | None) -> j
     return job
 
 
-def upgrade_label(view: NetworkView, upgrade: Upgrade) -> str:
-    amount = view.rate(upgrade.amount) if upgrade.resource == "backhaul" else f"{upgrade.amount:g} dB"
-    return f"{view.stations[upgrade.station]} {upgrade.resource} +{amount}"
+def _sizes(view: NetworkView, problem: Problem) -> list[Upgrade]:
+    """Ask how large an upgrade is. The backhaul starts at about a quarter of a typical station's."""
+    limited = problem.backhaul[np.isfinite(problem.backhaul) & (problem.backhaul > 0)]
+    suggestion = float(f"{(np.median(limited) / 4 if len(limited) else 5) * view.scale:.1g}")
+    backhaul = st.number_input(
+        f"More backhaul ({view.unit})",
+        min_value=suggestion / 1000,
+        value=suggestion,
+        step=suggestion / 5,
+        format="%g",
+        key=f"upgrade_backhaul_{view.unit}_{suggestion}",
+        persist_state="session",
+        disabled=bool(np.isinf(problem.backhaul).all()),
+        help="Added to one station's backhaul at a time, unless that is unlimited.",
+        width=200,
+    )
+    power = st.number_input(
+        "More power (dB)",
+        min_value=0.1,
+        max_value=30.0,
+        value=3.0,
+        step=1.0,
+        format="%g",
+        key="upgrade_power",
+        persist_state="session",
+        help="Added to one station's power budget at a time. 3 dB doubles it.",
+        width=200,
+    )
+    return candidate_upgrades(problem, backhaul / view.scale, power)
 
 
-def upgrade_verdict(view: NetworkView, base: Result, ranking: Ranking) -> tuple[str, str]:
-    """The headline, and a note under it."""
-    notes = []
-    if len(ranking.outcomes) < ranking.planned:
-        notes.append(f"Stopped after {len(ranking.outcomes)} of {ranking.planned}: the rest may pay more.")
-    statuses = {base.status, *(each.status for each in ranking.outcomes)}
-    if statuses & {Status.FEASIBLE, Status.UNKNOWN}:
-        notes.append("Some solves ended before their gap closed. A longer time limit narrows the whiskers.")
-    leaders = ranking.leaders
-    if base.status == Status.INFEASIBLE:
-        notes.append("The network is infeasible as it stands, so a gain is the whole sum rate.")
-        if not leaders:
-            return "No upgrade tried gave a feasible design.", " ".join(notes)
-    if not leaders:
-        return "No upgrade is proved to gain more than the gap.", " ".join(notes)
-    if len(leaders) == 1:
-        (winner,) = leaders
-        title = f"{upgrade_label(view, winner.upgrade)} pays most: it gains {view.rate(winner.gain.found)}."
-        return title, " ".join(notes)
-    names = listed(
-        [f"{view.stations[each.upgrade.station]} {each.upgrade.resource}" for each in leaders], limit=4
+def _study(problem: Problem, base: Result | None, upgrades: list[Upgrade]) -> Job[Any] | None:
+    """The study of exactly these inputs, once it has been asked for."""
+    gap, seconds = state.settings().gap, state.settings().time_limit
+    key = (problem, base, upgrades, gap, seconds)
+    plan = f"Solve {len(upgrades)} more times, within {seconds:g} s in all."
+    asked = st.button(
+        "Rank the upgrades",
+        type="primary",
+        disabled=base is None,
+        help=plan if base else "It can start once the network as it stands is solved.",
     )
-    return f"Too close to call: {names}.", " ".join(
-        ["Within the gap, their gains cannot be told apart.", *notes]
-    )
+    job = jobs.current(SLOT)
+    if asked and base:
+        job = jobs.run(
+            SLOT,
+            key,
+            lambda task: rank_upgrades(
+                problem, base, upgrades, gap=gap, time_limit=seconds, progress=task.report, cancel=task.cancel
+            ),
+            again=True,
+        )
+    if job is None or job.key != key:
+        jobs.forget(SLOT)
+        return None
+    if job.active:
+        st.button("Stop", key="upgrade_stop", on_click=job.stop, help="Keep what has been solved so far.")
+    return job

@@ -1,12 +1,8 @@
-"""The parts of the Lessons page: which lesson, its knob, its answer and its maps."""
+"""The parts of the Lessons page: which lesson, its knob and its answer."""
 
-import plotly.graph_objects as go
 import streamlit as st
 
-from comp_core.model.design import Design
-from comp_core.network.scenario import Scenario, positions
-from comp_core.plots.network import network_figure
-from comp_core.plots.view import NetworkView
+from comp_core.network.scenario import Scenario
 from comp_core.studies.differences import setting_text
 from comp_core.studies.lesson import Bench, Lesson
 from comp_core.studies.lessons import LESSONS
@@ -52,6 +48,7 @@ def ask(lesson: Lesson) -> Scenario:
         knob.read(lesson.scenario),
         format_func=text,
         key=f"knob_{lesson.slug}",
+        persist_state="session",
         help="The network is solved again as you move this.",
     )
     return knob.turned(lesson.scenario, value)
@@ -73,15 +70,3 @@ def show_answer(lesson: Lesson) -> jobs.Job[str] | None:
         if not job.error:
             st.markdown(markdown_text(job.result or "Solving…"))
     return job
-
-
-def lesson_map(lesson: Lesson, view: NetworkView, design: Design | None, other: Design | None) -> go.Figure:
-    """A link map framed closely on the lesson's nodes, since nothing is added to it."""
-    nodes = positions((*lesson.scenario.stations, *lesson.scenario.users))
-    low, high = nodes.min(axis=0), nodes.max(axis=0)
-    margin = 0.2 * (high - low).max()
-    figure = network_figure(view, design, other)
-    for axis, start, end in zip((figure.layout.xaxis, figure.layout.yaxis), low, high, strict=True):
-        axis.range = (start - margin, end + margin)
-    figure.layout.uirevision = lesson.slug
-    return figure
