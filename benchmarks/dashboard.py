@@ -11,8 +11,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
+
+from comp_core import Scenario, solve
+from comp_core.plots.view import NetworkView
+from comp_core.ui.links import LINK_PARAMETER, decode_link, encode_link
+from comp_core.ui.settings import Settings
+from comp_core.ui.verdict import verdict
 
 ROOT = Path(__file__).resolve().parents[1]
 QUIET_FLAGS = [
@@ -90,3 +98,33 @@ def pixel_of(plot: Locator, x: float, y: float) -> tuple[float, float]:
         [x, y],
     )
     return left, top
+
+
+def drag(plot: Locator, start: tuple[float, float], end: tuple[float, float]) -> None:
+    """Drag from one point of a chart to another."""
+    grab, drop, mouse = pixel_of(plot, *start), pixel_of(plot, *end), plot.page.mouse
+    mouse.move(*grab)
+    mouse.down()
+    mouse.move(*drop, steps=4)
+    mouse.up()
+
+
+def link_to(scenario: Scenario, **settings: Any) -> str:
+    """The query string that opens `scenario`."""
+    return f"?{LINK_PARAMETER}={encode_link(scenario, Settings(**settings))}"
+
+
+def linked_scenario(page: Page) -> Scenario:
+    """The scenario in the tab's address bar."""
+    query = parse_qs(urlsplit(page.evaluate("location.href")).query)
+    return decode_link(query[LINK_PARAMETER][0])[0]
+
+
+def headline(page: Page) -> Locator:
+    """The answer at the top of Explore, with the line under it."""
+    return page.locator(".st-key-headline_explore")
+
+
+def right_answer(scenario: Scenario) -> str:
+    """How the headline must begin, from a solve in this process."""
+    return verdict(NetworkView.of_scenario(scenario), solve(scenario.problem(), time_limit=None))

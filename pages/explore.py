@@ -54,5 +54,5 @@ if beams.open:
     with beams:
         show_beams(scenario, now.finished[0] if now.finished else None)
 
-runs.start_comparison(now)
+runs.start_the_rest(now)
 jobs.watch(now.best_job, now.other_job, proof_job, jobs.current(runs.DIAGNOSIS))

@@ -26,6 +26,7 @@ def run_app() -> None:
     st.session_state.pop("shell_redirected", None)
     st.set_page_config(page_title="CoMP Explorer", page_icon=str(ASSETS / "icon.svg"), layout="wide")
     page = st.navigation(_pages(), position="top")
+    st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(ASSETS / "app.css")
     state.follow_url()
     if state.link_error():

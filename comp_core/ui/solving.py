@@ -7,6 +7,7 @@ from typing import Any
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, Status, StopReason
 from comp_core.solvers.api import solve
+from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui import jobs, state
 from comp_core.ui.jobs import Job
 from comp_core.ui.scheduler import Task
@@ -43,8 +44,6 @@ def solve_key(problem: Problem, method: str, **options: Any) -> tuple[Problem, s
 
 def waiting_notice(job: Job[Any]) -> str:
     """Why an active job has nothing to show yet; empty if it is simply at work."""
-    from comp_core.solvers.warmup import kernels_ready
-
     if job.place:
         return jobs.queue_notice(job)
     return COMPILING if job.active and job.progress is None and not kernels_ready() else ""

@@ -7,7 +7,7 @@ from comp_core.plots.theme import method_label
 from comp_core.plots.view import NetworkView
 
 _SUBJECTS = {
-    "optimal": "The fast search",
+    "optimal": "The dual-bound search",
     "sparse_wmmse": "The baseline",
     "fast": "The fast heuristic",
     "nearest": "Nearest-station service",

@@ -45,15 +45,13 @@ def show_network(runs: Runs, tool: str) -> None:
     settings = state.settings()
     left, right = st.columns(2)
     with left.container(gap="xsmall"):
-        _map("map_best", settings.method, runs.best, runs.other, _progress_note(runs.best_job), tool)
+        _map("map_best", settings.method, runs.best, runs.other, runs.best_job, tool)
     with right.container(gap="xsmall"):
         if runs.infeasible and runs.problem:
             st.markdown("**No method can serve this network**")
             show_diagnosis(state.view(), runs.problem, DIAGNOSIS)
         else:
-            _map(
-                "map_other", settings.comparison, runs.other, runs.best, _progress_note(runs.other_job), tool
-            )
+            _map("map_other", settings.comparison, runs.other, runs.best, runs.other_job, tool)
     st.caption(
         "Drag a user ● or a station ▲ to move it, and click to add or delete one. "
         "A line means that the station carries that user's data; dashed lines are where the designs differ."
@@ -78,18 +76,23 @@ def show_failures(runs: Runs) -> None:
     jobs.show_status(*(job for job in (runs.best_job, runs.other_job) if job and job.error))
 
 
-def _map(key: str, method: str, result: Result | None, rival: Result | None, note: str, tool: str) -> None:
+def _map(
+    key: str, method: str, result: Result | None, rival: Result | None, job: Job[Result] | None, tool: str
+) -> None:
     view = state.view()
-    st.markdown(map_title(view, method, result, note))
+    st.markdown(map_title(view, method, result, _progress_note(job, result)))
     figure = network_figure(view, result.design if result else None, rival.design if rival else None)
     editable_map(figure, key, tool, f"Map with the links of: {method_label(method)}")
 
 
-def _progress_note(job: Job[Result] | None) -> str:
+def _progress_note(job: Job[Result] | None, shown: Result | None) -> str:
     if job is None:
         return ""
     if job.active:
-        return f"queued, number {job.place}" if job.place else "solving…"
+        if job.place:
+            return f"queued, number {job.place}"
+        early = job.progress if job.progress and job.progress.design and not shown else None
+        return f"solving… {state.view().rate(early.lower_bound)} so far" if early else "solving…"
     if job.result is None:
         return "failed" if job.error else "stopped"
     return _CUT_SHORT.get(job.result.stop_reason, "")

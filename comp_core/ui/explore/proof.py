@@ -19,14 +19,18 @@ PROVED = (Status.OPTIMAL, Status.INFEASIBLE)
 
 def proof_button(runs: Runs) -> None:
     problem, result, settings = runs.problem, runs.best, state.settings()
-    pressed = st.button(
+
+    def check() -> None:
+        if problem and result:
+            jobs.run(PROOF, None, lambda task: _check(problem, result, settings, task), again=True)
+
+    st.button(
         "Check proof",
         icon=":material/verified:",
+        on_click=check,
         disabled=result is None or result.status not in PROVED,
         help="Have a short checker, which shares no code with the search, confirm this answer.",
     )
-    if pressed and problem and result:
-        jobs.run(PROOF, None, lambda task: _check(problem, result, settings, task), again=True)
 
 
 def show_proof() -> jobs.Job[tuple[bool | None, str]] | None:

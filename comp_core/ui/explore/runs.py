@@ -7,9 +7,10 @@ import streamlit as st
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
+from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui import jobs, state
 from comp_core.ui.jobs import Job
-from comp_core.ui.solving import solve_job, solve_key, waiting_notice
+from comp_core.ui.solving import solve_job, solve_key
 
 BEST, OTHER, DIAGNOSIS, PROOF = (f"explore_{part}" for part in ("best", "other", "diagnosis", "proof"))
 
@@ -77,7 +78,7 @@ def stop() -> None:
 
 
 def update_runs() -> Runs:
-    """Bring the jobs in line with the inputs. The comparison is left for `start_comparison`."""
+    """Bring the jobs in line with the inputs. What would delay the drawing is left for `start_the_rest`."""
     scenario, settings = state.scenario(), state.settings()
     requested = st.session_state.pop("solve_requested", False)
     try:
@@ -94,10 +95,10 @@ def update_runs() -> Runs:
     if best is None or before is None or best.task is not before.task:
         jobs.forget(DIAGNOSIS)
         jobs.forget(PROOF)
-        if best:
+        if best and kernels_ready():
             best.start()
             # Drawing now would take the interpreter from the search, and would have to be done twice.
-            quick = problem.channels[..., 0].size <= QUICK_LINKS and not waiting_notice(best.wait(0))
+            quick = problem.channels[..., 0].size <= QUICK_LINKS and not best.wait(0).place
             best = best.wait(PATIENCE_SECONDS if quick else 0)
     other = None
     if best and best.result and best.result.status == Status.INFEASIBLE:
@@ -112,8 +113,8 @@ def update_runs() -> Runs:
     return runs
 
 
-def start_comparison(runs: Runs) -> None:
-    """Call once the page is drawn: cvxpy holds the interpreter for long stretches as it compiles."""
+def start_the_rest(runs: Runs) -> None:
+    """Call once the page is drawn: cvxpy and numba hold the interpreter as they load and compile."""
     for job in (runs.best_job, runs.other_job):
         if job:
             job.start()

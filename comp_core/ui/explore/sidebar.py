@@ -20,6 +20,7 @@ BACKHAUL_STEPS = (*range(0, 400, 10), *range(400, 1001, 50), math.inf)
 
 def show_sidebar() -> None:
     with st.sidebar:
+        st.caption("Which stations should serve each user, and with what beams, when backhaul is limited?")
         limit_sliders()
         _draws()
         choice(

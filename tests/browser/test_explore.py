@@ -1,0 +1,190 @@
+import math
+import re
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import drag, drawn_chart, headline, link_to, linked_scenario, pixel_of, right_answer
+from comp_core import Scenario
+from comp_core.solvers.registry import METHODS
+
+SMALL = Scenario.paper(seed=3, stations=2, users=2)
+ENDLESS = link_to(Scenario.paper(stations=7, users=14), gap=1e-5, time_limit=600, comparison="fast")
+
+
+@pytest.fixture
+def explore(visit):
+    """Opens a scenario with a quick comparison, and waits for its answer."""
+
+    def opened(scenario=SMALL, **options):
+        page = visit(link_to(scenario, comparison="fast"), **options)
+        expect(headline(page)).to_contain_text(f"{right_answer(scenario)} The fast heuristic")
+        return page
+
+    return opened
+
+
+def markers(page, kind):
+    return page.locator(".st-key-map_best .scatterlayer .textpoint").filter(has_text=re.compile(f"^{kind}"))
+
+
+def click_map(page, x, y, **options):
+    page.mouse.click(*pixel_of(drawn_chart(page, "map_best"), x, y), **options)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).locator("visible=true").click()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def test_the_first_screen_has_the_papers_network_with_both_answers_and_every_chart(visit):
+    page = visit()
+    expect(headline(page)).to_contain_text(f"{right_answer(Scenario.paper())} The baseline reaches")
+    assert linked_scenario(page) == Scenario.paper()
+    for key in ("map_best", "map_other"):
+        expect(drawn_chart(page, key)).to_be_in_viewport(ratio=1)
+    expect(drawn_chart(page, "explore_convergence")).to_contain_text("Dai-Yu baseline")
+    for name, limit in {"backhaul": "Capacity", "power": "Budget", "rates": "Floor", "sinr": "Floor"}.items():
+        expect(drawn_chart(page, f"explore_{name}")).to_contain_text(limit)
+
+
+def test_a_click_adds_one_node_and_a_pan_adds_none(explore):
+    page = explore()
+    drag(drawn_chart(page, "map_best"), (0, 550), (60, 500))
+    click_map(page, 0, -500, click_count=2)
+    expect(markers(page, "U")).to_have_count(3)
+    page.get_by_role("radio", name="Add station").click()
+    expect(drawn_chart(page, "map_best")).to_have_attribute("data-tool", "station")
+    click_map(page, 0, 500)
+    expect(markers(page, "BS")).to_have_count(3)
+    scenario = linked_scenario(page)
+    assert len(scenario.users) == 3
+    assert math.dist((scenario.users[2].x_m, scenario.users[2].y_m), (0, -500)) < 20
+    expect(headline(page)).to_contain_text(right_answer(scenario))
+
+
+def test_a_drag_moves_one_user_and_undo_puts_it_back(explore):
+    page = explore()
+    user = SMALL.users[0]
+    drag(drawn_chart(page, "map_other"), (user.x_m, user.y_m), (0, 500))
+    page.wait_for_function("old => location.search !== old", arg=link_to(SMALL, comparison="fast"))
+    moved = linked_scenario(page).users[0]
+    assert math.dist((moved.x_m, moved.y_m), (0, 500)) < 20
+    assert linked_scenario(page) == SMALL.edit(user.name, x_m=moved.x_m, y_m=moved.y_m)
+    expect(headline(page)).to_contain_text(right_answer(linked_scenario(page)))
+    press(page, "Undo")
+    expect(headline(page)).to_contain_text(right_answer(SMALL))
+
+
+def test_deleting_every_user_leaves_a_page_that_says_what_to_do(explore):
+    page = explore()
+    first, second = SMALL.users
+    click_map(page, first.x_m, first.y_m, button="right")
+    expect(headline(page)).to_contain_text(right_answer(SMALL.remove(first.name)))
+    expect(markers(page, "U")).to_have_count(1)
+    page.get_by_role("radio", name="Delete").click()
+    expect(drawn_chart(page, "map_best")).to_have_attribute("data-tool", "delete")
+    click_map(page, second.x_m, second.y_m)
+    expect(headline(page)).to_contain_text("There are no users yet.")
+
+
+def test_with_solve_on_change_off_a_slider_marks_the_answer_out_of_date(explore):
+    page = explore()
+    page.get_by_role("slider", name="Backhaul per station").press("ArrowLeft")
+    tighter = replace(SMALL, backhaul_mnats=190)
+    page.wait_for_url(f"**/*{link_to(tighter, comparison='fast')[1:]}")
+    expect(headline(page)).to_contain_text(right_answer(tighter))
+    page.get_by_text("Solve on change").click()
+    page.get_by_role("slider", name="Power per station").press("ArrowLeft")
+    expect(headline(page)).to_contain_text(f"Out of date: {right_answer(tighter)}")
+    press(page, re.compile("^Solve$"))
+    expect(headline(page)).not_to_contain_text("Out of date")
+    expect(headline(page)).to_contain_text(right_answer(replace(tighter, power_dbm=45)))
+
+
+def test_the_table_moves_a_user_by_keyboard(explore):
+    page = explore()
+    page.get_by_role("tab", name="Table").click()
+    grid = page.get_by_test_id("stDataFrame").nth(1)
+    expect(grid.get_by_test_id("glide-cell-1-0")).to_have_text("U1")
+    grid.scroll_into_view_if_needed()
+    grid.get_by_test_id("data-grid-canvas").focus()
+    expect(grid.locator("td[aria-selected=true]")).to_have_count(1)
+    page.keyboard.press("ArrowRight")
+    expect(grid.get_by_test_id("glide-cell-2-0")).to_have_attribute("aria-selected", "true")
+    page.keyboard.press("Enter")
+    page.locator(".gdg-input").fill("123.5")
+    page.keyboard.press("Enter")
+    expect(headline(page)).to_contain_text(right_answer(SMALL.edit("U1", x_m=123.5)))
+    assert linked_scenario(page) == SMALL.edit("U1", x_m=123.5)
+
+
+def test_stop_keeps_the_best_design_and_claims_no_proof(visit):
+    page = visit(ENDLESS)
+    expect(headline(page)).to_contain_text("Best so far")
+    expect(headline(page)).to_contain_text("over each user's 3 strongest stations")
+    press(page, "Stop")
+    expect(headline(page)).to_contain_text(re.compile("Best found .*Stopped after .*No design can beat"))
+    expect(page.get_by_role("button", name="Check proof").first).to_be_disabled()
+
+
+def test_an_edit_cancels_the_search_that_is_running(visit):
+    page = visit(ENDLESS)
+    expect(headline(page)).to_contain_text("Best so far")
+    press(page, "New network")
+    press(page, "Create")
+    expect(headline(page)).to_contain_text("Optimal")
+    assert linked_scenario(page) == Scenario.paper()
+
+
+def test_every_method_can_be_the_comparison(explore):
+    page = explore(Scenario.paper(seed=3, stations=2, users=1))
+    for method in METHODS.values():
+        choose(page, "Compare with", method.label)
+        expect(page.get_by_text(f"{method.label}: {method.summary} It took")).to_be_visible()
+
+
+def test_dbrb_can_be_the_exact_method_and_says_what_it_can_finish(visit):
+    page = visit(link_to(SMALL, method="dbrb", gap=0.05, comparison="optimal"))
+    expect(headline(page)).to_contain_text(re.compile("Optimal .*The dual-bound search reaches"))
+    expect(headline(page)).to_contain_text(METHODS["dbrb"].summary)
+
+
+def test_the_proof_is_checked_and_an_edit_withdraws_the_verdict(explore):
+    page = explore()
+    press(page, "Check proof")
+    expect(page.get_by_text("Verified")).to_be_visible()
+    press(page, "New fading")
+    expect(page.get_by_text("Verified")).to_have_count(0)
+
+
+def test_an_infeasible_network_names_the_user_out_of_reach(visit):
+    page = visit(link_to(SMALL.edit("U2", x_m=90_000), comparison="fast"))
+    expect(headline(page)).to_contain_text("Infeasible")
+    expect(page.get_by_text("U2 is out of reach")).to_be_visible()
+    expect(page.get_by_text("What to change")).to_be_visible()
+    press(page, "Check proof")
+    expect(page.get_by_text("Verified")).to_be_visible()
+
+
+def test_a_user_on_top_of_a_station_is_solved_and_its_beam_is_drawn(explore):
+    station = SMALL.stations[0]
+    page = explore(SMALL.edit("U1", x_m=station.x_m, y_m=station.y_m))
+    page.get_by_role("tab", name="Beams").click()
+    press(page, "Switch to pure line of sight")
+    drawn_chart(page, "beam_field")
+    assert linked_scenario(page).k_factor == math.inf
+
+
+@pytest.mark.parametrize("name", ["<b>A</b> %{x}", "**$a$** :red[b] :smile: [c](d) www.e.org"])
+def test_a_name_stays_text_on_the_map_and_in_messages(visit, name):
+    page = visit(link_to(SMALL.edit("U2", name=name, x_m=90_000), comparison="fast"))
+    expect(drawn_chart(page, "map_best")).to_contain_text(name[:15])
+    message = page.get_by_role("alert").filter(has_text="out of reach")
+    assert f"{name} is out of reach" in message.inner_text().replace("\u2060", "")
+    assert message.locator("a, .katex").count() == 0
