@@ -1,5 +1,7 @@
 """Six networks, each solved live to show one thing."""
 
+import math
+
 import streamlit as st
 
 from comp_core.model.result import Status
@@ -7,6 +9,7 @@ from comp_core.plots.close_map import close_map
 from comp_core.plots.loads import backhaul_figure
 from comp_core.studies.lesson import GAP, TIME_LIMIT
 from comp_core.ui import jobs, state
+from comp_core.ui.beams import show_beams
 from comp_core.ui.chart import chart
 from comp_core.ui.infeasible import show_diagnosis
 from comp_core.ui.lessons.controls import ask, pick_lesson, show_answer
@@ -54,7 +57,7 @@ with showing:
     st.caption(
         "A line means that the station ▲ carries the user's ● data. Dashed lines are in one design only."
     )
-    jobs.show_status(optimum, rival)
+    jobs.show_status(*(job for job in (optimum, rival) if job.error))
 
 model, loads = st.columns(2, gap="medium")
 with model:
@@ -69,4 +72,9 @@ if designs := {result.method: result.design for result in (best, other) if resul
         st.markdown("**Backhaul per station**")
         chart(backhaul_figure(view, problem, designs), "lesson_loads", height=300, alt="Backhaul per station")
         st.caption("A user's whole rate is charged to every station that serves it.")
+if math.isinf(scenario.k_factor) and not infeasible:
+    beams = st.expander("See the beams", key="lesson_beams", on_change="rerun")
+    if beams.open:
+        with beams:
+            show_beams(scenario, optimum.result)
 jobs.watch(optimum, rival, answer, diagnosis)

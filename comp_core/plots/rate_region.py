@@ -24,9 +24,10 @@ def region_figure(
     problem: Problem,
     region: RateRegion,
     boxes: Sequence[RateBox] = (),
+    earlier_boxes: Sequence[RateBox] = (),
     best_rates: Sequence[float] | None = None,
 ) -> go.Figure:
-    """The region with and without backhaul limits, under the open `boxes` and the best design so far."""
+    """The region with and without backhaul limits, under a search's boxes and its best design so far."""
 
     def line(
         name: str, points: Sequence[Any] | Floats, colour: str, dash: str = "solid", **more: Any
@@ -41,31 +42,29 @@ def region_figure(
     def filled(colour: str, opacity: float) -> Trace:
         return {"fill": "toself", "fillcolor": translucent(colour, opacity), "hoveron": "points"}
 
-    reach = 1.08 * np.maximum(region.radio.max(axis=0), 1e-9)
+    reach = 1.06 * np.maximum(region.radio.max(axis=0), 0.1)
     traces = [
         line("Radio alone", [(0, 0), *region.radio], MUTED, **filled(MUTED, 0.1)),
         line("Achievable", [(0, 0), *region.achievable], REGION_COLOUR, **filled(REGION_COLOUR, 0.22)),
     ]
-    capacities = np.unique(problem.backhaul[problem.backhaul < reach.sum()])
-    if len(capacities):
-        shared = [point for limit in capacities for point in ((0, limit), (limit, 0), None)]
-        single = [point for limit in capacities for point in ((0, limit), (limit, limit), (limit, 0), None)]
-        traces += [
-            line("Backhaul, both users", shared, BACKHAUL_COLOUR, "dash", hoverinfo="name"),
-            line("Backhaul, one user", single, BACKHAUL_COLOUR, "dot", hoverinfo="name"),
-        ]
+    capacities = np.unique(problem.backhaul)
+    if len(cutting := capacities[capacities < reach.sum()]):
+        shared = [point for limit in cutting for point in ((0, limit), (limit, 0), None)]
+        traces.append(line("Backhaul, both users", shared, BACKHAUL_COLOUR, "dash", hoverinfo="name"))
+    if len(cutting := capacities[capacities < reach.max()]):
+        single = [point for limit in cutting for point in ((0, limit), (limit, limit), (limit, 0), None)]
+        traces.append(line("Backhaul, one user", single, BACKHAUL_COLOUR, "dot", hoverinfo="name"))
     if problem.min_sinr.any():
         first, second = np.log1p(problem.min_sinr)
         corner = [(first, reach[1]), (first, second), (reach[0], second)]
         traces.append(line("SINR floors", corner, MUTED, "dashdot", hoverinfo="name"))
+    colour = method_colour("dbrb")
+    if earlier_boxes:
+        traces.append(
+            line("Earlier boxes", _outlines(earlier_boxes), translucent(colour, 0.4), hoverinfo="skip")
+        )
     if boxes:
-        outlines = [
-            corner
-            for (left, right), (bottom, top) in boxes[:MAX_DRAWN_BOXES]
-            for corner in ((left, bottom), (right, bottom), (right, top), (left, top), (left, bottom), None)
-        ]
-        colour = method_colour("dbrb")
-        traces.append(line("Open boxes", outlines, colour, hoverinfo="skip", **filled(colour, 0.15)))
+        traces.append(line("Open boxes", _outlines(boxes), colour, hoverinfo="skip", **filled(colour, 0.3)))
     if best_rates is not None:
         star = {"symbol": "star", "size": 15, "color": INK, "line": {"color": PAPER, "width": 1}}
         traces.append(line("Best design", [best_rates], INK, mode="markers", marker=star))
@@ -82,3 +81,11 @@ def region_figure(
         margin={"l": 8, "r": 8, "t": 84, "b": 8},
         uirevision=problem.fingerprint,
     )
+
+
+def _outlines(boxes: Sequence[RateBox]) -> list[tuple[float, float] | None]:
+    return [
+        corner
+        for (left, right), (bottom, top) in boxes[:MAX_DRAWN_BOXES]
+        for corner in ((left, bottom), (right, bottom), (right, top), (left, top), (left, bottom), None)
+    ]

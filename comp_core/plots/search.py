@@ -129,7 +129,7 @@ def _edges(layout: TreeLayout, places: np.ndarray) -> dict[str, Any]:
 
 def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: int) -> str:
     node = replay.trace.nodes[number]
-    lines = [named(node.branch, node, view.stations, view.users) if node.parent >= 0 else "The whole problem"]
+    lines = [named(node.branch, node, view) if node.parent >= 0 else "The whole problem"]
     if node.bound > -math.inf:
         lines.append(f"Bound: {view.rate(node.bound)}")
     if node.rate_box and len(node.rate_box) <= MAX_HOVER_USERS:
@@ -140,9 +140,9 @@ def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: i
     if state == "open":
         lines.append("Open: it may still hold a better design.")
     elif state == "split":
-        lines.append(f"Split at step {node.closed} into {replay.split_of(number, view.stations, view.users)}")
+        lines.append(f"Split at step {node.closed} into {replay.split_of(number, view)}")
     else:
-        reason = named(node.reason, node, view.stations, view.users)
+        reason = named(node.reason, node, view)
         lines.append(f"{_STYLES[state][0]} at step {node.closed}: {reason}")
     if folded:
         lines.append(f"{folded:,} more below. Click to unfold.")

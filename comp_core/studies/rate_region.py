@@ -66,8 +66,8 @@ def _frontier(problem: Problem, cancel: CancelFlag | None) -> tuple[Floats, bool
     shares = np.linspace(0, 1 - GAP, POINTS_PER_AXIS + 1)[1:]
     points = [(alone[0], 0.0), (0.0, alone[1])]
     # Both directions, so that steep and flat stretches are sampled alike.
-    points += [(rate, best_rate(1, rate)) for rate in shares * alone[0]]
-    points += [(best_rate(0, rate), rate) for rate in shares * alone[1]]
+    points += [(rate, best_rate(1, rate)) for rate in np.unique(shares * alone[0])]
+    points += [(best_rate(0, rate), rate) for rate in np.unique(shares * alone[1])]
     pairs = np.array(points)
     beaten = (pairs[:, None] * (1 + 2 * GAP) < pairs[None]).all(axis=2).any(axis=1) & pairs.all(axis=1)
     pairs = pairs[~beaten]

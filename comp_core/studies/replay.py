@@ -3,16 +3,17 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from comp_core.model.arrays import Flags, Floats, Integers
 from comp_core.model.trace import Incumbent, Trace, TraceNode
+from comp_core.plots.view import NetworkView
 
 MAX_DRAWN_NODES = 150
 RateBox = tuple[tuple[float, float], ...]
+_BLANKS = re.compile(r"\{station\}|\{user\}|(\d[\d.e+-]*) nats/s/Hz")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +49,10 @@ class Replay:
         self.lower_bounds: Floats = objectives[np.searchsorted(self._incumbent_steps, steps, side="right")]
         self.upper_bounds: Floats = np.array(trace.upper_bounds or [math.inf])
 
-    def split_of(self, node: int, stations: Sequence[str], users: Sequence[str]) -> str:
+    def split_of(self, node: int, view: NetworkView) -> str:
         """The alternatives that `node` was split into, in words."""
         children = [self.trace.nodes[child] for child in self._children[node]]
-        return " and ".join(f"“{named(child.branch, child, stations, users)}”" for child in children)
+        return " and ".join(f"“{named(child.branch, child, view)}”" for child in children)
 
     def states(self, step: int) -> np.ndarray:
         """Each node's outcome as known after `step`: "open" until it closes, "" before it exists."""
@@ -73,6 +74,12 @@ class Replay:
         nodes = [self.trace.nodes[number] for number in np.flatnonzero(self.states(step) == "open")]
         nodes.sort(key=lambda node: -node.bound)
         return list(dict.fromkeys(node.rate_box for node in nodes if node.rate_box))
+
+    def boxes_split(self, step: int) -> list[RateBox]:
+        """The distinct rate boxes that have been split by `step`, earliest first."""
+        numbers = np.flatnonzero(self.states(step) == "split")
+        boxes = (self.trace.nodes[number].rate_box for number in numbers[np.argsort(self._closed[numbers])])
+        return list(dict.fromkeys(box for box in boxes if box))
 
     def layout(self, root: int = 0, limit: int = MAX_DRAWN_NODES) -> TreeLayout:
         """Place the earliest `limit` nodes under `root`. No step moves them, so a replay holds still."""
@@ -97,13 +104,13 @@ class Replay:
         return TreeLayout(np.array(nodes), np.array(parents), _spread(parents), np.array(depth), place)
 
 
-def named(text: str, node: TraceNode, stations: Sequence[str], users: Sequence[str]) -> str:
-    """A node's `branch` or `reason` with its names filled in. Braces in a name stay as they are."""
+def named(text: str, node: TraceNode, view: NetworkView) -> str:
+    """A node's `branch` or `reason` with the view's names and rate unit. Braces in a name stay."""
     names = {
-        "{station}": "a station" if node.station is None else stations[node.station],
-        "{user}": "a user" if node.user is None else users[node.user],
+        "{station}": "a station" if node.station is None else view.stations[node.station],
+        "{user}": "a user" if node.user is None else view.users[node.user],
     }
-    return re.sub(r"\{station\}|\{user\}", lambda found: names[found[0]], text)
+    return _BLANKS.sub(lambda found: view.rate(float(found[1])) if found[1] else names[found[0]], text)
 
 
 def _spread(parents: list[int]) -> Floats:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import streamlit as st
 
+from comp_core.model.design import Design
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.plots.beams import field_figure, null_depth_figure
-from comp_core.studies.beam_field import beam_field
+from comp_core.studies.beam_field import BeamField, beam_field
 from comp_core.ui import state
 from comp_core.ui.chart import chart
 from comp_core.ui.text import markdown_text
@@ -30,28 +31,34 @@ def show_beams(scenario: Scenario, result: Result | None) -> None:
             icon=":material/cell_tower:",
             help="Keep the network, but take away the fading and the shadowing.",
         )
-    elif result is None or result.design is None:
-        st.caption("The beams appear here as soon as there is a design.")
     else:
-        _show_stream(scenario, result)
+        _show_stream(scenario, result.design if result else None)
 
 
 @st.fragment
-def _show_stream(scenario: Scenario, result: Result) -> None:
-    assert result.design is not None
+def _show_stream(scenario: Scenario, design: Design | None) -> None:
     view = state.view(scenario)
     name = st.selectbox(
-        "Stream to draw", view.users, key="beam_user", width=260, help="The user whose signal is drawn."
+        "Stream to draw",
+        view.users,
+        key="beam_user",
+        persist_state="session",
+        width=260,
+        help="The user whose signal is drawn.",
     )
+    if design is None:
+        # As tall as the charts, so that the page does not jump each time a user is dragged.
+        st.container(height=HEIGHT, border=False).caption("The beams appear as soon as there is a design.")
+        return
     user = view.users.index(name)
-    if not result.design.beamformers[:, user].any():
+    if not design.beamformers[:, user].any():
         st.info(f"This design sends nothing to {markdown_text(name)}, so it has no beam.")
         return
-    field = beam_field(scenario, result.design.beamformers, user)
+    field = _field(scenario, design, user)
     noise = float(scenario.problem().noise[user])
     over_map, at_users = st.columns((3, 2))
     with over_map:
-        figure = field_figure(view, field, noise, result.design.links)
+        figure = field_figure(view, field, noise, design.links)
         chart(figure, "beam_field", height=HEIGHT, alt="Received power of one stream over the map")
         st.caption(
             "Bright lobes carry the signal to the star; dark rays are nulls, aimed at the ringed users. "
@@ -63,3 +70,12 @@ def _show_stream(scenario: Scenario, result: Result) -> None:
             "A long line to the left is a deep null. A null need only reach the noise (dotted), "
             "and a user with SINR to spare may get none."
         )
+
+
+def _field(scenario: Scenario, design: Design, user: int) -> BeamField:
+    """Remembered, since the page is drawn again and again while its comparison runs."""
+    known, field = st.session_state.get("beam_field_drawn", (None, None))
+    if known != (scenario, design, user):
+        field = beam_field(scenario, design.beamformers, user)
+        st.session_state["beam_field_drawn"] = (scenario, design, user), field
+    return field

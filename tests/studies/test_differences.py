@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from comp_core import Scenario, Station, User
-from comp_core.studies.differences import SETTINGS, carried_over, changes
+from comp_core.studies.differences import SETTINGS, carried_over, changes, side_by_side
 
 BEFORE = Scenario.paper(users=3)
 
@@ -37,3 +37,9 @@ def test_links_follow_their_nodes_through_removals_and_additions():
     after = BEFORE.add_user(0, 0).remove("U1").remove("BS3")
     expected = [[False, False, False], [True, False, False]]
     assert carried_over(np.eye(3, dtype=bool), BEFORE, after).tolist() == expected
+
+
+def test_values_are_paired_by_node_whatever_its_name_or_place():
+    after = BEFORE.add_user(0, 0, "Bo").remove("U1").edit("U3", name="Ada")
+    rows = side_by_side(BEFORE.users, np.array([1, 2, 3]), after.users, np.array([20, 30, 40]))
+    assert rows == [("U2", 2, 20), ("Ada", 3, 30), ("Bo", None, 40), ("U1", 1, None)]

@@ -5,12 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core import Result, Status, StopReason
 from comp_core.studies.gains import Gain, gain, gain_from_easing, ranks
-
-
-def bounded(lower, upper, status=Status.OPTIMAL):
-    return Result(status, lower, upper, None, "optimal", StopReason.COMPLETED, 0, 0)
+from tests.results import INFEASIBLE, UNKNOWN, bounded
 
 
 def between(low, high):
@@ -29,9 +25,8 @@ def test_an_open_gap_widens_the_range():
 
 
 def test_infeasible_counts_as_nothing_and_unknown_as_anything():
-    infeasible = bounded(-math.inf, -math.inf, Status.INFEASIBLE)
-    assert gain(infeasible, bounded(5, 6), gap=1e-3) == Gain(5, 5, 6)
-    assert not gain(bounded(-math.inf, math.inf, Status.UNKNOWN), bounded(5, 6), gap=1e-3).proved
+    assert gain(INFEASIBLE, bounded(5, 6), gap=1e-3) == Gain(5, 5, 6)
+    assert not gain(UNKNOWN, bounded(5, 6), gap=1e-3).proved
 
 
 def test_the_same_rate_per_hertz_on_twice_the_band_is_a_gain():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,6 +13,8 @@ from comp_core.studies.rate_region import TWO_USERS
 from comp_core.studies.replay import MAX_DRAWN_NODES, Replay, named
 from tests.support import random_problem
 from tests.traces import random_trace
+
+VIEW = NetworkView.of_scenario(TWO_USERS)
 
 
 @given(seed=st.integers(0, 999), splits=st.integers(0, 60), limit=st.integers(3, 50), data=st.data())
@@ -43,7 +47,7 @@ def test_a_step_shows_only_what_was_known_by_then(seed, step):
 def test_a_tree_of_ten_thousand_nodes_is_drawn_small_and_every_node_can_be_reached():
     replay = Replay(random_trace(0, 5000))
     layout = replay.layout()
-    figure = tree_figure(NetworkView.of_scenario(TWO_USERS), replay, layout, replay.last_step)
+    figure = tree_figure(VIEW, replay, layout, replay.last_step)
     assert len(layout.nodes) <= MAX_DRAWN_NODES
     assert len(figure.to_json()) < 150_000
     while 10_000 not in layout.nodes:
@@ -54,7 +58,16 @@ def test_a_tree_of_ten_thousand_nodes_is_drawn_small_and_every_node_can_be_reach
 
 def test_names_are_filled_in_once():
     node = TraceNode(0, 1, None, 1.0, "open", "{station} serves {user}", user=0, station=0)
-    assert named(node.branch, node, ["{user}"], [r"\1 {0}"]) == r"{user} serves \1 {0}"
+    view = replace(VIEW, stations=("{user}",), users=(r"\1 {0} 5 nats/s/Hz",))
+    assert named(node.branch, node, view) == r"{user} serves \1 {0} 5 nats/s/Hz"
+
+
+def test_dbrbs_splits_are_told_in_the_views_unit():
+    replay = Replay(solve(TWO_USERS.problem(), "dbrb", gap=0.01, record=True).trace)
+    splits = [replay.split_of(replay.active_node(step), VIEW) for step in range(1, replay.last_step + 1)]
+    assert any("Mnats/s" in split for split in splits)
+    assert not any("Hz" in split or "{" in split for split in splits)
+    assert named("at most 6.9 nats/s/Hz", replay.trace.nodes[0], VIEW) == "at most 69 Mnats/s"
 
 
 @pytest.mark.parametrize("method", ["optimal", "dbrb"])
@@ -64,6 +77,17 @@ def test_a_real_recording_ends_on_its_result(method):
     assert replay.lower_bounds[-1] == pytest.approx(result.lower_bound)
     assert replay.upper_bounds[-1] == pytest.approx(result.upper_bound, rel=1e-4)
     assert (replay.incumbent(replay.last_step).links == result.design.links).all()
+    assert (np.diff(replay.upper_bounds) <= 0).all()
+    assert (replay.upper_bounds >= result.lower_bound * (1 - 1e-5)).all()
+    assert all(node.reason for node in result.trace.nodes if node.outcome in ("pruned", "infeasible"))
+
+
+def test_the_recording_of_an_infeasible_problem_ends_with_nothing_left():
+    result = solve(random_problem(3, min_sinr=1e4), record=True)
+    replay = Replay(result.trace)
+    assert result.status == "infeasible"
+    assert replay.upper_bounds[-1] == replay.lower_bounds[-1] == -np.inf
+    assert "open" not in replay.states(replay.last_step)
 
 
 def test_dbrbs_boxes_close_in_on_the_optimum():
@@ -76,4 +100,5 @@ def test_dbrbs_boxes_close_in_on_the_optimum():
         return np.prod(boxes[:, :, 1].max(axis=0) - boxes[:, :, 0].min(axis=0))
 
     assert np.array(replay.open_boxes(0))[:, :, 1].sum() >= optimum
+    assert replay.boxes_split(0) == [] and replay.boxes_split(replay.last_step)[0] == replay.open_boxes(0)[0]
     assert extent(replay.last_step - 1) < extent(0) / 4

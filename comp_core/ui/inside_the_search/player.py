@@ -89,4 +89,4 @@ class Player:
         )
         if self.replay.trace.nodes[node].outcome != "split":
             return f"Node {node} ({where}) is closed."
-        return f"Node {node} ({where}) is split into {self.replay.split_of(node, view.stations, view.users)}."
+        return f"Node {node} ({where}) is split into {self.replay.split_of(node, view)}."

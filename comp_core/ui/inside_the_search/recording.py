@@ -14,6 +14,7 @@ from comp_core.ui.verdict import effort, verdict
 
 MAX_SECONDS = 20.0
 DBRB_GAP = 0.01
+"""Past two users, DBRB seldom closes a finer gap within the recording."""
 DBRB_LINKS = 9
 """DBRB finishes up to about three stations and three users."""
 GUIDE = """
@@ -39,7 +40,7 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
     """The recorded search, under a line that says how it is going."""
     settings = state.settings()
     seconds = min(settings.time_limit, MAX_SECONDS)
-    gap = max(settings.gap, DBRB_GAP) if method == "dbrb" else settings.gap
+    gap = max(settings.gap, DBRB_GAP) if method == "dbrb" and problem.n_users > 2 else settings.gap
     again = bool(st.session_state.get("search_again"))
     search = solve_job("search", problem, method, record=True, gap=gap, time_limit=seconds, again=again).wait(
         0.3

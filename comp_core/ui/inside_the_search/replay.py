@@ -5,7 +5,7 @@ import time
 import streamlit as st
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result
+from comp_core.model.result import Result, Status
 from comp_core.plots.close_map import close_map
 from comp_core.plots.rate_region import MAX_DRAWN_BOXES, region_figure
 from comp_core.plots.search import bounds_figure, tree_figure
@@ -23,7 +23,9 @@ HEIGHT = 380
 def show_replay(view: NetworkView, problem: Problem, result: Result, region: RateRegion | None) -> None:
     """Replay `result.trace`, which opens on its last step."""
     if result.trace is None or not result.trace.nodes:
-        st.info("This search left no tree, so there is nothing to replay.", icon=":material/info:")
+        ruled_out = result.status == Status.INFEASIBLE
+        cause = "Every design was ruled out before a first node" if ruled_out else "This search kept no tree"
+        st.info(f"{cause}, so there is nothing to replay.", icon=":material/info:")
         return
     player: Player | None = st.session_state.get("replay_player")
     if player is None or player.replay.trace is not result.trace:
@@ -138,7 +140,8 @@ def _region(
         st.caption("Tracing its edge, one solve a point…")
         return
     boxes, best = player.replay.open_boxes(player.step), player.replay.incumbent(player.step)
-    figure = region_figure(view, problem, region, boxes, best.rates if best else None)
+    earlier = player.replay.boxes_split(player.step)
+    figure = region_figure(view, problem, region, boxes, earlier, best.rates if best else None)
     chart(figure, "replay_region", height=HEIGHT, alt="Achievable rates of the two users")
     notes = [
         "A station that serves both users must keep under the diagonal.",

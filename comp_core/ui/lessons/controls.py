@@ -17,8 +17,7 @@ def pick_lesson() -> Lesson:
     slugs = list(LESSONS)
     slug = st.query_params.get(PARAMETER, st.session_state.get("last_lesson", slugs[0]))
     if slug not in LESSONS:
-        st.warning(f"There is no lesson called “{markdown_text(slug[:60])}”, so this is the first one.")
-        slug = slugs[0]
+        st.session_state["unknown_lesson"], slug = slug[:60], slugs[0]
     st.session_state["lesson"] = st.session_state["last_lesson"] = slug
     if st.query_params.get(PARAMETER) != slug:
         st.query_params[PARAMETER] = slug
@@ -28,10 +27,18 @@ def pick_lesson() -> Lesson:
         required=True,
         format_func=lambda slug: LESSONS[slug].title,
         key="lesson",
-        on_change=lambda: st.query_params.update({PARAMETER: st.session_state["lesson"]}),
+        on_change=_follow_choice,
         label_visibility="collapsed",
     )
+    with st.container():
+        if unknown := st.session_state.get("unknown_lesson"):
+            st.warning(f"There is no lesson called “{markdown_text(unknown)}”, so this is the first one.")
     return LESSONS[slug]
+
+
+def _follow_choice() -> None:
+    st.query_params[PARAMETER] = st.session_state["lesson"]
+    st.session_state.pop("unknown_lesson", None)
 
 
 def ask(lesson: Lesson) -> Scenario:

@@ -1,0 +1,31 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import drawn_chart, link_to
+from comp_core import Scenario, solve
+from comp_core.model.units import to_db
+
+FADED = Scenario.paper(seed=3, stations=2, users=3)
+
+
+def test_the_map_at_the_chosen_user_shows_the_power_that_the_solver_gives_it(visit):
+    page = visit(link_to(FADED, comparison="nearest"))
+    page.get_by_role("tab", name="Beams").click()
+    page.get_by_role("button", name="Switch to pure line of sight").locator("visible=true").click()
+    plot = drawn_chart(page, "beam_field")
+    page.get_by_role("combobox", name="Stream to draw").click()
+    page.get_by_role("option", name="U2").click()
+    page.wait_for_function("plot => plot.data[2].marker.symbol[1] === 'star'", arg=plot.element_handle())
+
+    scenario = replace(FADED, k_factor=math.inf)
+    problem, user = scenario.problem(), scenario.users[1]
+    received = abs(np.sum(problem.channels[:, 1] * solve(problem).design.beamformers[:, 1])) ** 2
+    drawn = plot.evaluate(
+        "({_fullData: [map]}, [x, y]) => map.z[map.y.indexOf(y)][map.x.indexOf(x)]", [user.x_m, user.y_m]
+    )
+    assert drawn == pytest.approx(to_db(received / problem.noise[1]), abs=1e-3)
+    expect(drawn_chart(page, "beam_nulls")).to_contain_text("Not steered")

@@ -1,0 +1,64 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comp_core.plots.view import NetworkView
+from comp_core.studies.rate_region import TWO_USERS
+from comp_core.studies.replay import Replay
+from comp_core.ui.inside_the_search.player import Player
+from tests.traces import random_trace
+
+VIEW = NetworkView.of_scenario(TWO_USERS)
+
+
+def player_of(splits, seed=0):
+    return Player.at_end(Replay(random_trace(seed, splits)))
+
+
+def test_play_starts_over_shows_the_first_splits_singly_and_ends_on_the_last():
+    player, shown = player_of(5000), []
+    player.toggle()
+    while player.playing:
+        shown.append(player.step)
+        player.next_frame()
+    assert shown[:10] == list(range(10)) and len(shown) < 100
+    assert player.step == 5000
+
+
+def test_a_pause_keeps_the_place_and_only_the_slider_keeps_its_widget():
+    player = player_of(20)
+    player.slide_to(7)
+    player.toggle()
+    player.toggle()
+    assert (player.step, player.playing, player.jumps) == (7, False, 0)
+    player.go_to(99)
+    assert (player.step, player.jumps) == (20, 1)
+
+
+def test_only_a_node_that_has_been_split_unfolds():
+    player = player_of(20)
+    node = player.replay.active_node(5)
+    player.go_to(4)
+    assert not any(player.unfold(each) for each in (0, node, 10**6))
+    player.go_to(5)
+    assert player.unfold(node) and player.root == node
+    player.fold()
+    assert player.root == 0
+
+
+@given(seed=st.integers(0, 99), moves=st.lists(st.tuples(st.integers(0, 80), st.integers(0, 40)), max_size=8))
+def test_the_subtree_in_view_always_exists(seed, moves):
+    player = player_of(40, seed)
+    for node, step in moves:
+        player.unfold(node)
+        player.go_to(step)
+        assert player.replay.states(step)[player.root] != ""
+        assert player.action(VIEW)
+
+
+def test_each_step_is_told_with_what_was_known_then():
+    player = player_of(20)
+    player.go_to(1)
+    assert player.standing(VIEW) == "No design yet. Upper bound 200 Mnats/s."
+    assert player.action(VIEW) == "Node 0 (ringed) is split into “BS2 serves U1” and “BS2 does not serve U1”."
+    player.go_to(2)
+    assert player.standing(VIEW) == "Best design 90 Mnats/s, upper bound 150 Mnats/s, gap 67%."
