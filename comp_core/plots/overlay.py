@@ -1,0 +1,74 @@
+"""The paper's Figure 1: the bounds of several searches on one draw, against the heuristics' levels."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import plotly.graph_objects as go
+
+from comp_core.model.result import Result
+from comp_core.plots.theme import figure, method_colour, method_dash, method_label
+from comp_core.plots.view import NetworkView
+
+Axis = Literal["iterations", "seconds"]
+
+_AXES = {"iterations": ("Iterations", 1.0), "seconds": ("Time (s)", 1e-3)}
+"""The title, and the least value drawn: a logarithmic scale has no zero."""
+
+
+def search_label(method: str) -> str:
+    """Beside another exact search, "Optimum" would not say which one is meant."""
+    return "Dual-bound search" if method == "optimal" else method_label(method)
+
+
+def overlay_figure(
+    view: NetworkView, searches: Sequence[Result], heuristics: Sequence[Result], axis: Axis
+) -> go.Figure:
+    """The scale is logarithmic, because the searches differ by orders of magnitude."""
+    title, least = _AXES[axis]
+    traces = [
+        _bound(view, result, bound, axis) for result in searches for bound in ("upper_bound", "lower_bound")
+    ]
+    reached = [x for trace in traces for x in trace["x"]] or [least]
+    ends = [min(reached) / 1.2, 1.2 * max(*reached, 10 * min(reached))]
+    traces += [
+        {
+            "type": "scatter",
+            "name": method_label(result.method),
+            "x": ends,
+            "y": [result.lower_bound * view.scale] * 2,
+            "mode": "lines",
+            "line": {"color": method_colour(result.method), "dash": method_dash(result.method), "width": 2},
+            "hovertemplate": f"%{{y:.5g}} {view.unit}",
+        }
+        for result in heuristics
+        if result.design
+    ]
+    decades = math.log10(ends[1] / ends[0])
+    return figure(
+        traces,
+        xaxis={
+            "title": {"text": title},
+            "type": "log",
+            "range": [math.log10(end) for end in ends],
+            "dtick": 1 if decades > 3 else "D2",
+            "minorloglabels": "complete",
+        },
+        yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
+        showlegend=True,
+        uirevision=axis,
+    )
+
+
+def _bound(view: NetworkView, result: Result, bound: str, axis: Axis) -> dict[str, Any]:
+    known = [point for point in result.history if math.isfinite(getattr(point, bound))]
+    short, dash = ("UB", "dot") if bound == "upper_bound" else ("LB", "solid")
+    return {
+        "type": "scatter",
+        "name": f"{search_label(result.method)} {short}",
+        "x": [max(getattr(point, axis), _AXES[axis][1]) for point in known],
+        "y": [getattr(point, bound) * view.scale for point in known],
+        "mode": "lines" if len(known) > 5 else "lines+markers",
+        "line": {"color": method_colour(result.method), "dash": dash, "shape": "hv", "width": 2.5},
+        "hovertemplate": f"%{{y:.5g}} {view.unit} after %{{x:.4~g}} {axis}",
+    }

@@ -1,0 +1,33 @@
+"""Both figures of the paper, computed live, and a test of its claim about the baseline."""
+
+import streamlit as st
+
+from comp_core.ui import jobs
+from comp_core.ui.paper.convergence import leave_convergence, show_convergence
+from comp_core.ui.paper.sweep_view import show_sweep
+from comp_core.ui.shell import enter_page
+
+FIGURES = ("Figure 1: convergence", "Figure 2: average sum rate")
+
+enter_page()
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.title("The paper", width="content")
+    figure = st.segmented_control(
+        "Figure",
+        FIGURES,
+        default=FIGURES[0],
+        required=True,
+        key="paper_figure",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+if figure == FIGURES[0]:
+    watched = show_convergence()
+else:
+    leave_convergence()
+    watched = show_sweep()
+st.caption(
+    "Nguyen, Vu, Juntti and Tran, *Globally Optimal Beamforming Design for Downlink CoMP Transmission with "
+    "Limited Backhaul Capacity*. Its figures are computed here, on draws of our own."
+)
+jobs.watch(*watched, every=1.0)

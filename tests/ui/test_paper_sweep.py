@@ -1,0 +1,85 @@
+import math
+import shlex
+from argparse import ArgumentParser
+from dataclasses import replace
+
+import pytest
+
+from comp_core import Scenario
+from comp_core.cli import sweep as command
+from comp_core.files import save_scenario
+from comp_core.studies.sweeps.summary import Summary
+from comp_core.ui.paper import sweep_text
+from comp_core.ui.paper.sweep_form import parse_values
+from comp_core.ui.paper.sweep_job import SweepRun
+from comp_core.ui.scheduler import Scheduler, Task
+from tests.sweep_rows import every_outcome, small_sweep
+
+PATIENCE_SECONDS = 300
+
+
+def test_values_are_read_as_people_type_them():
+    assert parse_values(" −5; 0,2.5  None,", "min_sinr_db") == (-5, 0, 2.5, -math.inf)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "1 to 12"),
+        ("1 " * 13, "1 to 12"),
+        ("30, abc", '"abc"'),
+        ("none", '"none"'),
+        ("101", "-50 to 100"),
+    ],
+)
+def test_bad_values_are_named(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        parse_values(text, "power_dbm")
+
+
+def test_the_text_counts_all_that_is_not_averaged():
+    summary = Summary(small_sweep(), every_outcome())
+    assert sweep_text.left_out(summary) == (
+        "Left out of the averages, of 6 cases: 1 proved infeasible; Optimum hit a limit in 1; Optimum raised "
+        "an error in 1; Dai-Yu baseline found no design in 1; Dai-Yu baseline hit a limit in 1."
+    )
+    title, note = sweep_text.finding(summary)
+    assert title.startswith("Dai-Yu baseline: 87.5 ± ")
+    assert "2 draws" in note
+    assert "2 sound solves" in sweep_text.left_out(Summary(small_sweep(), every_outcome(), common_draws=True))
+    assert sweep_text.left_out(Summary(small_sweep(), every_outcome()[:4])) == ""
+    assert sweep_text.finding(Summary(small_sweep(), every_outcome()[4:6]))[0] == "Every case is infeasible."
+
+
+@pytest.mark.parametrize("random_users", [True, False])
+def test_the_command_shown_plans_the_same_sweep(random_users, tmp_path, monkeypatch):
+    network = Scenario.paper(9) if random_users else Scenario.paper(2, users=3).edit("BS1", power_dbm=30)
+    sweep = small_sweep(
+        network=network, values=(1 / 3, math.inf), random_users=random_users, gap=0.01, time_limit=5
+    )
+    monkeypatch.chdir(tmp_path)
+    save_scenario("scenario.json", sweep.network)
+    command.add_arguments(parser := ArgumentParser())
+    assert command.plan(parser.parse_args(shlex.split(sweep_text.command_line(sweep))[2:])) == sweep
+
+
+def test_a_stopped_solve_leaves_no_row_and_is_the_next_to_run():
+    run = SweepRun(small_sweep(methods=("optimal",), draws=3))
+    stopped, resumed = (Task(run.advance, "tab", lambda: True) for _ in range(2))
+    run.advance(stopped)
+    stopped.cancel.set()
+    run.advance(stopped)
+    assert len(run.rows) == 1
+    Scheduler(1).submit(resumed)
+    assert resumed.finished.wait(PATIENCE_SECONDS)
+    assert [(row.case, row.status) for row in run.rows] == [(case, "optimal") for case in run.sweep.cases()]
+
+
+def test_a_sweep_lets_other_tabs_solve_and_ends_with_its_own():
+    run = SweepRun(replace(small_sweep(methods=("optimal",)), draws=1_000_000))
+    scheduler, other = Scheduler(1, grace_seconds=0.1), Task(lambda _: "solved", "other", lambda: True)
+    sweeping = Task(run.advance, "tab", lambda: not other.finished.is_set())
+    scheduler.submit(sweeping)
+    scheduler.submit(other)
+    assert sweeping.finished.wait(PATIENCE_SECONDS)
+    assert (other.result, sweeping.abandoned, sweeping.error) == ("solved", True, None)
