@@ -40,7 +40,7 @@ with st.container(key="notices"):
     answer.show_failures(now)
     proof_job = proof.show_proof()
 
-answer.show_network(now, tool)
+diagnosis_job = answer.show_network(now, tool)
 show_sidebar()
 
 charts, table, beams = st.tabs(["Results", "Table", "Beams"], key="explore_tab", on_change="rerun")
@@ -55,4 +55,4 @@ if beams.open:
         show_beams(scenario, now.finished[0] if now.finished else None)
 
 runs.start_the_rest(now)
-jobs.watch(now.best_job, now.other_job, proof_job, jobs.current(runs.DIAGNOSIS))
+jobs.watch(now.best_job, now.other_job, proof_job, diagnosis_job)

@@ -158,9 +158,9 @@ def test_dbrb_can_be_the_exact_method_and_says_what_it_can_finish(visit):
 def test_the_proof_is_checked_and_an_edit_withdraws_the_verdict(explore):
     page = explore()
     press(page, "Check proof")
-    expect(page.get_by_text("Verified")).to_be_visible()
+    expect(page.get_by_text("Verified:")).to_be_visible()
     press(page, "New fading")
-    expect(page.get_by_text("Verified")).to_have_count(0)
+    expect(page.get_by_text("Verified:")).to_have_count(0)
 
 
 def test_an_infeasible_network_names_the_user_out_of_reach(visit):
@@ -169,7 +169,7 @@ def test_an_infeasible_network_names_the_user_out_of_reach(visit):
     expect(page.get_by_text("U2 is out of reach")).to_be_visible()
     expect(page.get_by_text("What to change")).to_be_visible()
     press(page, "Check proof")
-    expect(page.get_by_text("Verified")).to_be_visible()
+    expect(page.get_by_text("Verified:")).to_be_visible()
 
 
 def test_a_user_on_top_of_a_station_is_solved_and_its_beam_is_drawn(explore):

@@ -6,6 +6,7 @@ from comp_core.model.result import Result, StopReason
 from comp_core.plots.network import network_figure
 from comp_core.plots.theme import method_label
 from comp_core.solvers.registry import METHODS
+from comp_core.studies.diagnosis import Diagnosis
 from comp_core.ui import jobs, state
 from comp_core.ui.explore.maps import editable_map
 from comp_core.ui.explore.runs import DIAGNOSIS, Runs
@@ -40,22 +41,26 @@ def show_answer(runs: Runs) -> None:
         headline(title, note, key="explore", faded=runs.stale is not None)
 
 
-def show_network(runs: Runs, tool: str) -> None:
-    """Both maps show the network as it is now, and only links that were computed for it."""
-    settings = state.settings()
+def show_network(runs: Runs, tool: str) -> Job[Diagnosis] | None:
+    """Both maps show the network as it is now, and only links that were computed for it.
+
+    An infeasible network gets its diagnosis for a second map. That job is returned, for `jobs.watch`.
+    """
+    settings, diagnosis = state.settings(), None
     left, right = st.columns(2)
     with left.container(gap="xsmall"):
         _map("map_best", settings.method, runs.best, runs.other, runs.best_job, tool)
     with right.container(gap="xsmall"):
         if runs.infeasible and runs.problem:
             st.markdown("**No method can serve this network**")
-            show_diagnosis(state.view(), runs.problem, DIAGNOSIS)
+            diagnosis = show_diagnosis(state.view(), runs.problem, DIAGNOSIS)
         else:
             _map("map_other", settings.comparison, runs.other, runs.best, runs.other_job, tool)
     st.caption(
         "Drag a user ● or a station ▲ to move it, and click to add or delete one. "
         "A line means that the station carries that user's data; dashed lines are where the designs differ."
     )
+    return diagnosis
 
 
 def show_charts(runs: Runs) -> None:

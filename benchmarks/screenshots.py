@@ -1,0 +1,73 @@
+"""Take the README's pictures into docs/images/: `python -m benchmarks.screenshots [NAME ...]`."""
+
+import argparse
+import io
+import re
+
+from PIL import Image
+from playwright.sync_api import Page, expect
+
+from benchmarks.dashboard import ROOT, chromium, drawn_chart, headline, serve
+
+FOLDER = ROOT / "docs" / "images"
+PATIENCE_MS = 600_000
+SETTLING_MS = 4000
+"""For the charts' last redraw and for fades to end."""
+
+
+def explore(page: Page, url: str) -> None:
+    page.goto(url)
+    expect(headline(page)).to_contain_text("The baseline reaches")
+    drawn_chart(page, "explore_backhaul")
+
+
+def beams(page: Page, url: str) -> None:
+    page.goto(f"{url}/lessons?lesson=cell-edge")
+    expect(page.locator(".st-key-headline_lesson")).to_contain_text(re.compile("Optimal.*(reaches|found)"))
+    page.get_by_text("See the beams").click()
+    drawn_chart(page, "beam_field").scroll_into_view_if_needed()
+
+
+def search(page: Page, url: str) -> None:
+    page.goto(f"{url}/inside_the_search")
+    drawn_chart(page, "replay_tree")
+    page.get_by_role("slider", name="Step of the search").press("End")
+
+
+def paper(page: Page, url: str) -> None:
+    page.goto(f"{url}/paper")
+    page.get_by_text("Figure 2: average sum rate").click()
+    page.get_by_role("button", name="Run sweep").click()
+    expect(page.get_by_text(re.compile(r"\b(\d+) of \1 solves"))).to_be_visible()
+
+
+PICTURES = {"explore": (explore, 900), "beams": (beams, 900), "search": (search, 800), "paper": (paper, 800)}
+"""How to reach each picture, and its height in pixels."""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(PICTURES)}; all by default")
+    names = parser.parse_args().names or list(PICTURES)
+    if unknown := set(names) - set(PICTURES):
+        parser.error(f"There is no picture called {', '.join(sorted(unknown))}.")
+    expect.set_options(timeout=PATIENCE_MS)
+    FOLDER.mkdir(exist_ok=True)
+    with serve() as server, chromium() as browser:
+        for name in names:
+            reach, height = PICTURES[name]
+            page = browser.new_page(viewport={"width": 1440, "height": height})
+            page.set_default_timeout(PATIENCE_MS)
+            reach(page, server.url)
+            page.mouse.move(0, 0)
+            page.evaluate("document.activeElement.blur()")
+            page.wait_for_timeout(SETTLING_MS)
+            path = FOLDER / f"{name}.png"
+            picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+            picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
+            print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB")
+            page.close()
+
+
+if __name__ == "__main__":
+    main()
