@@ -99,7 +99,7 @@ def _selection(file: Opened, places: Places, fits: bool) -> tuple[tuple[float, f
     labels = (
         ("Centre latitude", "Centre longitude") if places.geographic else ("Centre x (m)", "Centre y (m)")
     )
-    columns = st.columns(4)
+    columns = st.columns([6, 6, 5, 5])
     first, second = (
         column.number_input(
             label,
@@ -129,6 +129,7 @@ def _selection(file: Opened, places: Places, fits: bool) -> tuple[tuple[float, f
         _drawn(places.stations, centre), _drawn(places.users, centre), centre, places.geographic
     )
     click = chart(figure, "data_sites", height=300, clickable=True, alt="Every site in the file")
+    st.caption("Everything in the file. Click a site to take the network round it.")
     if click and click.get("customdata"):
         file.cache["centre"] = tuple(map(float, click["customdata"]))
         st.rerun()

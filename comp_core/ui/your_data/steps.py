@@ -1,5 +1,6 @@
 """The two steps that take files: the network, and the user's own design."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -79,12 +80,9 @@ def network_step() -> Network | None:
         st.error(markdown_text(str(error)), icon=":material/error:")
         return None
     if file and network:
-        show_places_and_notes(network)
         if network.scenario and file.content is not None:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                if st.button("Open in Explore", icon=":material/map:", help="Replaces the network there."):
-                    state.open_in_explore(network.scenario)
-                st.caption("Power, backhaul and the other radio settings can be changed there.")
+            _offer_explore(network.scenario)
+        show_places_and_notes(network)
     return network
 
 
@@ -143,6 +141,18 @@ def _network(file: Opened) -> Network | None:
         case Scenario() as scenario:
             return Network.of_scenario(scenario)
     return Network.of_scenario(state.scenario())
+
+
+def _offer_explore(scenario: Scenario) -> None:
+    backhaul = state.view(scenario).rate(scenario.backhaul_mnats / scenario.bandwidth_mhz)
+    floor = f"{scenario.min_sinr_db:g} dB" if math.isfinite(scenario.min_sinr_db) else "none"
+    button, caption = st.columns([1, 2], vertical_alignment="center")
+    if button.button("Open in Explore", icon=":material/map:", help="Replaces the network there."):
+        state.open_in_explore(scenario)
+    caption.caption(
+        f"Unless a node has its own: power {scenario.power_dbm:g} dBm, backhaul {backhaul}, "
+        f"SINR floor {floor}. Change these and the other radio settings in Explore."
+    )
 
 
 def _candidates(variables: Variables, network: Network) -> list[str]:
