@@ -16,6 +16,10 @@ from comp_core.solvers.conic.program import MODELLING, Interrupted, Program
 from comp_core.solvers.power_control import achieved_rates, link_powers, offer_trimmed, within_budget
 from comp_core.solvers.run import Run
 
+QUICK_ENTRIES = 110_000
+"""The channel coefficients in a QCQP that takes about a second. A larger one leaves too few iterations."""
+LEAST_CANDIDATES = 3
+"""Stations offered to each user however slow that is, if they fit in memory."""
 MAX_ITERATIONS = 150
 PATIENCE = 10
 """It has converged once this many iterations in a row move no rate by more than `SETTLED`."""
@@ -28,6 +32,13 @@ SMOOTHING = 1e-4
 """The τ of the reweighting, as a share of the power that removes a link: 1e-10 W in that setting."""
 FLOOR_MARGIN = 1 + 1e-5
 """Keeps the solver's tolerance from leaving an SINR just under its floor."""
+STEP_ACCURACY = {
+    "tol_gap_abs": 1e-5,
+    "tol_gap_rel": 1e-5,
+    "tol_feas": 1e-7,
+    "iterative_refinement_enable": False,
+}
+"""A step need not be exact: the next one corrects it, and power control makes each design exact."""
 
 
 def iterate(run: Run) -> Result:
@@ -38,9 +49,11 @@ def iterate(run: Run) -> Result:
     reason = StopReason.COMPLETED
     try:
         if (links & (problem.link_snr > 0)).any():
+            start = _first_beamformers(problem, links)
+            offer_trimmed(run, start)
             with MODELLING:
                 step = WeightedMseStep(run, links)
-            _descend(run, step, _first_beamformers(problem, links))
+            _descend(run, step, start)
     except Interrupted as interruption:
         reason = interruption.reason
     if run.best is None and reason is StopReason.COMPLETED:
@@ -78,7 +91,7 @@ class WeightedMseStep:
         errors = cp.hstack(
             [cp.multiply(self._weight, signal) - self._aim, cp.multiply(self._weight, leakage)]
         )
-        self._program = Program(run, cp.Minimize(cp.sum_squares(errors)), constraints)
+        self._program = Program(run, cp.Minimize(cp.sum_squares(errors)), constraints, **STEP_ACCURACY)
 
     def __call__(self, beamformers: Complexes, rates: Floats, capacity: Floats) -> Complexes | None:
         """The next beamformers, or None if none meet the floors within the reweighted `capacity`."""
@@ -96,7 +109,9 @@ class WeightedMseStep:
 
         values = {self._load: load, self._aim: aim, self._weight: aim * receiver}
         answer = self._program.solve(values, self._beams.variable, self._beams.per_entry(size))
-        return within_budget(self._beams.beamformers(answer)) if answer.has_point else None
+        if not answer.has_point:
+            return None
+        return within_budget(self._beams.beamformers(answer.value(self._beams.variable)))
 
 
 def _descend(run: Run, step: WeightedMseStep, beamformers: Complexes) -> None:
@@ -144,9 +159,10 @@ def _first_beamformers(problem: Problem, links: Flags) -> Complexes:
 
 def _candidate_links(problem: Problem) -> tuple[Flags, str]:
     links = usable_links(problem)
-    affordable = affordable_links(problem)
+    quick = max(affordable_links(problem, QUICK_ENTRIES), LEAST_CANDIDATES * problem.n_users)
+    affordable = min(affordable_links(problem), quick)
     if links.sum() <= affordable:
         return links, ""
     count = affordable // problem.n_users
-    note = f"To fit in memory, each user was offered only its {count} strongest of the allowed stations."
+    note = f"To keep each iteration short, each user was offered only its {count} strongest stations."
     return strongest_links(replace(problem, allowed_links=links), count), note

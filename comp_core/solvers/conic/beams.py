@@ -6,7 +6,6 @@ from scipy import sparse
 
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
-from comp_core.solvers.conic.program import Answer
 
 MAX_LINKS = 800
 MAX_ENTRIES = 1_100_000
@@ -23,10 +22,10 @@ def usable_links(problem: Problem) -> Flags:
     return problem.allowed_links & carries & problem.link_snr.any(axis=1, keepdims=True)
 
 
-def affordable_links(problem: Problem) -> int:
-    """How many links a program may hold. One per user fits at every size that is allowed."""
+def affordable_links(problem: Problem, entries: int = MAX_ENTRIES) -> int:
+    """How many links a program may hold. By default, one per user fits at every size that is allowed."""
     entries_per_link = 4 * problem.n_users * min(problem.n_antennas, problem.n_users)
-    return min(MAX_LINKS, MAX_ENTRIES // entries_per_link)
+    return min(MAX_LINKS, entries // entries_per_link)
 
 
 class Beams:
@@ -75,9 +74,9 @@ class Beams:
         matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=(np.prod(shape), len(rows)))
         return cp.reshape(matrix @ entries, shape, order="F")
 
-    def beamformers(self, answer: Answer) -> Complexes:
-        """The solver's point as `[station, user, antenna]`."""
-        real, imaginary = np.split(answer.value(self.variable).reshape(-1, self.width).T, 2)
+    def beamformers(self, entries: Floats) -> Complexes:
+        """A value of `variable` as `[station, user, antenna]`."""
+        real, imaginary = np.split(entries.reshape(-1, self.width).T, 2)
         reduced = np.zeros((*self._links.shape, len(real)), complex)
         reduced[self._links] = (real + 1j * imaginary).T
         return reduced @ self._basis.transpose(0, 2, 1)

@@ -3,7 +3,7 @@
 import math
 import threading
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import clarabel
 import cvxpy as cp
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from comp_core.model.arrays import Floats
+from comp_core.model.arrays import Floats, Integers
 from comp_core.model.result import StopReason
 from comp_core.solvers.run import Run
 
@@ -19,6 +19,8 @@ MODELLING = threading.Lock()
 """Held while expressions are built or compiled: cvxpy numbers them from one unguarded counter."""
 
 SLOW_ABOVE_ENTRIES = 20_000
+SUPERNODAL_ABOVE_ENTRIES = 100_000
+"""Past this, faer factorises several times faster than QDLDL."""
 ROUNDING = 1e-13
 """Allowed for in a proved bound, relative to the size of the terms that were summed."""
 
@@ -35,10 +37,38 @@ def stop_if_interrupted(run: Run) -> None:
         raise Interrupted(reason)
 
 
-class StandardForm:
-    """Minimise `x @ quadratic @ x / 2 + cost @ x` with `offset - matrix @ x` in the cones.
+class Constraints(NamedTuple):
+    """`offset - matrix @ x` is zero in its first rows, then non-negative, then in second-order cones."""
 
-    cvxpy compiles the constraints to a linear map from the parameters to `matrix` and `offset`. This
+    matrix: sparse.csc_array
+    offset: Floats
+    equalities: int
+    inequalities: int
+    cone_sizes: Integers
+
+    def cones(self) -> list[Any]:
+        return [
+            clarabel.ZeroConeT(self.equalities),
+            clarabel.NonnegativeConeT(self.inequalities),
+            *map(clarabel.SecondOrderConeT, self.cone_sizes.tolist()),
+        ]
+
+    def inside_cones(self, dual: Floats) -> Floats:
+        """The multipliers, raised where rounding left them outside their cones."""
+        inside = dual.copy()
+        first = self.equalities + self.inequalities
+        inside[self.equalities : first] = np.maximum(inside[self.equalities : first], 0.0)
+        heads = first + np.cumsum(self.cone_sizes) - self.cone_sizes
+        squares = inside**2
+        squares[heads] = 0.0
+        inside[heads] = np.maximum(inside[heads], np.sqrt(np.add.reduceat(squares, heads)))
+        return inside
+
+
+class StandardForm:
+    """Minimise `x @ quadratic @ x / 2 + cost @ x` under `Constraints`.
+
+    cvxpy compiles the constraints to a linear map from the parameters to their matrix and offset. This
     applies that map directly, as `Problem.solve` spends longer repacking it than Clarabel does solving.
     """
 
@@ -47,38 +77,48 @@ class StandardForm:
             parameter.value = np.ones(parameter.shape)
         data = problem.get_problem_data(cp.CLARABEL, enforce_dpp=True, canon_backend="COO")[0]
         compiled = data[cp.settings.PARAM_PROB]
-        self._height, width = data["A"].shape
-        self.dims = data["dims"]
+        height, width = data["A"].shape
         self.cost = data["c"]
         self.quadratic = sparse.triu(data.get("P", sparse.csc_array((width, width))), format="csc")
         self._variable_starts, self._parameter_starts = compiled.var_id_to_col, compiled.param_id_to_col
 
-        # The tensor's rows are the entries of [-matrix, offset], column by column. Its last column is constant.
+        # The tensor's rows are the entries of [-matrix, offset] by columns. Its last column is constant.
         tensor = sparse.coo_array(compiled.A)
         places, entries = np.unique(tensor.row, return_inverse=True)
         self._map = sparse.csr_array((tensor.data, (entries, tensor.col)), (len(places), tensor.shape[1]))
-        self._columns, self._rows = np.divmod(places, self._height)
-        self._column_starts = np.searchsorted(self._columns, np.arange(width + 1))
+        self._columns, self._rows = np.divmod(places, height)
+
+        dims = data["dims"]
+        self._linear_rows = (dims.zero, dims.nonneg)
+        self._cone_heads = sum(self._linear_rows) + np.cumsum([0, *dims.soc[:-1]])
+        self._essential_rows = np.arange(height) < sum(self._linear_rows)
+        self._essential_rows[self._cone_heads] = self._essential_rows[self._cone_heads + 1] = True
 
     def columns(self, variable: cp.Variable) -> slice:
         start = self._variable_starts[variable.id]
         return slice(start, start + variable.size)
 
-    def constraints(
-        self, values: dict[cp.Parameter, ArrayLike], scale: Floats
-    ) -> tuple[sparse.csc_array, Floats]:
-        """`matrix` with its columns multiplied by `scale`, and `offset`. Each parameter is a vector."""
+    def constraints(self, values: dict[cp.Parameter, ArrayLike], scale: Floats) -> Constraints:
+        """For these vectors of parameters, with each column of the matrix multiplied by its `scale`.
+
+        Zeros are left out, with the cones' rows that hold nothing else, so a link that is off costs no time.
+        """
         parameters = np.ones(self._map.shape[1])
         for parameter, value in values.items():
             start = self._parameter_starts[parameter.id]
             parameters[start : start + parameter.size] = value
-        entries = self._map @ parameters
-        end = self._column_starts[-1]
-        offset = np.zeros(self._height)
-        offset[self._rows[end:]] = entries[end:]
-        scaled = -entries[:end] * scale[self._columns[:end]]
-        shape = (self._height, len(scale))
-        return sparse.csc_array((scaled, self._rows[:end], self._column_starts), shape), offset
+        entries = (self._map @ parameters) * np.append(-scale, 1.0)[self._columns]
+        present = np.flatnonzero(entries)
+        entries, rows, columns = entries[present], self._rows[present], self._columns[present]
+        kept = self._essential_rows.copy()
+        kept[rows] = True
+        rows = (np.cumsum(kept) - 1)[rows]
+        starts = np.searchsorted(columns, np.arange(len(scale) + 1))
+        end = starts[-1]
+        offset = np.zeros(kept.sum())
+        offset[rows[end:]] = entries[end:]
+        matrix = sparse.csc_array((entries[:end], rows[:end], starts), (len(offset), len(scale)))
+        return Constraints(matrix, offset, *self._linear_rows, np.add.reduceat(kept, self._cone_heads))
 
 
 @dataclass(frozen=True)
@@ -89,8 +129,7 @@ class Answer:
     primal: Floats
     dual: Floats
     form: StandardForm
-    matrix: sparse.csc_array
-    offset: Floats
+    constraints: Constraints
 
     @property
     def has_point(self) -> bool:
@@ -108,9 +147,9 @@ class Answer:
         """
         if self.status not in ("Solved", "PrimalInfeasible") or not np.isfinite(self.dual).all():
             return math.inf
-        matrix, offset = self.matrix, self.offset
+        matrix, offset = self.constraints.matrix, self.constraints.offset
         cost = self.form.cost if self.status == "Solved" else 0.0
-        dual = _inside_cones(self.dual, self.form.dims)
+        dual = self.constraints.inside_cones(self.dual)
         terms = np.abs(offset) @ np.abs(dual) + reach * (np.abs(matrix.data) @ np.abs(dual[matrix.indices]))
         bound = offset @ dual + reach * np.abs(dual @ matrix + cost).sum() + ROUNDING * terms
         if self.status == "Solved":
@@ -130,17 +169,10 @@ class Program:
         stop_if_interrupted(run)
         self._run = run
         self._form = StandardForm(cp.Problem(objective, constraints))
-        self._cones = [
-            clarabel.ZeroConeT(self._form.dims.zero),
-            clarabel.NonnegativeConeT(self._form.dims.nonneg),
-            *(clarabel.SecondOrderConeT(size) for size in self._form.dims.soc),
-        ]
         self._settings = settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1
-        settings.direct_solve_method = "qdldl"
         settings.tol_infeas_rel = 1e-14  # At 100 dB of SNR, the default calls feasible programs infeasible.
-        settings.input_sparse_dropzeros = True
         for name, value in tuning.items():
             setattr(settings, name, value)
 
@@ -154,27 +186,14 @@ class Program:
         form = self._form
         scale = np.ones(len(form.cost))
         scale[form.columns(variable)] = units
-        matrix, offset = form.constraints(values, scale)
-        solver = clarabel.DefaultSolver(
-            form.quadratic, form.cost, matrix, offset, self._cones, self._settings
-        )
+        constraints = form.constraints(values, scale)
+        matrix, offset, cones = constraints.matrix, constraints.offset, constraints.cones()
+        self._settings.direct_solve_method = "faer" if matrix.nnz > SUPERNODAL_ABOVE_ENTRIES else "qdldl"
+        solver = clarabel.DefaultSolver(form.quadratic, form.cost, matrix, offset, cones, self._settings)
         if matrix.nnz > SLOW_ABOVE_ENTRIES:  # Each call waits for the GIL, which a quick solve can skip.
             solver.set_termination_callback(lambda _: self._run.interruption() is not None)
         solution = solver.solve()
         status = str(solution.status)
         if status == "CallbackTerminated":
             stop_if_interrupted(self._run)
-        return Answer(status, scale * np.array(solution.x), np.array(solution.z), form, matrix, offset)
-
-
-def _inside_cones(dual: Floats, dims: Any) -> Floats:
-    """The multipliers, raised where rounding left them outside their cones."""
-    inside = dual.copy()
-    first = dims.zero + dims.nonneg
-    inside[dims.zero : first] = np.maximum(inside[dims.zero : first], 0.0)
-    if dims.soc:
-        heads = first + np.cumsum([0, *dims.soc[:-1]])
-        squares = inside**2
-        squares[heads] = 0.0
-        inside[heads] = np.maximum(inside[heads], np.sqrt(np.add.reduceat(squares, heads)))
-    return inside
+        return Answer(status, scale * np.array(solution.x), np.array(solution.z), form, constraints)

@@ -43,15 +43,19 @@ class Recorder:
             )
 
     def end_step(self, upper_bound: float, best: Design | None) -> None:
-        if self._truncated:
-            return
-        if best and not (self._incumbents and self._incumbents[-1].objective == best.objective):
-            self._incumbents.append(
-                Incumbent(self._step, best.objective, best.links, tuple(best.rates.tolist()))
-            )
-        self._upper_bounds.append(upper_bound)
+        if not self._truncated:
+            self._upper_bounds.append(upper_bound)
+            self._note(best)
 
-    def trace(self) -> Trace | None:
+    def trace(self, best: Design | None) -> Trace | None:
+        """`best` may have been found in a step that was interrupted."""
         if not self._nodes:
             return None
+        if not self._truncated:
+            self._note(best)
         return Trace(tuple(self._nodes), tuple(self._incumbents), tuple(self._upper_bounds), self._truncated)
+
+    def _note(self, best: Design | None) -> None:
+        if best and not (self._incumbents and self._incumbents[-1].objective == best.objective):
+            rates = tuple(best.rates.tolist())
+            self._incumbents.append(Incumbent(self._step - 1, best.objective, best.links, rates))

@@ -52,7 +52,7 @@ def search(run: Run) -> Result:
         reason = Tree(run, links, recorder).grow(root)
     except Interrupted as interruption:
         reason = interruption.reason
-    return run.finish(reason, trace=recorder.trace())
+    return run.finish(reason, trace=recorder.trace(run.best))
 
 
 class OpenBox(NamedTuple):

@@ -1,0 +1,105 @@
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+from benchmarks.reference import load_cases
+from comp_core import Problem, Scenario, solve
+from comp_core.model.audit import audit
+from comp_core.solvers import sparse_wmmse
+from tests.support import random_problem
+
+
+def baseline(problem, **options):
+    result = solve(problem, "sparse_wmmse", time_limit=None, **options)
+    assert result.upper_bound == math.inf
+    assert result.design is None or audit(problem, result.design.beamformers, result.design.links).ok
+    return result
+
+
+def test_it_gets_most_of_the_optimum_at_the_papers_size_and_never_more():
+    shares = [baseline(case.problem).lower_bound / case.optimum[1] for case in load_cases("paper")[1::13]]
+    assert max(shares) <= 1
+    assert np.mean(shares) > 0.85
+
+
+def test_one_user_with_unlimited_backhaul_gets_the_matched_filters_rate():
+    problem = random_problem(0, users=1, backhaul=None)
+    best = np.log1p(np.sqrt(problem.link_snr).sum() ** 2)
+    assert baseline(problem).lower_bound == pytest.approx(best, rel=1e-2)
+
+
+def test_weights_move_the_water_level():
+    def rates(weights):
+        return baseline(Problem([np.eye(2)], power=4, noise=1, weights=weights)).design.rates
+
+    assert rates([1, 1]) == pytest.approx(np.log([3, 3]), rel=2e-2)
+    assert rates([2, 1]) == pytest.approx(np.log([4, 2]), rel=2e-2)
+
+
+def test_scarce_backhaul_turns_links_off():
+    design = baseline(random_problem(1, backhaul=2)).design
+    assert design.links.sum() < 4
+    assert design.objective > 2.5  # With every link on, the sum rate is at most one station's capacity.
+
+
+@pytest.mark.parametrize("limit", [{"backhaul": [0, 4]}, {"allowed_links": [[0, 0], [1, 1]]}])
+def test_a_station_that_may_not_serve_is_silent(limit):
+    design = baseline(random_problem(2, **limit)).design
+    assert not design.links[0].any() and design.links[1].all()
+
+
+def test_with_no_backhaul_and_no_floor_the_design_is_silence():
+    result = baseline(random_problem(2, backhaul=0, min_sinr=0))
+    assert (result.status, result.lower_bound) == ("feasible", 0)
+
+
+@pytest.mark.parametrize("limit", [{"min_sinr": 1e5, "backhaul": None}, {"backhaul": 0}])
+def test_finding_nothing_is_not_called_infeasible(limit):
+    result = baseline(random_problem(2, **limit))
+    assert result.status == "unknown"
+    assert "does not show" in result.message
+
+
+def test_antennas_that_reach_no_one_change_nothing():
+    problem = random_problem(3, backhaul=None)
+    padded = replace(problem, channels=np.pad(problem.channels, ((0, 0), (0, 0), (0, 62))))
+    assert baseline(padded).lower_bound == pytest.approx(baseline(problem).lower_bound, rel=1e-3)
+
+
+def test_it_compiles_once(monkeypatch):
+    compiled = []
+    compile_problem = cp.Problem.get_problem_data
+
+    def counting(*args, **kwargs):
+        compiled.append(1)
+        return compile_problem(*args, **kwargs)
+
+    monkeypatch.setattr(cp.Problem, "get_problem_data", counting)
+    assert baseline(random_problem(1)).iterations > 5
+    assert len(compiled) == 1
+
+
+def test_a_cancel_keeps_the_best_design_so_far():
+    cancel = threading.Event()
+    result = baseline(random_problem(1), cancel=cancel, progress=lambda _: cancel.set())
+    assert (result.status, result.stop_reason, result.iterations) == ("feasible", "cancelled", 1)
+
+
+def test_a_large_network_is_narrowed_and_says_so():
+    problem = replace(Scenario.paper(stations=19, users=40).problem(), allowed_links=None)
+    result = solve(problem, "sparse_wmmse", time_limit=0)
+    assert result.stop_reason == "time_limit"
+    assert "strongest stations" in result.message
+
+
+def test_threads_get_the_answers_that_they_would_get_alone(monkeypatch):
+    monkeypatch.setattr(sparse_wmmse, "MAX_ITERATIONS", 10)
+    problems = [random_problem(seed) for seed in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        together = [result.lower_bound for result in pool.map(baseline, problems)]
+    assert together == [baseline(problem).lower_bound for problem in problems]
