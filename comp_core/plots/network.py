@@ -82,7 +82,7 @@ def _frame(stations: Floats, users: Floats) -> tuple[list[float], list[float]]:
         extent = max(extent, SITE_SPACING_M)
     margin = 0.7 * extent / max(np.sqrt(len(anchors)) - 1, 1)
     everyone = np.vstack([anchors, users])
-    room = 0.06 * max(float(np.ptp(everyone, axis=0).max()), extent)
+    room = 0.09 * max(float(np.ptp(everyone, axis=0).max()), extent)
     low = np.minimum(anchors.min(axis=0) - margin, everyone.min(axis=0) - room)
     high = np.maximum(anchors.max(axis=0) + margin, everyone.max(axis=0) + room)
     return low.tolist(), high.tolist()

@@ -16,6 +16,8 @@ from comp_core.ui.text import markdown_text
 from comp_core.ui.verdict import effort, share_sentence, verdict
 
 MAP_HEIGHT = 400
+CROWDED_NODES = 12
+"""With more stations or users than this, a third of the page is too narrow for a bar of each."""
 
 
 def show_headline(
@@ -88,7 +90,7 @@ def show_details(
                 "rates",
                 "Rate per user",
                 rate_figure(view, problem, designs),
-                "A best sum rate is not fair: weak users are often held at the floor.",
+                "Weak users are often held at the floor.",
             ),
             (
                 "sinr",
@@ -100,10 +102,11 @@ def show_details(
                 "power",
                 "Power per station",
                 power_figure(view, problem, designs),
-                "Power left unused means that backhaul or interference is the limit.",
+                "Unused power means another limit binds first.",
             ),
         ]
-    for row in (panels[:-3], panels[-3:]):
+    crowded = max(problem.n_stations, problem.n_users) > CROWDED_NODES
+    for row in (panels[:-3], *([panel] for panel in panels[-3:])) if crowded else (panels[:-3], panels[-3:]):
         for column, (name, title, figure, caption) in zip(
             st.columns(len(row)) if row else (), row, strict=True
         ):

@@ -47,6 +47,8 @@ def share_sentence(best: Result | None, other: Result | None) -> str:
     if best is None or other is None or best.design is None:
         return ""
     subject = _SUBJECTS.get(other.method, method_label(other.method))
+    if other.stop_reason in (StopReason.CANCELLED, StopReason.TIME_LIMIT):
+        subject += ", cut short,"
     if other.design is None:
         return f"{subject} found no design."
     if best.lower_bound <= 0:
@@ -60,6 +62,7 @@ def share_sentence(best: Result | None, other: Result | None) -> str:
 def effort(view: NetworkView, result: Result, running: bool = False) -> str:
     """How a search went: its time, its nodes, and the bound that it proved."""
     work = f"{result.seconds:.2f} s" if result.seconds < 10 else f"{result.seconds:.0f} s"
+    work = "under 0.01 s" if result.seconds < 0.01 else work
     work += f" and {result.iterations:,} node{'s' * (result.iterations != 1)}"
     if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         opening = f"Proved in {work}."

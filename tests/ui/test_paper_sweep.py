@@ -48,7 +48,17 @@ def test_the_text_counts_all_that_is_not_averaged():
     assert "2 draws" in note
     assert "2 sound solves" in sweep_text.left_out(Summary(small_sweep(), every_outcome(), common_draws=True))
     assert sweep_text.left_out(Summary(small_sweep(), every_outcome()[:4])) == ""
-    assert sweep_text.finding(Summary(small_sweep(), every_outcome()[4:6]))[0] == "Every case is infeasible."
+    assert (
+        sweep_text.finding(Summary(small_sweep(), every_outcome()[4:6]))[0]
+        == "Every case tried is infeasible."
+    )
+
+
+def test_the_description_says_when_the_optimum_is_over_candidates_only():
+    assert "each user's 3 strongest stations" in sweep_text.description(
+        small_sweep(network=Scenario.paper(stations=7))
+    )
+    assert "strongest" not in sweep_text.description(small_sweep())
 
 
 @pytest.mark.parametrize("random_users", [True, False])

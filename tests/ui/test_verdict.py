@@ -26,6 +26,8 @@ def test_the_headline_gives_the_optimum_and_the_share_in_either_unit():
     assert share_sentence(BEST, BASELINE) == "The baseline reaches 86%."
     assert share_sentence(BEST, replace(BASELINE, lower_bound=41.9)) == "The baseline reaches 99.8%."
     assert share_sentence(BEST, NOTHING) == "The baseline found no design."
+    stopped = replace(BASELINE, stop_reason=StopReason.CANCELLED)
+    assert share_sentence(BEST, stopped) == "The baseline, cut short, reaches 86%."
 
 
 @pytest.mark.parametrize("running", [False, True])

@@ -104,7 +104,8 @@ def _client(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise ImportError('A cluster needs Dask, the extra "dask": pip install distributed') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # It logs a traceback for what it raises.
+    for name in ("distributed", "distributed.client"):  # They log a traceback for what is also raised.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

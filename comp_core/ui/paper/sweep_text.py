@@ -16,16 +16,20 @@ _LEFT_OUT = {
 
 def description(sweep: Sweep) -> str:
     network = sweep.network
-    fixed = (
+    notes = [
         f"{parameter.label}: {parameter.text(getattr(network, name))}."
         for name, parameter in PARAMETERS.items()
         if name != sweep.parameter
-    )
+    ]
+    if (candidates := network.candidates_per_user) < len(network.stations):
+        notes.append(f"The optimum is over each user's {_counted(candidates, 'strongest station')}.")
+    if any(user.weight != 1 for user in network.users):
+        notes.append("Sum rates carry the users' weights.")
     users = "random users" if sweep.random_users else "users placed in Explore"
     return (
         f"{_counted(sweep.draws, 'draw')} from seed {network.seed}, with "
         f"{_counted(len(network.stations), 'station')}, {_counted(network.antennas, 'antenna')} each, "
-        f"and {len(network.users)} {users}. {' '.join(fixed)}"
+        f"and {len(network.users)} {users}. {' '.join(notes)}"
     )
 
 
@@ -36,7 +40,7 @@ def finding(summary: Summary) -> tuple[str, str]:
         if not summary.samples:
             return "No draw is finished yet.", ""
         if all(sample.outcome == Outcome.INFEASIBLE for sample in summary.samples):
-            return "Every case is infeasible.", "Try more backhaul or power, or a lower SINR floor."
+            return "Every case tried is infeasible.", "Try more backhaul or power, or a lower SINR floor."
         return "No share of the optimum to show.", "A share needs a proved optimum and a heuristic's design."
     lead = PAPER_BASELINE if PAPER_BASELINE in shares else next(iter(shares))
     mean = shares.pop(lead)

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -58,11 +59,12 @@ def test_neither_reduction_nor_the_bound_loses_a_design_above_the_threshold(seed
 
 
 def test_reduction_raises_the_lowest_rates_and_lowers_the_highest():
-    # Two orthogonal users share a power of 6: an SINR of 1 for one leaves 5 for the other.
-    problem = Problem([np.eye(2)], power=6, noise=1, min_sinr=1)
-    assert (reduced(problem).highest >= np.log(6)).all()
-    assert (reduced(problem).highest < np.log(7)).all()
-    assert (reduced(problem, threshold=2.75).lowest > 2.75 - np.log(7)).all()
+    # Two orthogonal users share a power of 6: an SINR of 2 for one leaves 4 for the other.
+    problem = Problem([np.eye(2)], power=6, noise=1, min_sinr=2)
+    assert (reduced(problem).highest >= np.log(5)).all()
+    assert (reduced(problem).highest < np.log(6)).all()
+    unfloored = replace(problem, min_sinr=0)
+    assert reduced(unfloored, threshold=2.5).lowest.min() >= 2.49 - np.log(7)
 
 
 def test_reduction_switches_on_the_links_that_the_floor_needs():
