@@ -50,8 +50,9 @@ def growth_table(entries: Sequence[Entry]) -> str:
     for entry in entries:
         for shape, outcomes in _by_shape(entry).items():
             seconds = median(each.seconds_to_loose for each in outcomes)
-            detail = f"{median(each.nodes for each in outcomes):,.0f} nodes"
-            cell = f"{_time(seconds, entry.heat.time_limit)} ({detail if seconds < math.inf else _gap_left(outcomes)})"
+            nodes = round(median(each.nodes for each in outcomes))
+            detail = f"{nodes:,} node{'s' * (nodes != 1)}" if seconds < math.inf else _gap_left(outcomes)
+            cell = f"{_time(seconds, entry.heat.time_limit)} ({detail})"
             rows.setdefault((entry.heat.name, shape), []).append(cell)
     header = ["Growing", "Stations × users × antennas", *(f"{solver} to 1%" for solver in SOLVERS)]
     return _table(
