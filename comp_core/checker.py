@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comp_core.model.arrays import Flags, Floats
+from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.problem import Problem
@@ -14,6 +14,8 @@ from comp_core.model.result import Result, Status
 
 TOLERANCE = 1e-7
 """How far a recomputed bound may pass the claimed one, relative to it."""
+ROUNDING = 1e-13
+"""A bound is raised by this fraction of its terms' sizes, so that huge prices cannot round it down."""
 BATCH_ENTRIES = 200_000
 
 
@@ -58,7 +60,9 @@ def verify(problem: Problem, result: Result) -> Verification:
         assert certificate is not None
         _check_form(problem, certificate)
         ceiling, claim = _check_claim(problem, result, certificate)
-        _check_tree(problem, certificate, ceiling)
+        # Where no weighted user can be served, every design is worth 0, which no prices show exactly.
+        if ceiling < 0 or (_usable_links(problem) @ problem.weights).any():
+            _check_tree(problem, certificate, ceiling)
     except _Rejected as rejection:
         return Verification((str(rejection),), "", 0, time.perf_counter() - started)
     return Verification((), claim, len(certificate.prices), time.perf_counter() - started)
@@ -69,11 +73,17 @@ def _require(condition: object, failure: str) -> None:
         raise _Rejected(failure)
 
 
+def _usable_links(problem: Problem) -> Flags:
+    """A link that is forbidden, dead or without backhaul carries nothing, so no design needs it."""
+    return problem.allowed_links & (problem.link_snr > 0) & (problem.backhaul > 0)[:, None]
+
+
 def _check_form(problem: Problem, proof: Certificate) -> None:
     stations, users = problem.n_stations, problem.n_users
     _require(proof.problem_digest.tobytes().hex() == problem.fingerprint, "It is for a different problem.")
     nodes, options = proof.split_user.size, proof.option_user.size
     for name, kind, shape in (
+        ("problem_digest", "u", (32,)),
         ("gap", "f", (1,)),
         ("option_user", "i", (options,)),
         ("option_stations", "b", (options, stations)),
@@ -94,8 +104,7 @@ def _check_form(problem: Problem, proof: Certificate) -> None:
     _require(backhaul_prices[:, np.isinf(problem.backhaul)] == 0, "An unlimited backhaul has a price.")
     _require(proof.kept_interference >= 1, "An interference interval reaches below the noise.")
     _require((proof.option_user >= 0) & (proof.option_user < users), "An option names no user.")
-    # A link that is forbidden, dead or without backhaul carries nothing, so no design needs it.
-    usable = problem.allowed_links & problem.channels.any(axis=2) & (problem.backhaul > 0)[:, None]
+    usable = _usable_links(problem)
     for user in range(users):
         clusters = np.unique(proof.option_stations[proof.option_user == user], axis=0)
         count = int(usable[:, user].sum())
@@ -154,7 +163,7 @@ def _check_tree(problem: Problem, proof: Certificate, ceiling: float) -> None:
 
 
 def _regions(problem: Problem, proof: Certificate) -> _Regions:
-    """Each node's region before reduction: the whole problem at the root, else half of what its parent kept."""
+    """Each node's region before reduction: everything at the root, else half of what its parent kept."""
     nodes, users = len(proof.prices), problem.n_users
     parents = np.flatnonzero((proof.children >= 0).any(axis=1))
     children = proof.children[parents]
@@ -183,7 +192,7 @@ def _bounds(problem: Problem, proof: Certificate, regions: _Regions, rows: slice
     """For these nodes: the bound on the region, and the bound on all that the reduction removed."""
     users, stations = problem.n_users, problem.n_stations
     owner, members = proof.option_user, proof.option_stations
-    options, low, high = (part[rows] for part in regions)
+    options, low, high = regions.options[rows], regions.low[rows], regions.high[rows]
     interference_price, power_price, backhaul_price = np.split(
         proof.prices[rows], [users, users + stations], 1
     )
@@ -205,8 +214,8 @@ def _bounds(problem: Problem, proof: Certificate, regions: _Regions, rows: slice
     def term(interference: Floats, where: Flags) -> Floats:
         unit_cost = interference / reach
         rate = np.clip(np.log(np.maximum(net_weight / unit_cost, 1)), floor[owner], cap)
-        value = net_weight * rate - unit_cost * np.expm1(rate) + interference_price[:, owner] * interference
-        value = np.where(where, value, -np.inf)
+        parts = net_weight * rate, -unit_cost * np.expm1(rate), interference_price[:, owner] * interference
+        value = np.where(where, sum(part + ROUNDING * np.abs(part) for part in parts), -np.inf)
         return np.stack([value[:, owner == user].max(axis=1) for user in range(users)], axis=1)
 
     # The term is convex in the interference, so the ends of any interval bound it there.
@@ -215,7 +224,7 @@ def _bounds(problem: Problem, proof: Certificate, regions: _Regions, rows: slice
         high = np.clip(np.where(floor_sinr > 0, gain / floor_sinr, np.inf), low, high[:, owner])
         best = np.maximum(term(low, options), term(high, options))
         budgets = power_price.sum(axis=1) + backhaul_price @ np.nan_to_num(problem.backhaul, posinf=0)
-        bound = budgets + (best - interference_price).sum(axis=1)
+        bound = budgets * (1 + ROUNDING) + (best - interference_price).sum(axis=1)
         kept_low, kept_high = np.moveaxis(proof.kept_interference[rows][:, owner], 2, 0)
         dropped = options & ~proof.kept_options[rows]
         below, above = options & (kept_low > low), options & (kept_high < high)
@@ -238,7 +247,7 @@ def _reach(
     It is the squared residual of a least-squares fit, which a QR factorisation leaves in its last entry.
     """
     users = problem.n_users
-    channels = np.linalg.qr(problem.scaled_channels.transpose(0, 2, 1), mode="r")
+    channels = _triangle(problem.scaled_channels.transpose(0, 2, 1))
     reach = np.ones(options.shape)
     for option, (user, cluster) in enumerate(zip(proof.option_user, proof.option_stations, strict=True)):
         nodes = np.flatnonzero(options[:, option])
@@ -249,6 +258,10 @@ def _reach(
         penalty = np.eye(users) / np.sqrt(interference_price[nodes][:, None, [*others, user]])
         penalty[:, -1] = 0
         signal = signal.reshape(len(nodes), cluster.sum() * channels.shape[1], users)
-        triangle = np.linalg.qr(np.concatenate([signal, penalty], axis=1), mode="r")
+        triangle = _triangle(np.concatenate([signal, penalty], axis=1))
         reach[nodes, option] = np.abs(triangle[:, -1, -1]) ** 2 + 1e-100
     return reach
+
+
+def _triangle(matrices: Complexes) -> Complexes:
+    return np.asarray(np.linalg.qr(matrices, mode="r"))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from comp_core.model.arrays import Complexes, Flags, Floats, frozen
 from comp_core.model.design import Design
-from comp_core.model.problem import Problem, checked_links
+from comp_core.model.problem import Problem, checked_links, checked_numbers
 
 TOLERANCE = 1e-6
 """How far a limit may be passed, relative to that limit."""
@@ -40,13 +40,14 @@ class Audit:
         return not self.violations
 
 
+@np.errstate(over="ignore", invalid="ignore")  # An overflow is reported as a violation.
 def audit(problem: Problem, beamformers: ArrayLike, links: ArrayLike | None = None) -> Audit:
     """Recompute rates, loads and powers from `beamformers[station, user, antenna]` and check every limit.
 
     `links[station, user]` says which links are charged to the backhaul. By default they are those
     with a non-zero beamformer.
     """
-    beams = frozen(beamformers, complex)
+    beams = checked_numbers("beamformers", beamformers, complex)
     if beams.shape != problem.channels.shape:
         raise ValueError(
             f"beamformers must have shape [station, user, antenna] = {problem.channels.shape}, "

@@ -133,7 +133,7 @@ def checked_links(name: str, links: ArrayLike | None, shape: tuple[int, int]) ->
     """A `[station, user]` mask from user input; None is every link."""
     if links is None:
         return frozen(np.ones(shape), bool)
-    mask = _numbers(name, links, float)
+    mask = checked_numbers(name, links, float)
     if mask.shape != shape:
         raise ValueError(f"{name} must have shape [station, user] = {shape}, not {mask.shape}.")
     if not np.isin(mask, (0, 1)).all():
@@ -141,18 +141,19 @@ def checked_links(name: str, links: ArrayLike | None, shape: tuple[int, int]) ->
     return frozen(mask, bool)
 
 
-def _numbers(name: str, values: Any, dtype: type) -> np.ndarray:
+def checked_numbers(name: str, values: Any, dtype: type) -> np.ndarray:
+    """A read-only array from user input."""
     try:
         if dtype is float and np.iscomplexobj(values):
             raise TypeError("they are complex")
         return frozen(values, dtype)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         kind = "real numbers" if dtype is float else "numbers"
         raise ValueError(f"{name} must be {kind} in a regular array: {error}.") from None
 
 
 def _checked_channels(channels: ArrayLike) -> Complexes:
-    gains = _numbers("channels", channels, complex)
+    gains = checked_numbers("channels", channels, complex)
     if gains.ndim != 3:
         raise ValueError(f"channels must have 3 axes [station, user, antenna], not shape {gains.shape}.")
     if 0 in gains.shape:
@@ -173,7 +174,7 @@ def _none_as_inf(backhaul: Any) -> Any:
 def _per_node(
     name: str, values: ArrayLike, count: int, node: str, *, positive: bool = False, finite: bool = True
 ) -> Floats:
-    array = _numbers(name, values, float)
+    array = checked_numbers(name, values, float)
     if array.shape not in ((), (count,)):
         raise ValueError(
             f"{name} must be a scalar or one value per {node} ({count}), not shape {array.shape}."

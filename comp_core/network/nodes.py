@@ -30,7 +30,8 @@ def store_numbers(owner: object, label: str, *names: str, optional: bool = False
         if value is None and optional:
             continue
         low, high, infinite = RANGES[name]
-        if not isinstance(value, Real) or not (low <= float(value) <= high or value == infinite):
+        is_number = isinstance(value, Real)
+        if not is_number or not (low <= value <= high or value == infinite):
             also = "" if infinite is None else f", or {infinite}"
             raise ValueError(f"{label}{name} must be a number from {low:g} to {high:g}{also}, not {value!r}.")
         object.__setattr__(owner, name, float(value))
