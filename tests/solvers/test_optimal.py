@@ -1,0 +1,198 @@
+"""The optimum against brute force and closed forms, and the changes that must not move it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comp_core import Problem, solve, verify
+from tests.solvers.exhaustive import search_powers, search_rates
+from tests.support import assert_feasible, random_designs, random_problem
+
+SEEDS = st.integers(0, 10_000)
+GAP = 1e-4
+
+
+def proved(problem, gap=GAP):
+    result = solve(problem, gap=gap, certificate=True)
+    assert result.status in ("optimal", "infeasible")
+    assert result.stop_reason == "completed"
+    assert verify(problem, result).failures == ()
+    return result
+
+
+def assert_at_least(result, other):
+    assert result.upper_bound >= other.lower_bound * (1 - 1e-6)
+
+
+def assert_same_optimum(result, other):
+    assert_at_least(result, other)
+    assert_at_least(other, result)
+
+
+def uneven_problem(seed):
+    rng = np.random.default_rng(seed)
+    return random_problem(
+        seed,
+        3,
+        3,
+        2,
+        power=rng.uniform(0.3, 3, 3),
+        noise=rng.uniform(0.5, 2, 3),
+        backhaul=rng.uniform(0.5, 6, 3),
+        min_sinr=rng.choice([0, 0.5, 3], 3),
+        weights=rng.uniform(0.2, 2, 3),
+        allowed_links=rng.random((3, 3)) < 0.85,
+    )
+
+
+TINY = {
+    "plain": {},
+    "weighted": {"weights": [1, 3]},
+    "a zero weight": {"weights": [0, 1]},
+    "unlimited backhaul": {"backhaul": None, "weights": [0.4, 1]},
+    "uneven limits": {"backhaul": [1.5, 6], "power": [3, 0.2], "noise": [1, 5], "min_sinr": [2, 0]},
+    "a station without backhaul": {"backhaul": [0, 5], "weights": [2, 1]},
+    "a forbidden link": {"allowed_links": [[1, 0], [1, 1]], "weights": [1, 1.5]},
+    "one antenna": {"antennas": 1, "weights": [1, 2]},
+    "more antennas than users": {"antennas": 3, "power": 0.05, "weights": [2, 1]},
+    "three users": {"users": 3, "weights": [1, 0.3, 0.1], "min_sinr": 1},
+    "floors past the radio": {"antennas": 1, "min_sinr": 300, "backhaul": None},
+    "floors past the backhaul": {"users": 3, "min_sinr": 1, "backhaul": 1.2},
+}
+
+
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(TINY)))
+def test_it_agrees_with_a_search_over_all_links_and_rates(seed, name):
+    problem = random_problem(seed, **TINY[name])
+    result, bracket = proved(problem), search_rates(problem, tolerance=0.02)
+    assert (bracket is None) == (result.status == "infeasible") == name.startswith("floors past")
+    if bracket:
+        assert bracket[0] <= result.upper_bound
+        assert result.lower_bound <= bracket[1]
+
+
+@pytest.mark.parametrize(("seed", "stations"), [(0, [0, 1, 2]), (1, [0, 1, 1]), (2, [0, 0, 0])])
+def test_it_agrees_with_a_search_over_powers(seed, stations):
+    links = np.eye(3)[stations].T
+    problem = random_problem(seed, 3, 3, 1, min_sinr=0.02, weights=[1, 2, 1.5], allowed_links=links)
+    result, best = proved(problem), search_powers(problem, stations)
+    assert best <= result.upper_bound <= 1.05 * best  # The grid's steps are up to a fifth of the power.
+
+
+@given(seed=SEEDS, stations=st.integers(1, 4), antennas=st.sampled_from([1, 2, 64]))
+def test_one_user_gets_the_matched_beams_of_every_station(seed, stations, antennas):
+    problem = random_problem(seed, stations, 1, antennas, backhaul=None, min_sinr=0)
+    optimum = math.log1p(np.linalg.norm(problem.channels, axis=2).sum() ** 2)
+    result = proved(problem, gap=1e-6)
+    assert result.lower_bound * (1 - 1e-9) <= optimum <= result.upper_bound
+
+
+def test_orthogonal_users_share_the_power_by_water_filling():
+    result = proved(Problem([np.diag([2, 1, 0.1])], power=2, noise=1), gap=1e-6)
+    level = (2 + 1 / 4 + 1) / 2
+    assert result.design.rates == pytest.approx([math.log(4 * level), math.log(level), 0], abs=3e-3)
+    assert result.lower_bound == pytest.approx(math.log(4 * level**2), rel=2e-6)
+
+
+@given(seed=SEEDS)
+def test_no_random_design_beats_the_bound(seed):
+    problem = uneven_problem(seed)
+    result = proved(problem)
+    assert all(design.objective <= result.upper_bound for design in random_designs(problem, seed, 20))
+
+
+@given(seed=SEEDS, limit=st.sampled_from(["power", "backhaul"]), factor=st.sampled_from([1.01, 1.5, 10]))
+def test_more_power_or_backhaul_never_lowers_the_optimum(seed, limit, factor):
+    problem = uneven_problem(seed)
+    raised = getattr(problem, limit) * np.where(np.arange(3) == seed % 3, factor, 1)
+    assert_at_least(proved(replace(problem, **{limit: raised})), proved(problem))
+
+
+@given(seed=SEEDS, stations=st.permutations(range(3)), users=st.permutations(range(3)))
+def test_the_order_of_users_and_stations_does_not_matter(seed, stations, users):
+    problem = uneven_problem(seed)
+    reordered = Problem(
+        problem.channels[stations][:, users],
+        problem.power[stations],
+        problem.noise[users],
+        problem.backhaul[stations],
+        problem.min_sinr[users],
+        problem.weights[users],
+        problem.allowed_links[stations][:, users],
+    )
+    assert_same_optimum(proved(reordered), proved(problem))
+
+
+@given(seed=SEEDS, gain=st.sampled_from([1e-7, 1e-15j, 1e6]), watt=st.sampled_from([1e3, 1e-9]))
+def test_the_units_do_not_matter(seed, gain, watt):
+    problem = uneven_problem(seed)
+    rescaled = replace(
+        problem,
+        channels=problem.channels * gain,
+        power=problem.power * watt,
+        noise=problem.noise * watt * abs(gain) ** 2,
+    )
+    assert_same_optimum(proved(rescaled), proved(problem))
+
+
+@given(seed=SEEDS, factor=st.sampled_from([1e-6, 3, 1e6]))
+def test_the_optimum_scales_with_the_weights(seed, factor):
+    problem = uneven_problem(seed)
+    scaled = proved(replace(problem, weights=problem.weights * factor))
+    assert scaled.lower_bound / factor == pytest.approx(proved(problem).lower_bound, rel=2 * GAP)
+
+
+def with_channels(change, seed=0, **settings):
+    problem = random_problem(seed, **settings)
+    return replace(problem, channels=change(problem.channels))
+
+
+AWKWARD = {
+    "-40 dB": random_problem(0, 2, 3, power=1e-5, min_sinr=0),
+    "120 dB": random_problem(0, 2, 3, power=1e10, backhaul=None),
+    "120 dB against the backhaul": random_problem(0, 2, 3, power=1e10),
+    "weights far apart": random_problem(0, 2, 3, weights=[1e-4, 1, 1e4]),
+    "backhaul for the floors alone": random_problem(0, 1, 2, backhaul=2 * math.log(1.5)),
+    "one user's floor per station": random_problem(0, backhaul=math.log(1.5), power=10),
+    "a trickle of backhaul": random_problem(0, backhaul=1e-3, min_sinr=0),
+    "more users than antennas": random_problem(0, 1, 5, 2, min_sinr=0),
+    "64 antennas": random_problem(0, 3, 3, 64, backhaul=12),
+    "a user with no allowed link": random_problem(0, min_sinr=[0, 1], allowed_links=[[0, 1], [0, 1]]),
+    "a user with no channel": with_channels(lambda h: h * [[0], [1]], min_sinr=[0, 1]),
+    "a channel that underflows": with_channels(lambda h: h * [[[1e-200]], [[1]]]),
+    "identical users": with_channels(lambda h: h[:, [0, 0]]),
+    "collinear users": with_channels(lambda h: h[:, [0, 0]] * [[1], [0.3j]], min_sinr=0.2),
+    "identical stations": with_channels(lambda h: h[[0, 0]]),
+    "no backhaul and no floor": random_problem(0, backhaul=0, min_sinr=0),
+    "only a weightless user in reach": random_problem(
+        0, min_sinr=[0, 1], weights=[1, 0], allowed_links=[[0, 1], [0, 1]]
+    ),
+}
+
+HOPELESS = {
+    "no backhaul": random_problem(0, backhaul=0),
+    "backhaul just under the floors": random_problem(0, 1, 2, backhaul=1.999 * math.log(1.5)),
+    "a floor with no allowed link": random_problem(0, allowed_links=[[0, 1], [0, 1]]),
+    "a floor with no channel": with_channels(lambda h: 0 * h),
+    "a weightless user out of reach": random_problem(0, min_sinr=[1e6, 0], weights=[0, 1], backhaul=None),
+    "identical users who each want more than half": with_channels(lambda h: h[:, [0, 0]], min_sinr=1.01),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_problems_are_solved_with_a_proof(name):
+    result = solve(AWKWARD[name], certificate=True, time_limit=10)
+    assert (result.status, result.stop_reason) == ("optimal", "completed")
+    assert_feasible(AWKWARD[name], result)
+    assert verify(AWKWARD[name], result).failures == ()
+
+
+@pytest.mark.parametrize("name", HOPELESS)
+def test_hopeless_problems_are_proved_infeasible(name):
+    result = proved(HOPELESS[name])
+    assert (result.status, result.design) == ("infeasible", None)
+    assert result.lower_bound == result.upper_bound == -math.inf
