@@ -46,3 +46,16 @@ def test_it_covers_weighted_designs_at_any_snr(seed, shape, power, backhaul):
 )
 def test_it_is_tight_where_one_limit_decides(problem, optimum):
     assert optimum <= bound(problem) <= optimum * (1 + 1e-4)
+
+
+def test_it_covers_the_optimum_when_one_stations_part_of_a_slope_is_negative():
+    channels = [[[0.0998 - 0.1174j], [-1.9965 - 1.4904j]], [[-0.285 - 0.1613j], [-0.062 + 0.3809j]]]
+    problem = Problem(channels, power=1, noise=1)
+    assert solve(problem, gap=1e-6).lower_bound <= bound(problem)
+
+
+@pytest.mark.parametrize("power", [1e-3, 0.03, 1])
+def test_it_covers_the_optimum_with_one_antenna_where_it_is_nearly_tight(power):
+    for seed in range(60):
+        problem = random_problem(seed, 2, 2, 1, power=power, backhaul=None, min_sinr=0)
+        assert solve(problem, gap=1e-5).lower_bound <= bound(problem)
