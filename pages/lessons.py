@@ -54,9 +54,7 @@ with showing:
             st.markdown(map_title(view, lesson.comparison, other, "solving…" if rival.active else ""))
             figure = close_map(view, theirs, ours)
             chart(figure, "lesson_other_map", height=MAP_HEIGHT, alt="Links of the comparison")
-    st.caption(
-        "A line means that the station ▲ carries the user's ● data. Dashed lines are in one design only."
-    )
+    st.caption("A line joins a user ● to each station ▲ that carries its data.")
     jobs.show_status(*(job for job in (optimum, rival) if job.error))
 
 model, loads = st.columns(2, gap="medium")

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from comp_core.model.arrays import Flags, Floats
-from comp_core.plots.network import map_axes, node_traces
+from comp_core.plots.network import map_layout, node_traces
 from comp_core.plots.theme import INK, MUTED, figure, plotly_text
 from comp_core.plots.view import NetworkView
 from comp_core.studies.beam_field import BeamField
@@ -13,6 +13,7 @@ FLOOR_DB = -60.0
 """A perfect null is minus infinity, which cannot be drawn."""
 COLOUR_RANGE_DB = 50.0
 COLOURS = ((0, "#05041c"), (0.3, "#42167a"), (0.55, "#a5307e"), (0.8, "#f2734f"), (1, "#fde9a4"))
+LABEL_OUTLINE = ", ".join(f"{x}px {y}px 1px black" for x in (-1, 1) for y in (-1, 1))
 
 
 def over_noise_db(watts: Floats, noise: float) -> Floats:
@@ -54,11 +55,11 @@ def field_figure(view: NetworkView, field: BeamField, noise: float, links: Flags
         for name, level in zip(view.users, over_noise_db(field.at_users, noise), strict=True)
     ]
     for nodes in (stations, users):
-        nodes["textfont"] = nodes["textfont"] | {"color": "white", "shadow": "0 0 3px black, 0 0 3px black"}
-    axes = map_axes(view)
+        nodes["textfont"] = nodes["textfont"] | {"color": "white", "shadow": LABEL_OUTLINE}
+    layout = map_layout(view)
     for name, along in (("xaxis", field.x_m), ("yaxis", field.y_m)):
-        axes[name] |= {"range": [along[0], along[-1]], "constrain": "domain", "showgrid": False}
-    return figure([heatmap, stations, users], **axes, margin={"l": 4, "r": 4, "t": 4, "b": 4})
+        layout[name] |= {"range": [along[0], along[-1]], "constrain": "domain", "showgrid": False}
+    return figure([heatmap, stations, users], **layout)
 
 
 def null_depth_figure(view: NetworkView, field: BeamField, noise: float) -> go.Figure:

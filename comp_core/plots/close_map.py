@@ -23,6 +23,6 @@ def close_map(
     low, high = nodes.min(axis=0), nodes.max(axis=0)
     margin = MARGIN * max((high - low).max(), MIN_EXTENT_M)
     for axis, start, end in zip((figure.layout.xaxis, figure.layout.yaxis), low, high, strict=True):
-        axis.update(range=(start - margin, end + margin), tickangle=0, nticks=5)
+        axis.update(range=(start - margin, end + margin), nticks=5)
     figure.layout.uirevision = f"{low} {high}"
     return figure

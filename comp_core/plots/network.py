@@ -14,6 +14,10 @@ from comp_core.plots.view import NetworkView
 
 Trace = dict[str, Any]
 LABEL_LENGTH = 16
+LEGEND_ROOM = 1.7
+"""The space under the lowest node, against that on the other sides: the legend lies there."""
+MAP_MARGIN = {"l": 56, "r": 4, "t": 4, "b": 24}
+"""Fixed: margins that followed the tick labels would put two maps of one network at different scales."""
 
 
 def network_figure(
@@ -23,12 +27,11 @@ def network_figure(
     links, other_links = (each.links if isinstance(each, Design) else each for each in (design, other))
     traces = [] if links is None else _link_traces(view, links, other_links)
     traces += node_traces(view, design if isinstance(design, Design) else None)
-    legend = {"x": 0.01, "y": 0.01, "itemclick": False, "itemdoubleclick": False, "font": {"size": 12}}
+    legend = {"x": 0, "y": 0, "itemclick": False, "itemdoubleclick": False, "font": {"size": 12}}
     return figure(
         traces,
-        **map_axes(view),
+        **map_layout(view),
         plot_bgcolor=translucent(MUTED, 0.06),
-        margin={"l": 4, "r": 4, "t": 4, "b": 4},
         legend=legend | {"bgcolor": "rgba(0,0,0,0)"},
     )
 
@@ -53,24 +56,37 @@ def node_traces(view: NetworkView, design: Design | None = None) -> list[Trace]:
     user_marker = {"size": size, "color": list(view.user_colours), "line": outline}
     sides = ["bottom center"] * len(stations) + ["top center"] * len(users)
     if view.station_places is not None:
-        sides = _label_sides(np.vstack([stations, users]))
+        # A metre's nudge, so that a user on top of a station has its name on the other side.
+        sides = _label_sides(np.vstack([stations - (0, 1), users]))
     return [
         _markers("station", view.stations, stations, station_notes, station_marker, sides[: len(stations)]),
         _markers("user", view.users, users, user_notes, user_marker, sides[len(stations) :]),
     ]
 
 
-def map_axes(view: NetworkView) -> dict[str, Any]:
+def map_layout(view: NetworkView) -> dict[str, Any]:
     """Layout for axes at one scale. The frame follows the stations, so it holds still as users move."""
     stations, users = _places(view)
     if view.station_places is None:
         hidden = {"visible": False, "fixedrange": True}
-        return {"xaxis": hidden | {"range": [0, 1]}, "yaxis": hidden | {"range": [-0.3, 1.3]}}
+        return {
+            "xaxis": hidden | {"range": [0, 1]},
+            "yaxis": hidden | {"range": [-0.4, 1.25]},
+            "margin": dict.fromkeys(MAP_MARGIN, 4),
+        }
     low, high = _frame(stations, users)
-    axis = {"ticksuffix": " m", "tickfont": {"size": 11, "color": MUTED}, "nticks": 7, "tickformat": "~f"}
+    axis = {
+        "ticksuffix": " m",
+        "tickfont": {"size": 11, "color": MUTED},
+        "tickformat": "~f",
+        "tickangle": 0,
+        "nticks": 7,
+        "automargin": False,
+    }
     return {
         "xaxis": axis | {"range": [low[0], high[0]]},
         "yaxis": axis | {"range": [low[1], high[1]], "scaleanchor": "x"},
+        "margin": MAP_MARGIN,
         "dragmode": "pan",
     }
 
@@ -83,7 +99,7 @@ def _frame(stations: Floats, users: Floats) -> tuple[list[float], list[float]]:
     margin = 0.7 * extent / max(np.sqrt(len(anchors)) - 1, 1)
     everyone = np.vstack([anchors, users])
     room = 0.09 * max(float(np.ptp(everyone, axis=0).max()), extent)
-    low = np.minimum(anchors.min(axis=0) - margin, everyone.min(axis=0) - room)
+    low = np.minimum(anchors.min(axis=0) - margin, everyone.min(axis=0) - (room, LEGEND_ROOM * room))
     high = np.maximum(anchors.max(axis=0) + margin, everyone.max(axis=0) + room)
     return low.tolist(), high.tolist()
 
@@ -120,7 +136,7 @@ def _markers(
         "customdata": [[kind, index] for index in range(len(names))],
         "text": [plotly_text(name, LABEL_LENGTH) for name in names],
         "textposition": sides,
-        "textfont": {"size": 13 if len(names) <= 16 else 10},
+        "textfont": {"size": 13 if len(names) <= 16 else 10, "shadow": "auto"},
         "hovertext": [f"<b>{plotly_text(name)}</b>{note}" for name, note in zip(names, notes, strict=True)],
         "hoverinfo": "text",
         "marker": marker,

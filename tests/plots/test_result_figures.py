@@ -62,6 +62,13 @@ def test_the_frame_holds_every_node(stations, users):
     )
 
 
+def test_a_user_on_top_of_a_station_has_its_name_on_the_other_side():
+    station = SCENARIO.stations[0]
+    view = NetworkView.of_scenario(SCENARIO.edit("U2", x_m=station.x_m, y_m=station.y_m))
+    stations, users = network_figure(view).data
+    assert (stations.textposition[0], users.textposition[1]) == ("bottom center", "top center")
+
+
 def test_the_stacks_add_up_to_each_load_and_unlimited_backhaul_has_no_line(results):
     design = results[0].design
     figure = backhaul_figure(VIEW, PROBLEM, {"optimal": design})

@@ -46,7 +46,8 @@ async function draw(plot) {
     showTips: false,
     scrollZoom: false,
     doubleClick: chart.data.editing ? false : "reset",
-    modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+    // A drag pans a map, so it needs buttons to zoom. On other charts they would cover the legend.
+    modeBarButtons: [layout.dragmode === "pan" ? ["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"] : ["toImage"]],
   };
   await Plotly.react(plot, { data, layout, frames, config });
   if (!chart.listening) {

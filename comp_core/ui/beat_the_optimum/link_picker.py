@@ -35,6 +35,8 @@ def pick_links(view: NetworkView, problem: Problem) -> Flags:
             ("All on", problem.allowed_links, "Serve each user from every station that may."),
         ):
             st.button(label, on_click=_choose, args=(preset,), help=explanation)
+    if view.station_places is not None:
+        st.caption("With shadowing and fading, the strongest station need not be the nearest.")
     return links
 
 

@@ -58,7 +58,7 @@ def show_network(runs: Runs, tool: str) -> Job[Diagnosis] | None:
             _map("map_other", settings.comparison, runs.other, runs.best, runs.other_job, tool)
     st.caption(
         "Drag a user ● or a station ▲ to move it, and click to add or delete one. "
-        "A line means that the station carries that user's data; dashed lines are where the designs differ."
+        "A line joins a user to each station that carries its data."
     )
     return diagnosis
 

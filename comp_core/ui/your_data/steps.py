@@ -69,7 +69,7 @@ def network_step() -> Network | None:
                 ":material/science: Try an example", on_click=uploads.open_example, type=kind, help=about
             )
         st.button(
-            ":material/map: Use the network on Explore",
+            ":material/map: Take Explore's network",
             on_click=lambda: uploads.put(NETWORK, Opened(uploads.EXPLORE, None)),
             type=kind,
             help="To score your own design on it.",
