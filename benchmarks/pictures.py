@@ -1,10 +1,10 @@
 """Plotly figures as PNG files, drawn by a headless Chromium."""
 
-import shutil
 from pathlib import Path
 
 import plotly.graph_objects as go
-from playwright.sync_api import sync_playwright
+
+from benchmarks.dashboard import chromium
 
 
 def save_png(figure: go.Figure, path: str | Path) -> None:
@@ -13,10 +13,8 @@ def save_png(figure: go.Figure, path: str | Path) -> None:
     html = figure.to_html(
         config={"staticPlot": True}, div_id="figure", default_width=f"{width}px", default_height=f"{height}px"
     )
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": width + 40, "height": height + 40}, device_scale_factor=2)
         page.set_content(html, timeout=120_000)
         page.wait_for_selector("#figure .main-svg")
         page.locator("#figure").screenshot(path=path)
-        browser.close()

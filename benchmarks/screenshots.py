@@ -1,13 +1,13 @@
 """Take the README's pictures into docs/images/: `python -m benchmarks.screenshots [NAME ...]`."""
 
 import argparse
-import io
+import math
 import re
 
-from PIL import Image
 from playwright.sync_api import Page, expect
 
-from benchmarks.dashboard import ROOT, chromium, drawn_chart, headline, serve
+from benchmarks.dashboard import ROOT, chromium, drawn_chart, headline, link_to, serve
+from comp_core import Scenario
 
 FOLDER = ROOT / "docs" / "images"
 PATIENCE_MS = 600_000
@@ -22,16 +22,15 @@ def explore(page: Page, url: str) -> None:
 
 
 def beams(page: Page, url: str) -> None:
-    page.goto(f"{url}/lessons?lesson=cell-edge")
-    expect(page.locator(".st-key-headline_lesson")).to_contain_text(re.compile("Optimal.*(reaches|found)"))
-    page.get_by_text("See the beams").click()
-    drawn_chart(page, "beam_field").scroll_into_view_if_needed()
+    page.goto(f"{url}/{link_to(Scenario.paper(k_factor=math.inf))}")
+    expect(headline(page)).to_contain_text("The baseline")
+    page.get_by_role("tab", name="Beams").click()
+    drawn_chart(page, "beam_field")
 
 
 def search(page: Page, url: str) -> None:
     page.goto(f"{url}/inside_the_search")
     drawn_chart(page, "replay_tree")
-    page.get_by_role("slider", name="Step of the search").press("End")
 
 
 def paper(page: Page, url: str) -> None:
@@ -41,8 +40,13 @@ def paper(page: Page, url: str) -> None:
     expect(page.get_by_text(re.compile(r"\b(\d+) of \1 solves"))).to_be_visible()
 
 
-PICTURES = {"explore": (explore, 900), "beams": (beams, 900), "search": (search, 800), "paper": (paper, 800)}
-"""How to reach each picture, and its height in pixels."""
+PICTURES = {
+    "explore": (explore, 1150, ".stApp"),
+    "beams": (beams, 1500, ".st-key-explore_tab"),
+    "search": (search, 760, ".stApp"),
+    "paper": (paper, 750, ".stApp"),
+}
+"""How to reach each picture, the window's height in pixels, and the part of the page to take."""
 
 
 def main() -> None:
@@ -55,16 +59,15 @@ def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     with serve() as server, chromium() as browser:
         for name in names:
-            reach, height = PICTURES[name]
+            reach, height, part = PICTURES[name]
             page = browser.new_page(viewport={"width": 1440, "height": height})
             page.set_default_timeout(PATIENCE_MS)
             reach(page, server.url)
-            page.mouse.move(0, 0)
+            page.mouse.move(1200, 0)
             page.evaluate("document.activeElement.blur()")
             page.wait_for_timeout(SETTLING_MS)
             path = FOLDER / f"{name}.png"
-            picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-            picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
+            page.locator(part).screenshot(path=path)
             print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB")
             page.close()
 
