@@ -70,8 +70,11 @@ def effort(view: NetworkView, result: Result, running: bool = False) -> str:
         opening = f"Searching: {work} so far." if running else f"{_STOPS[result.stop_reason]} after {work}."
     if not math.isfinite(result.upper_bound):
         return opening
-    bound = _rounded_up(result.upper_bound * view.scale) / view.scale
-    return f"{opening} No design can beat {view.rate(bound)}."
+    return f"{opening} No design can beat {bound_text(view, result.upper_bound)}."
+
+
+def bound_text(view: NetworkView, upper_bound: float) -> str:
+    return view.rate(_rounded_up(upper_bound * view.scale) / view.scale)
 
 
 def _rounded_up(value: float) -> float:

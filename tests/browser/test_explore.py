@@ -158,7 +158,8 @@ def test_dbrb_can_be_the_exact_method_and_says_what_it_can_finish(visit):
 def test_the_proof_is_checked_and_an_edit_withdraws_the_verdict(explore):
     page = explore()
     press(page, "Check proof")
-    expect(page.get_by_text("Verified:")).to_be_visible()
+    rate = re.search(r"[\d.]+ Mnats/s", right_answer(SMALL))[0]
+    expect(page.get_by_text("Verified:")).to_contain_text(f"reaches {rate}")
     press(page, "New fading")
     expect(page.get_by_text("Verified:")).to_have_count(0)
 

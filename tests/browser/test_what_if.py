@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 from playwright.sync_api import expect
@@ -46,11 +47,21 @@ def test_upgrades_that_gain_the_same_are_not_ranked(visit):
     page = visit("what_if" + link_to(TWO_CELLS))
     page.get_by_text("Which upgrade pays most?").click()
     verdict = page.locator(".st-key-headline_upgrades")
-    expect(verdict).to_contain_text("Optimal")
-    press(page, "Rank the upgrades")
     expect(verdict).to_contain_text("Too close to call: West backhaul and East backhaul.")
     expect(drawn_chart(page, "upgrade_gains")).to_contain_text("– West power +3 dB")
 
+    size = page.get_by_label("More power (dB)", exact=True)
+    size.fill("6")
+    size.press("Enter")
+    expect(drawn_chart(page, "upgrade_gains")).to_contain_text("– West power +6 dB")
+
+
+def test_upgrades_of_a_larger_network_wait_to_be_asked_for(visit):
+    page = visit("what_if" + link_to(Scenario.paper(stations=5, users=5), gap=0.5))
+    page.get_by_text("Which upgrade pays most?").click()
+    expect(page.locator(".st-key-headline_upgrades")).to_contain_text(re.compile("Optimal.*in turn"))
+    press(page, "Rank the upgrades")
+    drawn_chart(page, "upgrade_gains")
     page.locator(".st-key-slider_power_dbm").get_by_role("slider").press("ArrowLeft")
     expect(page.locator(".st-key-upgrade_gains")).to_have_count(0)
 

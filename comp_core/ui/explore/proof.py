@@ -7,22 +7,24 @@ import streamlit as st
 from comp_core import verify
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
+from comp_core.plots.view import NetworkView
 from comp_core.solvers.api import solve
 from comp_core.ui import jobs, state
 from comp_core.ui.explore.runs import PROOF, Runs
 from comp_core.ui.scheduler import Task
 from comp_core.ui.settings import Settings
 from comp_core.ui.text import markdown_text
+from comp_core.ui.verdict import bound_text
 
 PROVED = (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 def proof_button(runs: Runs) -> None:
-    problem, result, settings = runs.problem, runs.best, state.settings()
+    problem, result, settings, view = runs.problem, runs.best, state.settings(), state.view()
 
     def check() -> None:
         if problem and result:
-            jobs.run(PROOF, None, lambda task: _check(problem, result, settings, task), again=True)
+            jobs.run(PROOF, None, lambda task: _check(view, problem, result, settings, task), again=True)
 
     st.button(
         "Check proof",
@@ -45,7 +47,9 @@ def show_proof() -> jobs.Job[tuple[bool | None, str]] | None:
     return job
 
 
-def _check(problem: Problem, shown: Result, settings: Settings, task: Task) -> tuple[bool | None, str]:
+def _check(
+    view: NetworkView, problem: Problem, shown: Result, settings: Settings, task: Task
+) -> tuple[bool | None, str]:
     """Whether the proof holds (None if there was none to check), and a sentence that says so."""
     proved = solve(
         problem, gap=settings.gap, time_limit=2 * settings.time_limit, cancel=task.cancel, certificate=True
@@ -53,8 +57,19 @@ def _check(problem: Problem, shown: Result, settings: Settings, task: Task) -> t
     if proved.status not in PROVED:
         return None, "The search stopped before it had recorded a whole proof, so nothing was checked."
     if shown.method != "optimal":
-        report = verify(problem, proved)
-        return report.ok, f"DBRB keeps no certificate, so the dual-bound search solved it again. {report}"
+        passed, sentence = _verified(view, problem, proved)
+        return passed, f"DBRB keeps no certificate, so the dual-bound search solved it again. {sentence}"
     # The search is deterministic, so its certificate must bear out the very numbers on the screen.
-    report = verify(problem, replace(shown, certificate=proved.certificate))
+    return _verified(view, problem, replace(shown, certificate=proved.certificate))
+
+
+def _verified(view: NetworkView, problem: Problem, result: Result) -> tuple[bool, str]:
+    """The checker's report, with its rates in the page's unit."""
+    report = verify(problem, result)
+    if report.ok and result.design:
+        claim = (
+            f"this design meets every limit and reaches {view.rate(result.lower_bound)}, "
+            f"and none can beat {bound_text(view, result.upper_bound)}"
+        )
+        report = replace(report, claim=claim)
     return report.ok, str(report)

@@ -39,4 +39,4 @@ def start(run: SweepRun) -> None:
     is_at_work = run is current_run() and job is not None and job.active  # As after a double click.
     if not is_at_work and len(run.rows) < run.sweep.solves:
         st.session_state["paper_sweep_run"] = run
-        jobs.run(SLOT, run.sweep, run.advance, again=True)
+        jobs.run(SLOT, run.sweep, run.advance, again=True, background=True)

@@ -6,12 +6,13 @@ import numpy as np
 import streamlit as st
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result
+from comp_core.model.result import Result, Status
 from comp_core.plots.gains import gains_figure
 from comp_core.plots.view import NetworkView
 from comp_core.studies.upgrades import Ranking, Upgrade, candidate_upgrades, rank_upgrades
 from comp_core.ui import jobs, state
 from comp_core.ui.chart import chart
+from comp_core.ui.explore.runs import QUICK_LINKS
 from comp_core.ui.jobs import Job
 from comp_core.ui.network_choice import caveats
 from comp_core.ui.optimum import stop_or_resume
@@ -88,7 +89,7 @@ def _sizes(view: NetworkView, problem: Problem) -> list[Upgrade]:
 
 
 def _study(problem: Problem, base: Result | None, upgrades: list[Upgrade]) -> Job[Any] | None:
-    """The study of exactly these inputs, once it has been asked for."""
+    """The study of exactly these inputs. It starts by itself if it will be quick, or else on request."""
     gap, seconds = state.settings().gap, state.settings().time_limit
     key = (problem, base, upgrades, gap, seconds)
     plan = f"Solve {len(upgrades)} more times, within {seconds:g} s in all."
@@ -99,14 +100,15 @@ def _study(problem: Problem, base: Result | None, upgrades: list[Upgrade]) -> Jo
         help=plan if base else "It can start once the network as it stands is solved.",
     )
     job = jobs.current(SLOT)
-    if asked and base:
+    quick = base is not None and base.status == Status.OPTIMAL and problem.allowed_links.sum() <= QUICK_LINKS
+    if base and (asked or quick):
         job = jobs.run(
             SLOT,
             key,
             lambda task: rank_upgrades(
                 problem, base, upgrades, gap=gap, time_limit=seconds, progress=task.report, cancel=task.cancel
             ),
-            again=True,
+            again=asked,
         )
     if job is None or job.key != key:
         jobs.forget(SLOT)
