@@ -48,10 +48,12 @@ def _broadcast_capacity(problem: Problem) -> float:
     for _ in range(ITERATIONS):
         scaled = gram * np.sqrt(np.outer(uplink, uplink)) / prices[:, None, None]
         matrix = np.eye(problem.n_users) + scaled.sum(axis=0)
-        shares = np.einsum("ij,bji->bi", np.linalg.inv(matrix), scaled).real.clip(1e-300)
-        slope = shares.sum(axis=0) / uplink
+        shares = np.einsum("ij,bji->bi", np.linalg.inv(matrix), scaled).real
+        # Single shares can be negative, so only their sums are kept positive.
+        slope = shares.sum(axis=0).clip(1e-300) / uplink
+        by_station = shares.sum(axis=1).clip(1e-300)
         best = min(best, np.linalg.slogdet(matrix)[1] + slope.max() - slope @ uplink)
-        prices = _normalised(np.sqrt(prices * shares.sum(axis=1) / shares.sum()))
+        prices = _normalised(np.sqrt(prices * by_station / by_station.sum()))
         uplink = _normalised(uplink * slope)
     return best + np.log(excess).sum() + ROUNDING_MARGIN * problem.n_users
 

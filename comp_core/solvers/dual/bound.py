@@ -3,7 +3,7 @@
 import math
 
 from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import LANES, at_least, conjugate, dot, load, real, root, spread, store
+from comp_core.solvers.dual.lanes import at_least, conjugate, dot, load, real, root, spread, store
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
 
@@ -153,4 +153,3 @@ def evaluate(model: Model, node: Node) -> None:
         find_reach(model, node, block)
     sum_bound(model, node)
     node.work += node.blocks + 1
-    node.evaluations += 1

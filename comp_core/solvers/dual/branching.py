@@ -11,6 +11,10 @@ from comp_core.solvers.dual.tree import INTERFERENCE, Tree
 
 POINT = 1e-7
 """An interval with a smaller log ratio than this is not split again."""
+POOLED_WEIGHT = 2.0
+"""How much estimated fall a split's own record needs to count as much as that of all users."""
+LEAST_LINK_PRICE = 0.1
+"""Added to a backhaul price, since a link matters to the beams even where it is free."""
 
 
 class History(Struct):
@@ -28,41 +32,34 @@ class History(Struct):
 
 
 @kernel
-def learn(model: Model, tree: Tree, history: History, drop: float) -> None:
+def learn(tree: Tree, history: History, drop: float) -> None:
     row, side = tree.splitting, tree.side
-    user, station, estimate = tree.split_user[row], tree.split_station[row], tree.split_gain[row, side]
+    user, station, estimate = tree.split_user[row], tree.split_station[row], tree.split_gain[row]
     pooled = INTERFERENCE if station == INTERFERENCE else 0
-    memory = model.tune[13]
-    history.achieved[user, station, side] = memory * history.achieved[user, station, side] + drop
-    history.estimated[user, station, side] = memory * history.estimated[user, station, side] + estimate
+    history.achieved[user, station, side] += drop
+    history.estimated[user, station, side] += estimate
     history.achieved[-1, pooled, side] += drop
     history.estimated[-1, pooled, side] += estimate
 
 
 @kernel
-def score_split(
-    model: Model, history: History, user: int, station: int, gains: tuple[float, float], room: float
-) -> float:
-    tune = model.tune
+def score_split(history: History, user: int, station: int, gain: float) -> float:
+    """The product of the falls that the two children can expect."""
     pooled = INTERFERENCE if station == INTERFERENCE else 0
     score = 1.0
     for side in range(2):
-        prior = (history.achieved[-1, pooled, side] + tune[14]) / (
-            history.estimated[-1, pooled, side] + tune[14]
+        prior = (history.achieved[-1, pooled, side] + 1.0) / (history.estimated[-1, pooled, side] + 1.0)
+        ratio = (history.achieved[user, station, side] + POOLED_WEIGHT * prior) / (
+            history.estimated[user, station, side] + POOLED_WEIGHT
         )
-        ratio = (history.achieved[user, station, side] + tune[15] * prior) / (
-            history.estimated[user, station, side] + tune[15]
-        )
-        score *= ratio * gains[side] + tune[16] * room
-    return score * (tune[17] if station == INTERFERENCE else 1.0)
+        score *= ratio * gain
+    return score
 
 
 @kernel
-def choose_split(
-    model: Model, node: Node, designs: Designs, tree: Tree, history: History, row: int, room: float
-) -> None:
+def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history: History, row: int) -> None:
     """Store the most promising split in the row. `split_user` stays -1 if nothing can be split."""
-    users, stations, tune = model.users, model.stations, model.tune
+    users, stations = model.users, model.stations
     best = -1.0
     for user in range(users):
         first, last = node.first_slot[user], node.first_slot[user + 1]
@@ -81,29 +78,24 @@ def choose_split(
                     continue
                 mean = min(high, max(low, designs.mean_interference[user]))
                 place = math.log(mean / low)
+                # The rate that the relaxation gains by mixing the ends: the logarithm over its chord.
                 excess = max(0.0, place - width * (mean - low) / (high - low))
-                gain = excess * (node.prices[user] * mean) ** tune[18] + 1e-9 * width
-                cut = low * math.exp(tune[19] * place + tune[20] * width)
-                gains = gain, gain
+                gain = excess * math.sqrt(node.prices[user] * mean) + 1e-9 * width
+                cut = low * math.exp(0.5 * width)
             elif (some & ~every) >> station & 1:
                 used = 0.0
                 for slot in range(first, last):
-                    used += (node.mix[0, slot] + node.mix[1, slot]) * node.member[
-                        slot >> 3, station, slot & 7
-                    ]
-                size = (tune[21] + node.prices[users + stations + station]) * rate * tune[22]
-                mixed = used * (1.0 - used)
-                gains = (
-                    size * (mixed + tune[23] * used * used) + 1e-9,
-                    size * (mixed + tune[23] * (1 - used) ** 2) + 1e-9,
-                )
+                    member = node.member[slot >> 3, station, slot & 7]
+                    used += member * (node.mix[0, slot] + node.mix[1, slot])
+                price = LEAST_LINK_PRICE + node.prices[users + stations + station]
+                gain = price * rate * used * (1.0 - used) + 1e-9
             else:
                 continue
-            score = score_split(model, history, user, station, gains, room)
+            score = score_split(history, user, station, gain)
             if not score <= best:
                 best = score
                 tree.split_user[row], tree.split_station[row], tree.split_cut[row] = user, station, cut
-                tree.split_gain[row, 0], tree.split_gain[row, 1] = gains
+                tree.split_gain[row] = gain
 
 
 @kernel
@@ -119,7 +111,7 @@ def apply_split(model: Model, node: Node, tree: Tree) -> None:
         else:
             node.high[user] = high = cut
         # The price at which both ends tie follows the slope of the chord of the logarithm.
-        node.prices[user] *= (math.log(high / low) / (high - low) / before) ** model.tune[24]
+        node.prices[user] *= math.log(high / low) / (high - low) / before
     else:
         for option in range(model.first_option[user], model.first_option[user + 1]):
             if (model.option_stations[option] >> station & 1) != side:

@@ -173,4 +173,3 @@ def differentiate(model: Model, node: Node, smoothing: float) -> None:
             node.hessian[row, other] = total(load(node.lane_hessian, (row, other)))
             store(node.lane_hessian, (row, other), spread(0.0))
     node.work += 2 * node.blocks + 2
-    node.steps += 1

@@ -90,7 +90,7 @@ def fit_backhaul(model: Model, node: Node, designs: Designs) -> bool:
             return False
         designs.room[station] = max(0.0, spare * (1 - SAFETY)) / extra if extra > 0 else math.inf
     for user in range(model.users):
-        scale = 1.0 + model.tune[12]
+        scale = 1.0
         for station in range(model.stations):
             if model.option_stations[node.slot_option[designs.choice[user]]] >> station & 1:
                 scale = min(scale, designs.room[station])

@@ -26,15 +26,17 @@ def drive(
     *,
     upper_bound: float | None = None,
     on_design: Callable[[], None] | None = None,
+    budget: Callable[[], float] = lambda: math.inf,
 ) -> StopReason:
     """Search until done or interrupted.
 
     Give `upper_bound` where the search covers only part of `run.problem`; its own is then not reported.
+    `budget` gives the work at which a heuristic counts as completed.
     """
     cost, offered = _work_cost(run.problem), 0
     while (reason := run.interruption()) is None:
         work = min(LONGEST_SLICE / cost, max(FIRST_SLICE / cost, search.node.work / 3))
-        state = search.advance(math.ceil(work))
+        state = search.advance(math.ceil(min(work, budget() - search.node.work)))
         if search.designs.found > offered:
             offered = search.designs.found
             if run.offer(*search.best_design()) and on_design:
@@ -44,11 +46,13 @@ def drive(
             return StopReason.MEMORY_LIMIT
         if state == engine.FINISHED:
             return StopReason.COMPLETED if _is_settled(run, search) else StopReason.NUMERICAL_LIMIT
+        if search.node.work >= budget():
+            return StopReason.COMPLETED
     return reason
 
 
 def _is_settled(run: Run, search: Search) -> bool:
-    if search.upper_bound == -math.inf or search.tree.bounded >= search.plan.node_limit:
+    if search.upper_bound == -math.inf:
         return True
     return relative_gap(run.lower_bound, search.upper_bound) <= run.options.gap
 

@@ -5,8 +5,9 @@ import math
 from comp_core.solvers.dual.branching import History, apply_split, choose_split, learn
 from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.designs import Designs, read_mix, round_design
-from comp_core.solvers.dual.diving import Dive, begin_dive, begin_link_change, continue_dive
+from comp_core.solvers.dual.diving import Dive, begin_dive, continue_dive
 from comp_core.solvers.dual.model import Model
+from comp_core.solvers.dual.moves import load_next_move
 from comp_core.solvers.dual.newton import minimise
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
@@ -15,17 +16,33 @@ from comp_core.solvers.dual.tree import Tree, pop, push, release, restore_node, 
 
 PAUSED, FINISHED, FULL = range(3)
 
+DIVE_SHARE, SHARE_WHILE_IMPROVING, SHARE_WHILE_FAR = 0.08, 0.1, 0.5
+"""Of all work: what dives always get, what more they get while they pay, and what they get on a wide gap."""
+WIDE_GAP = 0.25
+DIVE_GAIN = 1e-3
+"""A dive goes on only while its bound beats the best design by this fraction."""
+DIVE_GAP = 2e-3
+"""Dives work to this gap at most, however loose the search's own."""
+PRECISION = 0.1
+"""Of the gap: no relaxation is solved more finely than this."""
+NODE_LOOSENESS, DIVE_LOOSENESS, FIRST_LOOSENESS = 0.9, 0.2, 0.02
+"""Of a bound's height above its cutoff: how much may be left unminimised. The last is before any design."""
+NODE_SMOOTHING, DIVE_SMOOTHING, MOVE_SMOOTHING = 0.04, 0.05, 0.01
+"""Of the distance that a bound may fall: the first barrier weights, all prices together."""
+WORTH_ROUNDING = 0.5
+"""A node is rounded to a design if each user has a cluster with more of the mix than this."""
+
 
 class Plan(Struct):
     gap: float
     floor_threshold: float
     """Just below the sum rate of the floors, which any design reaches."""
     work_limit: int
-    node_limit: int
     pause_on_design: int
     head_start: float
-    """Work that the heuristics may do before they have to wait for the tree."""
+    """Work that the dives may do before they have to wait for the tree."""
     improved_at: int
+    """The work done when a design last gained half the gap."""
 
 
 @kernel
@@ -34,15 +51,43 @@ def pruning_threshold(plan: Plan, designs: Designs) -> float:
 
 
 @kernel
-def load_next_child(model: Model, node: Node, tree: Tree, threshold: float) -> bool:
-    """Put the next unbounded child in `node`. False if no open node can beat the threshold."""
+def highest_open_bound(tree: Tree) -> float:
+    if tree.splitting >= 0:
+        return tree.bound[tree.splitting]
+    if tree.open_count:
+        return tree.bound[tree.heap[0]]
+    return -math.inf if tree.bounded else math.inf
+
+
+@kernel
+def dive_allowance(node: Node, designs: Designs, tree: Tree, plan: Plan) -> float:
+    """The work that all dives together may have done by now."""
+    if designs.value > 0 and highest_open_bound(tree) > (1 + WIDE_GAP) * designs.value:
+        return plan.head_start + SHARE_WHILE_FAR * node.work
+    lately = min(node.work, 3 * plan.improved_at)
+    return plan.head_start + DIVE_SHARE * node.work + SHARE_WHILE_IMPROVING * lately
+
+
+@kernel
+def prepare_dive_round(node: Node, designs: Designs, dive: Dive, plan: Plan) -> float:
+    """Set the first barrier weight. Returns the bound at which the dive is given up."""
+    if designs.value > 0 and designs.value == dive.start_value:
+        cutoff = designs.value * (1 + min(plan.gap, DIVE_GAIN))
+    else:
+        cutoff = max(designs.value, plan.floor_threshold)
+    if dive.last_bound < math.inf:
+        node.smoothing = max(node.smoothing, DIVE_SMOOTHING * (dive.last_bound - cutoff) / len(node.prices))
+    return cutoff
+
+
+@kernel
+def load_next_child(model: Model, node: Node, tree: Tree, threshold: float, least_room: float) -> None:
     if tree.splitting < 0:
-        if tree.open_count == 0 or tree.bound[tree.heap[0]] <= threshold:
-            return False
         tree.splitting, tree.side = pop(tree), 0
     restore_node(model, node, tree, tree.splitting)
     apply_split(model, node, tree)
-    return True
+    room = max(tree.bound[tree.splitting] - threshold, least_room)
+    node.smoothing = max(node.smoothing, NODE_SMOOTHING * room / len(node.prices))
 
 
 @kernel
@@ -54,14 +99,15 @@ def file_node(
     if parent >= 0:
         bound = min(bound, tree.bound[parent])
         room = max(0.0, tree.bound[parent] - threshold)
-        learn(model, tree, history, min(tree.bound[parent] - bound, room * model.tune[31]))
+        # A fall far past the threshold is worth no more than one just past it.
+        learn(tree, history, min(tree.bound[parent] - bound, 1.5 * room))
     if bound > threshold and reduce_node(model, node, threshold):
         tree.closed_bound = max(tree.closed_bound, threshold)
     row = save_node(model, node, tree)
     tree.bound[row], tree.threshold[row] = bound, threshold
     tree.bounded += 1
     if bound > threshold:
-        choose_split(model, node, designs, tree, history, row, bound - threshold)
+        choose_split(model, node, designs, tree, history, row)
     is_open = tree.split_user[row] >= 0
     if is_open:
         push(tree, row)
@@ -79,72 +125,45 @@ def file_node(
 def advance(
     model: Model, node: Node, designs: Designs, tree: Tree, history: History, dive: Dive, plan: Plan
 ) -> int:
-    """Search until the plan's work is done, the tree needs more rows, or nothing is left."""
-    tune = model.tune
+    """Search until the plan's work is done, the tree needs more rows, or nothing is left.
+
+    Dives and the tree share one call of `minimise`: each further caller would compile all of it again.
+    """
     designs_before = designs.found
     while node.work < plan.work_limit and not (plan.pause_on_design and designs.found > designs_before):
-        threshold = pruning_threshold(plan, designs)
-        work_before, found_before = node.work, designs.found
-        may_search = (
-            dive.work
-            < plan.head_start + tune[32] * min(node.work, 3 * plan.improved_at) + tune[33] * node.work
-        )
-        if (
-            tree.bounded
-            and tree.splitting < 0
-            and (tree.open_count == 0 or tree.bound[tree.heap[0]] <= threshold)
-        ):
+        threshold, scale = pruning_threshold(plan, designs), max(designs.value, 0.0)
+        if tree.splitting < 0 and highest_open_bound(tree) <= threshold:
             return FINISHED
-        if not dive.active and may_search:
-            if designs.value > dive.changed_value + 1e-3 * abs(designs.value):
-                dive.changed_value, dive.changes_left = designs.value, len(node.allowed)
-            if begin_link_change(model, node, designs, dive):
-                begin_dive(model, node, designs, dive)
-                node.smoothing = tune[34] * designs.value / len(node.prices)
-        scale = max(designs.value, 0.0)
+        work_before, found_before = node.work, designs.found
+        may_dive = dive.work < dive_allowance(node, designs, tree, plan)
+        if may_dive and not dive.active and load_next_move(model, node, designs, dive):
+            begin_dive(model, node, designs, dive)
+            node.smoothing = MOVE_SMOOTHING * designs.value / len(node.prices)
+
         if dive.active:
-            cutoff = threshold if dive.start_value == designs.value else designs.value
-            node.smoothing = (
-                max(node.smoothing, tune[35] * (dive.last_bound - cutoff) / len(node.prices))
-                if dive.last_bound < math.inf
-                else node.smoothing
-            )
-            tolerance, looseness = 0.1 * plan.gap * scale, tune[36] if scale > 0 else 0.02
+            cutoff = prepare_dive_round(node, designs, dive, plan)
+            tolerance, looseness = PRECISION * min(plan.gap, DIVE_GAP) * scale, DIVE_LOOSENESS
+        elif tree.rows + 1 >= len(tree.bound):
+            return FULL
         else:
-            if tree.rows + 1 >= len(tree.bound):
-                return FULL
-            if tree.bounded >= plan.node_limit:
-                return FINISHED
             if tree.bounded:
-                load_next_child(model, node, tree, threshold)
-                room = tree.bound[tree.splitting] - threshold
-                node.smoothing = max(
-                    node.smoothing * tune[37], tune[38] * max(room, plan.gap * scale) / len(node.prices)
-                )
-            cutoff, tolerance, looseness = (
-                threshold,
-                tune[40] * plan.gap * scale,
-                tune[39] if scale > 0 else 0.02,
-            )
-        minimise(model, node, cutoff, tolerance, looseness)
-        if node.bound > cutoff and (read_mix(model, node, designs) > tune[41] or dive.active):
+                load_next_child(model, node, tree, threshold, plan.gap * scale)
+            cutoff, tolerance, looseness = threshold, PRECISION * plan.gap * scale, NODE_LOOSENESS
+        minimise(model, node, cutoff, tolerance, looseness if scale > 0 else FIRST_LOOSENESS)
+        if node.bound > cutoff and (read_mix(model, node, designs) > WORTH_ROUNDING or dive.active):
             round_design(model, node, designs)
-        if (
-            designs.found > found_before
-            and pruning_threshold(plan, designs) > threshold + 0.5 * plan.gap * scale
-        ):
+        if pruning_threshold(plan, designs) > threshold + 0.5 * plan.gap * scale:
             plan.improved_at = node.work
+
         if dive.active:
             dive.work += node.work - work_before
-            if node.bound > cutoff:
-                continue_dive(model, node, designs, dive, 0.1 * plan.gap * scale)
-            else:
-                dive.active = 0
-        elif file_node(model, node, designs, tree, history, pruning_threshold(plan, designs)) and (
-            may_search or designs.found > found_before
-        ):
-            begin_dive(model, node, designs, dive)
-            continue_dive(model, node, designs, dive, 0.0)
+            dive.active = node.bound > cutoff
+        else:
+            is_open = file_node(model, node, designs, tree, history, pruning_threshold(plan, designs))
+            if is_open and (may_dive or designs.found > found_before):
+                begin_dive(model, node, designs, dive)
+        if dive.active:
+            continue_dive(model, node, designs, dive, tolerance)
     return PAUSED
 
 

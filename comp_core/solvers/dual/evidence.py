@@ -69,7 +69,7 @@ def make_trace(search: Search, incumbents: list[Incumbent], most: int, finished:
                 parent=int(tree.parent[row]), created=created, bound=bound, **_branch(search, row), **fate
             )
         )
-    # Best bound first: the bound after a step is that of the next node split, unless a part cut away is higher.
+    # Best bound first: after a step, the bound is the next split node's, or that of a part cut away.
     cut_away = np.maximum.accumulate(
         np.where(tree.split_user < 0, tree.bound, tree.threshold)[: len(children)]
     )

@@ -30,7 +30,6 @@ class Model(Struct):
     """The cluster, with bit b for station b."""
     option_gain: Floats1
     """The most signal power that the cluster can deliver."""
-    tune: Floats1
 
     def __init__(self, problem: Problem, clusters: list[list[int]]) -> None:
         super().__init__()
@@ -56,15 +55,11 @@ class Model(Struct):
             first_option=np.cumsum([0, *counts]),
             option_stations=masks,
             option_gain=(own_amplitude * unpack(masks, self.stations)).sum(axis=0) ** 2,
-            tune=TUNE,
         )
 
     def expand(self, beams: Complexes) -> Complexes:
         """Beams for the reduced channels, as beams for the real antennas."""
         return beams if self._basis is None else beams @ self._basis.transpose(0, 2, 1)
-
-
-from comp_core.solvers.tuning import TUNE
 
 
 def unpack(clusters: Integers, stations: int) -> Flags:

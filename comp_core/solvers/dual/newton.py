@@ -16,6 +16,14 @@ MAX_STEPS = 60
 MAX_HALVINGS = 10
 PRICE_SCALE = 1e4
 """The barrier alone would push the price of a limit with no slack to infinity. It stops about here."""
+MOST_GROWTH = 10.0
+"""Of a price in one step, as a multiple of itself."""
+LEAST_KEPT = 0.05
+"""Of a multiplier in one step."""
+LEEWAY = 30.0
+BACK_OFF = 0.4
+FASTEST_COOLING = 0.2
+"""The barrier weight falls at most to this fraction in one step."""
 
 
 @kernel
@@ -91,20 +99,20 @@ def step_multipliers(model: Model, node: Node, smoothing: float) -> float:
             change = node.mix_step[end, slot] + mix * rise / slack
             node.mix_step[end, slot] = change
             mix_reach = max(mix_reach, -change / mix)
-            price_reach = max(price_reach, (1.0 + (change - smoothing / slack) / mix) * model.tune[0])
+            price_reach = max(price_reach, (1.0 + (change - smoothing / slack) / mix) * 0.7)
     for price in range(len(node.prices)):
         move = node.direction[price]
-        price_reach = max(price_reach, max(-move * model.tune[1], move * model.tune[2]))
+        price_reach = max(price_reach, max(-move, move / MOST_GROWTH))
         mix_reach = max(mix_reach, 1.0 + move - smoothing / node.price_slack[price])
-    length = 1.0 / max(1.0, mix_reach * model.tune[3])
+    length = 1.0 / max(1.0, mix_reach * 1.05)
     for slot in range(node.slots):
         for end in range(2):
             mix = node.mix[end, slot]
-            node.mix[end, slot] = max(mix + length * node.mix_step[end, slot], model.tune[4] * mix)
+            node.mix[end, slot] = max(mix + length * node.mix_step[end, slot], LEAST_KEPT * mix)
     for price in range(len(node.prices)):
         slack = node.price_slack[price]
         change = smoothing - slack * (1.0 + node.direction[price])
-        node.price_slack[price] = max(slack + length * change, model.tune[4] * slack)
+        node.price_slack[price] = max(slack + length * change, LEAST_KEPT * slack)
     return 1.0 / max(1.0, price_reach)
 
 
@@ -137,7 +145,6 @@ def minimise(model: Model, node: Node, cutoff: float, tolerance: float, loosenes
     Near is within `tolerance`, or within `looseness` times its height above the cutoff.
     `node.smoothing` gives the first barrier weight, and is left at the last.
     """
-    tune = model.tune
     reserve_floors(model, node)
     if not pack_options(model, node):
         node.bound = -math.inf
@@ -152,19 +159,19 @@ def minimise(model: Model, node: Node, cutoff: float, tolerance: float, loosenes
         if node.bound <= cutoff:
             break
         trial = smooth(model, node, smoothing)
-        if steps > 0 and not trial <= smoothed + tune[5] * smoothing and halvings <= MAX_HALVINGS:
+        if steps > 0 and not trial <= smoothed and halvings <= MAX_HALVINGS:
             halvings += 1
-            length = length * tune[6] if halvings <= MAX_HALVINGS else 0.0
+            length = length * BACK_OFF if halvings <= MAX_HALVINGS else 0.0
         else:
-            leeway = 1.0 if steps == 0 or halvings > 2 else tune[7]
+            leeway = 1.0 if steps == 0 or halvings > 2 else LEEWAY
             gap = tether_multipliers(model, node, smoothing, leeway)
-            unsolved = decrement * (tune[8] + (1.0 - length) ** 2)
+            unsolved = decrement * (0.1 + (1.0 - length) ** 2)
             wanted = max(tolerance, looseness * (node.bound - cutoff))
             if gap + unsolved <= wanted or steps == MAX_STEPS or length == 0.0:
                 break
             previous = smoothing
-            if unsolved < tune[9] * gap and halvings <= 2:
-                smoothing *= min(1.0, max(tune[10], tune[11] * wanted / gap))
+            if unsolved < gap and halvings <= 2:
+                smoothing *= min(1.0, max(FASTEST_COOLING, 0.6 * wanted / gap))
             differentiate(model, node, smoothing)
             decrement = solve_newton(node, smoothing)
             if not decrement < math.inf:
@@ -177,6 +184,7 @@ def minimise(model: Model, node: Node, cutoff: float, tolerance: float, loosenes
             steps += 1
         for price in range(count):
             move = length * node.direction[price]
+            # Past a fall of 80% the line bends into a hyperbola, so that a price stays positive.
             growth = 1.0 + move if move > -0.8 else 0.04 / (-0.6 - move)
             node.prices[price] = node.start_prices[price] * growth
     node.smoothing = smoothing

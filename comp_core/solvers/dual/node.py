@@ -35,8 +35,6 @@ class Node(Struct):
     bound: float
     work: int
     """A count of arithmetic done, the clock by which the search shares its effort repeatably."""
-    steps: int
-    evaluations: int
 
     slots: int
     blocks: int

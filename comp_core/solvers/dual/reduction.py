@@ -14,7 +14,7 @@ NARROWEST = 1.02
 
 @kernel
 def trimmed_end(model: Model, node: Node, user: int, slot: int, end: int, cut: float) -> float:
-    """Move an end whose term is below `cut` inwards. The term is convex, so its chord errs on the safe side."""
+    """Move an end whose term is below `cut` inwards. The term is convex, so its chord is safe."""
     inner, inner_value = node.interference[1 - end, slot], node.value[1 - end, slot]
     outer, outer_value = node.interference[end, slot], node.value[end, slot]
     for _ in range(CHORD_STEPS):

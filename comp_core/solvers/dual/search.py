@@ -18,6 +18,8 @@ MAX_TREE_BYTES = 512 * 2**20
 GAP_USED = 0.999
 """The search aims a little inside the gap, so that the audit's rounding cannot reopen it."""
 UNLIMITED = 2**62
+HEAD_START = 25
+"""Work for dives before the tree gets its turn, in units of `Search.dive_size`."""
 
 
 class Search:
@@ -33,11 +35,13 @@ class Search:
         self._structs = (model, self.node, self.designs, self.tree, History(model), self.dive, self.plan)
         self.scale = float(problem.weights.max())
         """The kernels' weights, prices and bounds times this are the problem's."""
+        self.dive_size = len(self.node.reach) * model.users
+        """The work of a dive grows with this: it has a round per user, and each reads every block."""
+        self._worthless = not (model.weight > 0) @ np.add.reduceat(model.option_gain, model.first_option[:-1])
         floors = float(model.weight @ model.min_rate)
         self.plan.gap = gap * GAP_USED
         self.plan.floor_threshold = floors * (1 - 1e-5) - 1e-5
-        self.plan.node_limit = UNLIMITED
-        self.plan.head_start = model.tune[42]
+        self.plan.head_start = HEAD_START * self.dive_size
         self._set_root()
 
     def advance(self, work: int) -> int:
@@ -45,13 +49,20 @@ class Search:
         self.plan.work_limit = self.node.work + work
         while (state := engine.advance(*self._structs)) == engine.FULL and self.tree.grow(MAX_TREE_BYTES):
             pass
-        return state
+        return engine.FINISHED if self._is_worth_nothing else state
+
+    @property
+    def _is_worth_nothing(self) -> bool:
+        """No user with a weight can be reached, so any design is optimal. Prices only approach 0."""
+        return self._worthless and self.designs.found > 0
 
     @property
     def upper_bound(self) -> float:
         tree = self.tree
         if not tree.bounded:
             return math.inf
+        if self._is_worth_nothing:
+            return 0.0
         bound = tree.closed_bound
         if tree.open_count:
             bound = max(bound, tree.bound[tree.heap[0]])
@@ -77,4 +88,4 @@ class Search:
         node.prices[model.users + model.stations :] = (
             limited * 0.1 * worth / np.maximum(1, model.backhaul / 20)
         )
-        node.smoothing = model.tune[43] * worth
+        node.smoothing = 0.3 * worth

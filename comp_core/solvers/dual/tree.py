@@ -37,7 +37,7 @@ class Tree(Struct):
     split_user: Integers1
     split_station: Integers1
     split_cut: Floats1
-    split_gain: Floats2
+    split_gain: Floats1
     allowed: Flags2
     low: Floats2
     high: Floats2
@@ -48,11 +48,8 @@ class Tree(Struct):
     def __init__(self, node: Node, kept: int) -> None:
         super().__init__()
         self.kept, self.splitting, self.closed_bound = kept, -1, -math.inf
-        self._row_shapes = (
-            {name: () for name in self._dtypes}
-            | {name: getattr(node, name).shape for name in ("allowed", "low", "high", "prices")}
-            | {"split_gain": (2,)}
-        )
+        wide = {name: getattr(node, name).shape for name in ("allowed", "low", "high", "prices")}
+        self._row_shapes = dict.fromkeys(self._dtypes, ()) | wide
         self._make_rows(FIRST_CAPACITY)
 
     def grow(self, max_bytes: int) -> bool:
