@@ -6,7 +6,6 @@ Prints Markdown tables, and exits with status 1 if any design beats any bound.
 """
 
 import argparse
-import math
 import multiprocessing
 import sys
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -15,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.contest import LOOSE_GAP, SOLVERS, TIGHT_GAP, Entry, Heat, disagreements, run_heat
-from benchmarks.reference import SETS, Case, load_cases
+from benchmarks.reference import NO_BRACKET, SETS, Case, load_cases
 from comp_core import Scenario
 from comp_core.solvers.warmup import warm_up
 
@@ -26,7 +25,6 @@ GROWTH = {
 }
 """Stations, users and antennas, in the paper's radio setting."""
 FIRST_SEED = 1000
-NO_BRACKET = (-math.inf, math.inf)
 
 
 def main(arguments: list[str] | None = None) -> int:

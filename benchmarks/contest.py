@@ -56,8 +56,12 @@ def run_heat(solver: str, heat: Heat) -> Entry:
     warm_up = Case("warm-up", Scenario.paper(stations=2, users=1).problem(), None)
     measure(solver, warm_up, heat)
     outcomes = [measure(solver, case, heat) for case in heat.cases]
+    return Entry(solver, heat, outcomes, peak_megabytes())
+
+
+def peak_megabytes() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Entry(solver, heat, outcomes, peak / (2**20 if sys.platform == "darwin" else 2**10))
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def disagreements(entries: Iterable[Entry]) -> list[str]:

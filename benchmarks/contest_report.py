@@ -27,7 +27,7 @@ def reference_table(entries: Sequence[Entry]) -> str:
             ]
         nodes = median(each.nodes for each in outcomes)
         rows.append([*row, _gap_left(outcomes), f"{nodes:,.0f}", f"{megabytes:.0f} MB"])
-    return _table(header, rows)
+    return markdown_table(header, rows)
 
 
 def speed_up(optimal: Entry, scip: Entry) -> str:
@@ -55,7 +55,7 @@ def growth_table(entries: Sequence[Entry]) -> str:
             cell = f"{_time(seconds, entry.heat.time_limit)} ({detail})"
             rows.setdefault((entry.heat.name, shape), []).append(cell)
     header = ["Growing", "Stations × users × antennas", *(f"{solver} to 1%" for solver in SOLVERS)]
-    return _table(
+    return markdown_table(
         header, ([axis, "×".join(map(str, shape)), *cells] for (axis, shape), cells in rows.items())
     )
 
@@ -116,5 +116,5 @@ def _time(seconds: float, limit: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.1 else f"{seconds:.3g} s"
 
 
-def _table(header: list[str], rows: Iterable[list[str]]) -> str:
+def markdown_table(header: list[str], rows: Iterable[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))

@@ -1,6 +1,7 @@
 """Problems whose optima are bracketed, one per line in `cases/`."""
 
 import json
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from comp_core import Problem
 
 SETS = ("small", "paper", "edge", "large")
+NO_BRACKET = (-math.inf, math.inf)
 
 
 class Case(NamedTuple):
