@@ -61,7 +61,7 @@ def solve_with_scip(problem: Problem, gap: float, time_limit: float) -> ScipResu
 def _formulate(problem: Problem) -> Model:
     model = Model()
     stations, users = range(problem.n_stations), range(problem.n_users)
-    channels = np.linalg.qr(problem.scaled_channels.transpose(0, 2, 1), mode="r").transpose(0, 2, 1)
+    channels = np.linalg.qr(problem.scaled_channels.transpose(0, 2, 1)).R.transpose(0, 2, 1)
     links = [(int(station), int(user)) for station, user in np.argwhere(problem.allowed_links)]
     amplitudes = np.sqrt(problem.link_snr)
     loudest = (amplitudes * problem.allowed_links).sum(axis=0)

@@ -8,7 +8,11 @@ DOCS = Path(__file__).parents[1] / "docs"
 
 @pytest.mark.parametrize(
     ("page", "printed"),
-    [("library.md", "Your design reaches"), ("certificates.md", "Verified: the design is feasible")],
+    [
+        ("library.md", "Your design reaches"),
+        ("certificates.md", "Verified: the design is feasible"),
+        ("../README.md", "Verified: the design is feasible"),
+    ],
 )
 def test_a_pages_examples_run_as_one_script(page, printed, capsys):
     blocks = re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)

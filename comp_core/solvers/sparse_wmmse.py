@@ -120,7 +120,7 @@ def _descend(run: Run, step: WeightedMseStep, beamformers: Complexes) -> None:
     rates = np.maximum(achieved_rates(problem, beamformers), floors)
     calm = 0
     for _ in range(MAX_ITERATIONS):
-        loads = (link_powers(beamformers) > 0) @ rates
+        loads = (link_powers(beamformers) > 0).astype(float) @ rates
         attempts = (step(beamformers, rates, capacity) for capacity in _capacities(problem, loads))
         following = next((attempt for attempt in attempts if attempt is not None), None)
         if following is None:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -98,7 +99,7 @@ class StandardForm:
         start = self._variable_starts[variable.id]
         return slice(start, start + variable.size)
 
-    def constraints(self, values: dict[cp.Parameter, ArrayLike], scale: Floats) -> Constraints:
+    def constraints(self, values: Mapping[cp.Parameter, ArrayLike], scale: Floats) -> Constraints:
         """For these vectors of parameters, with each column of the matrix multiplied by its `scale`.
 
         Zeros are left out, with the cones' rows that hold nothing else, so a link that is off costs no time.
@@ -176,7 +177,7 @@ class Program:
         for name, value in tuning.items():
             setattr(settings, name, value)
 
-    def solve(self, values: dict[cp.Parameter, ArrayLike], variable: cp.Variable, units: Floats) -> Answer:
+    def solve(self, values: Mapping[cp.Parameter, ArrayLike], variable: cp.Variable, units: Floats) -> Answer:
         """Solve for these values of the parameters. Raises `Interrupted` when the run must stop.
 
         The solver sees `variable`, which must not be in the objective, in `units`. A unit of 0 fixes an

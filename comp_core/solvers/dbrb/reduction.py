@@ -88,7 +88,7 @@ def _fit_backhaul(problem: Problem, box: Box) -> Box:
 def _bisect_highest_rates(radio: Radio, box: Box) -> Box:
     """The β step against the radio: how far each rate can rise while the others stay at their lowest."""
     highest = box.highest.copy()
-    for user in np.flatnonzero(box.highest > box.lowest):
+    for user in np.flatnonzero(box.highest > box.lowest).tolist():
         if not radio.rules_out(box.most, with_entry(box.lowest, user, highest[user])):
             continue
         reached = box.lowest[user]

@@ -39,7 +39,7 @@ def search(run: Run) -> Result:
     if not links.any():
         run.report(0, 0.0 if run.best else -math.inf)
         return run.finish(StopReason.COMPLETED)
-    run.report(0, problem.weights @ np.maximum(root.highest, root.lowest))
+    run.report(0, float(problem.weights @ np.maximum(root.highest, root.lowest)))
     if links.sum() > affordable_links(problem):
         message = (
             f"DBRB's cone programs hold at most {affordable_links(problem)} links at this size, and the "

@@ -27,7 +27,8 @@ _FLAGS: dict[str, Any] = {
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_FLAGS)(function))
+    flags: dict[str, Any] = _FLAGS | {"no_cpython_wrapper": True}
+    return cast(Function, njit(**flags)(function))
 
 
 def entry_point(function: Function) -> Function:

@@ -33,6 +33,8 @@ class LanesType(types.Type):
 
 
 _REAL, _COMPLEX = LanesType(False), LanesType(True)
+_operation: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+"""Typed as kernels call the result: without the first argument."""
 
 
 @register_model(LanesType)
@@ -124,7 +126,7 @@ def _pointer(context: Any, builder: Any, call: Any, values: Any, kind: LanesType
     return builder.bitcast(first, _VECTOR.as_pointer())
 
 
-@intrinsic
+@_operation
 def load(_typing: Any, array: Any, index: Any) -> Any:
     """`array[*index]`: real lanes if one axis remains, and complex lanes if two do."""
     kind = _COMPLEX if array.ndim - len(index) == 2 else _REAL
@@ -137,7 +139,7 @@ def load(_typing: Any, array: Any, index: Any) -> Any:
     return kind(array, index), lower
 
 
-@intrinsic
+@_operation
 def store(_typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     """`array[*index] = lanes`."""
 
@@ -157,23 +159,23 @@ def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-@intrinsic
+@_operation
 def spread(_typing: Any, scalar: Any) -> Any:
     """A real or complex scalar in every lane."""
     return (_COMPLEX if scalar == types.complex128 else _REAL)(scalar), _lowering(_join)
 
 
-@intrinsic
+@_operation
 def conjugate(_typing: Any, lanes: Any) -> Any:
     return _COMPLEX(lanes), _lowering(lambda builder, z: _join(builder, (z[0], builder.fneg(z[1]))))
 
 
-@intrinsic
+@_operation
 def real(_typing: Any, lanes: Any) -> Any:
     return _REAL(lanes), _lowering(lambda _builder, z: z[0])
 
 
-@intrinsic
+@_operation
 def dot(_typing: Any, left: Any, right: Any) -> Any:
     """`Re(conj(left) * right)`."""
 
@@ -184,7 +186,7 @@ def dot(_typing: Any, left: Any, right: Any) -> Any:
     return _REAL(left, right), _lowering(build)
 
 
-@intrinsic
+@_operation
 def at_least(_typing: Any, lanes: Any, floor: Any) -> Any:
     """The larger of the two in each lane; a NaN in `lanes` gives `floor`."""
 
@@ -194,7 +196,7 @@ def at_least(_typing: Any, lanes: Any, floor: Any) -> Any:
     return _REAL(lanes, floor), _lowering(build)
 
 
-@intrinsic
+@_operation
 def root(_typing: Any, lanes: Any) -> Any:
     def build(builder: Any, value: Parts) -> Any:
         shape = ir.FunctionType(_VECTOR, [_VECTOR])
@@ -204,7 +206,7 @@ def root(_typing: Any, lanes: Any) -> Any:
     return _REAL(lanes), _lowering(build)
 
 
-@intrinsic
+@_operation
 def total(_typing: Any, lanes: Any) -> Any:
     """The sum over the lanes."""
 

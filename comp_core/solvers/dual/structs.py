@@ -59,7 +59,7 @@ class Struct:
         members, cls._dtypes, cls._size = {}, {}, 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if not name.startswith("_"):
-                kind = _SCALARS.get(hint) or hint.__metadata__[0]
+                kind: Any = _SCALARS.get(hint) or hint.__metadata__[0]
                 members[name] = (cls._size, kind)
                 if hint in _SCALARS:
                     setattr(cls, name, _scalar_property(cls._size, "_words" if hint is int else "_floats"))
@@ -125,7 +125,7 @@ def _unbox(_kind: StructType, instance: Any, boxing: Any) -> NativeValue:
 class _Members(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> Any:
+    def generic_resolve(self, struct: StructType, name: str) -> Any:  # type: ignore[override]
         return struct.members[name][1] if name in struct.members else None
 
 
