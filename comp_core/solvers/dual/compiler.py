@@ -5,7 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from llvmlite.binding import parse_assembly
 from numba import njit
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,9 +28,34 @@ _FLAGS: dict[str, Any] = {
 }
 
 
+class _LinkOnlyLibrary(JITCodeLibrary):
+    """Holds a kernel's code for its callers to link, and makes no machine code of its own.
+
+    An entry point is optimised and assembled with all that it calls. Numba would do both again at each level
+    below, which takes a third of the first start. These hooks are private, so requirements.txt caps numba.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # Keeps the copy that callers link.
+        # Left in place, this unoptimised code would win over the entry point's copy when symbols are resolved.
+        environments = [str(name) for name in self._final_module.global_variables if "NumbaEnv" in name.name]
+        self._final_module = parse_assembly("\n".join(environments))
+        super()._finalize_final_module()
+
+
+class _InnerCompiler(Compiler):
+    def __init__(self, typing_context: Any, target_context: Any, _library: Any, *rest: Any) -> None:
+        library = _LinkOnlyLibrary(target_context.codegen(), "kernel")
+        super().__init__(typing_context, target_context, library, *rest)
+
+
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    flags: dict[str, Any] = _FLAGS | {"no_cpython_wrapper": True}
+    flags: dict[str, Any] = _FLAGS | {"no_cpython_wrapper": True, "pipeline_class": _InnerCompiler}
     return cast(Function, njit(**flags)(function))
 
 
