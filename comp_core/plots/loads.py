@@ -43,8 +43,10 @@ def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go
             ],
             "showlegend": False,
         }
-        key = {"type": "bar", "name": name, "x": [None], "y": [None], "marker": _marker(order, MUTED)}
-        traces += [bars, key]
+        traces.append(bars)
+        traces.append(
+            {"type": "bar", "name": name, "x": [None], "y": [None], "marker": _marker(order, MUTED)}
+        )
     traces += _limits("Capacity", problem.backhaul * view.scale, view.unit)
     return _bar_figure(traces, view.stations, f"Backhaul load ({view.unit})")
 

@@ -81,7 +81,7 @@ def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:
     st.button(
         "Back to the pin",
         disabled=pin is None or pin.scenario == state.scenario(),
-        on_click=lambda: pin and state.set_scenario(pin.scenario),
+        on_click=lambda: state.set_scenario(pin.scenario) if pin else None,
         help="Undo every change made since the pin.",
     )
 
