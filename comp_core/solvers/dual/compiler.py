@@ -41,7 +41,7 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     def _finalize_final_module(self) -> None:
         self._finalized = True
         self._get_module_for_linking()  # Keeps the copy that callers link.
-        # Left in place, this unoptimised code would win over the entry point's copy when symbols are resolved.
+        # Left in place, this unoptimised code would be called instead of the entry point's copy.
         environments = [str(name) for name in self._final_module.global_variables if "NumbaEnv" in name.name]
         self._final_module = parse_assembly("\n".join(environments))
         super()._finalize_final_module()
