@@ -1,5 +1,7 @@
 """A real server and a real Chromium. A test fails on a traceback, a script error or an outside request."""
 
+from contextlib import ExitStack
+
 import pytest
 from playwright.sync_api import expect
 
@@ -22,7 +24,14 @@ def browser():
 
 
 @pytest.fixture
-def visit(server, browser):
+def start_server():
+    """Starts a server for this test alone, with these environment variables."""
+    with ExitStack() as stack:
+        yield lambda **environment: stack.enter_context(serve(**environment))
+
+
+@pytest.fixture
+def visit(server, browser, start_server):  # Asks for `start_server`, so that its logs outlive the tabs.
     """`visit("lessons")` opens a page in a new tab. Other keywords go to Playwright's `new_context`."""
     contexts, faults, servers = [], [], {server: len(server.log())}
 

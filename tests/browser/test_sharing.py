@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import headline, link_to, linked_scenario, right_answer, serve
+from benchmarks.dashboard import headline, link_to, linked_scenario, right_answer
 from comp_core import Scenario
 from comp_core.ui.shell import OTHER_PAGES
 
@@ -31,17 +31,16 @@ def test_a_damaged_link_says_so_and_opens_the_default_network(visit):
     expect(headline(page)).to_contain_text(right_answer(Scenario.paper()))
 
 
-def test_a_deep_link_on_a_cold_server_keeps_its_network_across_every_page(visit):
-    with serve() as cold:
-        page = visit(f"what_if{LINK}", on=cold)
-        expect(page.get_by_role("heading", name="What if")).to_be_visible()
-        for path, title in OTHER_PAGES.items():
-            page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-            page.wait_for_url(f"**/{path}?*s=*")
-        page.get_by_test_id("stTopNavLink").filter(has_text="Explore").first.click()
-        expect(headline(page)).to_contain_text(f"{right_answer(NETWORK)} The fast heuristic")
-        assert linked_scenario(page) == NETWORK
-        assert "Traceback" not in cold.log()
+def test_a_deep_link_on_a_cold_server_keeps_its_network_across_every_page(visit, start_server):
+    cold = start_server()
+    page = visit(f"what_if{LINK}", on=cold)
+    expect(page.get_by_role("heading", name="What if")).to_be_visible()
+    for path, title in OTHER_PAGES.items():
+        page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+        page.wait_for_url(f"**/{path}?*s=*")
+    page.get_by_test_id("stTopNavLink").filter(has_text="Explore").first.click()
+    expect(headline(page)).to_contain_text(f"{right_answer(NETWORK)} The fast heuristic")
+    assert linked_scenario(page) == NETWORK
 
 
 def test_explore_also_opens_by_its_name(visit):

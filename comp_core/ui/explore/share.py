@@ -11,13 +11,15 @@ from comp_core.ui.links import LINK_PARAMETER
 def share_menu() -> None:
     with st.popover("Share", icon=":material/link:", help="A link to this network and its settings."):
         try:
-            link = f"{st.context.url or ''}?{LINK_PARAMETER}={state.link_code()}"
+            query = f"{LINK_PARAMETER}={state.link_code()}"
         except ValueError as error:
             st.warning(str(error))
             return
+        address = urlsplit(st.context.url or "")
+        link = address._replace(path=address.path or "/", query=query).geturl()
         st.markdown("This link holds the whole network and its settings. So does the address bar.")
         st.code(link, language=None, width=440)
-        if urlsplit(link).hostname in ("localhost", "127.0.0.1"):
+        if address.hostname in ("localhost", "127.0.0.1"):
             st.caption(
                 "It names this computer. Others can open it if they run CoMP Explorer on the same port."
             )
