@@ -3,6 +3,8 @@
 from contextvars import ContextVar
 from pathlib import Path
 
+# Plotly uses pandas if it is in sys.modules, and fails on it while another thread is still importing it.
+import pandas  # noqa: F401
 import streamlit as st
 
 from comp_core.ui import state
