@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core import Problem, solve, verify
+from comp_core import Problem, Scenario, solve, verify
 from tests.solvers.exhaustive import search_powers, search_rates
 from tests.support import assert_feasible, random_designs, random_problem
 
@@ -196,3 +196,20 @@ def test_hopeless_problems_are_proved_infeasible(name):
     result = proved(HOPELESS[name])
     assert (result.status, result.design) == ("infeasible", None)
     assert result.lower_bound == result.upper_bound == -math.inf
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_strong_signals_that_fill_a_scarce_backhaul_need_few_nodes(seed):
+    scenario = Scenario.paper(seed, stations=4, power_dbm=56, backhaul_mnats=15, min_sinr_db=-8)
+    result = solve(scenario.problem(), time_limit=10)
+    assert result.status == "optimal"
+    assert result.iterations < 1000
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_floors_that_fit_in_total_but_not_on_any_links_are_proved_infeasible(seed):
+    problem = Scenario.paper(seed, stations=2, users=5, backhaul_mnats=2.9 * 10 * math.log(2)).problem()
+    result = solve(problem, certificate=True, time_limit=10)
+    assert result.status == "infeasible"
+    assert result.iterations < 1000
+    assert verify(problem, result).failures == ()

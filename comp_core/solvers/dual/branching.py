@@ -15,6 +15,9 @@ POOLED_WEIGHT = 2.0
 """How much estimated fall a split's own record needs to count as much as that of all users."""
 LEAST_LINK_PRICE = 0.1
 """Added to a backhaul price, since a link matters to the beams even where it is free."""
+SCARCE_PRICE = 0.5
+"""Until there is a design, links at dearer backhaul are split first. Whether the floors fit is then a packing
+puzzle, in which no split lowers the bound before the last, so the history would learn to avoid them."""
 
 
 class History(Struct):
@@ -92,6 +95,8 @@ def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history
             else:
                 continue
             score = score_split(history, user, station, gain)
+            if station != INTERFERENCE and not designs.found:
+                score += gain * (node.prices[users + stations + station] > SCARCE_PRICE)
             if not score <= best:
                 best = score
                 tree.split_user[row], tree.split_station[row], tree.split_cut[row] = user, station, cut

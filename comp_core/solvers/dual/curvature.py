@@ -7,6 +7,9 @@ from comp_core.solvers.dual.node import Node
 
 # Rows of `Node.coefficient`: one number per end and lane.
 COST, RATE, INTERFERENCE, SWITCHING, MARGINAL_COST, RESPONSE = range(6)
+KINK_WIDTH = 0.1
+"""Where backhaul costs all that a rate is worth, the rate jumps between its limits. A sharper kink than
+this, on options that are hardly in the mix, makes the steps so short that they look converged."""
 
 
 @kernel
@@ -87,7 +90,8 @@ def weigh_lanes(node: Node, block: int, smoothing: float) -> None:
                 # A rate held at a limit has no curvature, but will have once it comes free. Treating
                 # the limit as a barrier lets the step see that coming.
                 held = node.net_weight[slot] - marginal
-                response = mix / (marginal + mix * (held * held / smoothing) + 0.01 * smoothing)
+                barrier = mix * (held * held / smoothing) + KINK_WIDTH * smoothing / mix
+                response = mix / (marginal + barrier)
             node.coefficient[end, COST, lane] = cost
             node.coefficient[end, SWITCHING, lane] = switching
             node.coefficient[end, MARGINAL_COST, lane] = marginal
