@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import streamlit as st
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState, enqueue_message
 
 from comp_core.ui.scheduler import Scheduler, State, Task
 from comp_core.ui.text import markdown_text
@@ -120,13 +122,15 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
         return
     drawn_at = time.monotonic()
     polling = False
+    interval = POLL_SECONDS if any(not job.place for job in active) else 3 * POLL_SECONDS
 
-    @st.fragment(run_every=POLL_SECONDS if any(not job.place for job in active) else 3 * POLL_SECONDS)
+    @st.fragment(run_every=interval)
     def poll() -> None:
         nonlocal polling
         if not polling:  # The first call is part of the page's own run.
             polling = True
             return
+        _renew_timer(interval)
         active[0].wait(POLL_SECONDS / 2)
         pairs = [(job, job.wait(0)) for job in active]
         if any(now.state != drawn.state for drawn, now in pairs):
@@ -137,6 +141,17 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
             st.rerun()
 
     poll()
+
+
+def _renew_timer(interval: float) -> None:
+    """A poll that arrives just as a page's run ends makes Streamlit drop that run's unsent messages.
+
+    The last of them starts the timer, so on a busy server the page would wait for ever.
+    """
+    message = ForwardMsg()
+    message.auto_rerun.interval = interval
+    message.auto_rerun.fragment_id = ThreadState.get().fragment_id or ""
+    enqueue_message(message)
 
 
 def queue_notice(job: Job[Any]) -> str:

@@ -1,4 +1,5 @@
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.dashboard import headline, link_to, right_answer
 from comp_core import Scenario
@@ -20,3 +21,22 @@ def test_a_full_server_queues_a_tab_until_the_one_ahead_closes_or_leaves_its_pag
     expect(headline(waiting)).to_contain_text("Best so far")
     waiting.get_by_test_id("stTopNavLink").filter(has_text="Lessons").first.click()
     expect(waiting.locator(".st-key-headline_lesson")).to_contain_text("Optimal")
+
+
+def test_each_poll_renews_its_timer_in_case_the_first_was_lost(visit, start_server):
+    full = start_server(COMP_MAX_SOLVES="1")
+    expect(headline(visit(ENDLESS, on=full))).to_contain_text("Best so far")
+    waiting = visit("_stcore/health", on=full)
+    with waiting.expect_websocket() as opened:
+        waiting.goto(f"{full.url}/{link_to(SMALL)}")
+    socket, messages = opened.value, []
+    socket.on("framereceived", lambda frame: messages.append(ForwardMsg.FromString(frame)))
+
+    def poll_ends():
+        finished = ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
+        return [index for index, message in enumerate(messages) if message.script_finished == finished]
+
+    while len(poll_ends()) < 3:
+        socket.wait_for_event("framereceived")
+    *_, before, last = poll_ends()
+    assert any(message.auto_rerun.fragment_id for message in messages[before:last])
