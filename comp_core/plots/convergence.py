@@ -48,9 +48,11 @@ def convergence_figure(view: NetworkView, result: Result | None, other: Result |
                 "hovertemplate": f"%{{y:.5g}} {view.unit}",
             }
         )
+    # Room on the right, or the last step, where the bounds meet, would lie on the frame.
+    span = {"range": [0, 1.03 * history[-1].seconds]} if history else {"rangemode": "tozero"}
     return figure(
         traces,
-        xaxis={"title": {"text": "Search time (s)"}, "rangemode": "tozero"},
+        xaxis={"title": {"text": "Search time (s)"}} | span,
         yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
         showlegend=True,
     )

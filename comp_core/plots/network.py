@@ -136,6 +136,7 @@ def _markers(
         "customdata": [[kind, index] for index in range(len(names))],
         "text": [plotly_text(name, LABEL_LENGTH) for name in names],
         "textposition": sides,
+        "cliponaxis": False,
         "textfont": {"size": 13 if len(names) <= 16 else 10, "shadow": "auto"},
         "hovertext": [f"<b>{plotly_text(name)}</b>{note}" for name, note in zip(names, notes, strict=True)],
         "hoverinfo": "text",
