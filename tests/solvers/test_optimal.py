@@ -206,6 +206,24 @@ def test_strong_signals_that_fill_a_scarce_backhaul_need_few_nodes(seed):
     assert result.iterations < 1000
 
 
+@pytest.mark.parametrize("seed", [2232237635, 90294])
+def test_prices_that_drift_along_a_flat_valley_are_solved_for_and_not_split_round(seed):
+    scenario = Scenario.paper(backhaul_mnats=100)
+    result = solve(replace(scenario, seed=seed).with_random_users(seed).problem(), time_limit=20)
+    assert result.status == "optimal"
+    assert result.iterations < 100_000
+
+
+def test_one_station_that_fills_its_backhaul_is_proved_in_a_few_nodes():
+    radio = {"power_dbm": 48.38679746926811, "min_sinr_db": -7.091668112554304}
+    result = solve(
+        Scenario.paper(929, stations=1, users=3, backhaul_mnats=100, **radio).problem(), time_limit=10
+    )
+    assert result.status == "optimal"
+    assert result.lower_bound == pytest.approx(10)
+    assert result.iterations < 1000
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_floors_that_fit_in_total_but_not_on_any_links_are_proved_infeasible(seed):
     problem = Scenario.paper(seed, stations=2, users=5, backhaul_mnats=2.9 * 10 * math.log(2)).problem()

@@ -27,6 +27,9 @@ PRECISION = 0.1
 """Of the gap: no relaxation is solved more finely than this."""
 NODE_LOOSENESS, DIVE_LOOSENESS, FIRST_LOOSENESS = 0.9, 0.2, 0.02
 """Of a bound's height above its cutoff: how much may be left unminimised. The last is before any design."""
+SPENT_SPLIT = 3e-2
+"""Of the same height. If the best split can gain only this, the rest is in the prices. Along a flat valley
+Newton's estimate of what is left runs low, and without a finer solve the node would be split for ever."""
 NODE_SMOOTHING, DIVE_SMOOTHING, MOVE_SMOOTHING = 0.04, 0.05, 0.01
 """Of the distance that a bound may fall: the first barrier weights, all prices together."""
 WORTH_ROUNDING = 0.5
@@ -91,6 +94,13 @@ def load_next_child(model: Model, node: Node, tree: Tree, threshold: float, leas
 
 
 @kernel
+def node_looseness(tree: Tree, threshold: float) -> float:
+    parent = tree.splitting
+    spent = parent >= 0 and tree.split_gain[parent] < SPENT_SPLIT * (tree.bound[parent] - threshold)
+    return FIRST_LOOSENESS if spent else NODE_LOOSENESS
+
+
+@kernel
 def file_node(
     model: Model, node: Node, designs: Designs, tree: Tree, history: History, threshold: float
 ) -> bool:
@@ -148,7 +158,8 @@ def advance(
         else:
             if tree.bounded:
                 load_next_child(model, node, tree, threshold, plan.gap * scale)
-            cutoff, tolerance, looseness = threshold, PRECISION * plan.gap * scale, NODE_LOOSENESS
+            cutoff, tolerance = threshold, PRECISION * plan.gap * scale
+            looseness = node_looseness(tree, threshold)
         minimise(model, node, cutoff, tolerance, looseness if scale > 0 else FIRST_LOOSENESS)
         if node.bound > cutoff and (read_mix(model, node, designs) > WORTH_ROUNDING or dive.active):
             round_design(model, node, designs)

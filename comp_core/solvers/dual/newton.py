@@ -22,6 +22,8 @@ LEAST_KEPT = 0.05
 """Of a multiplier in one step."""
 LEEWAY = 30.0
 BACK_OFF = 0.4
+PATIENCE = 8
+"""Short steps keep the barrier weight up, except once in this many: across a kink they never lengthen."""
 FASTEST_COOLING = 0.2
 """The barrier weight falls at most to this fraction in one step."""
 
@@ -170,7 +172,7 @@ def minimise(model: Model, node: Node, cutoff: float, tolerance: float, loosenes
             if gap + unsolved <= wanted or steps == MAX_STEPS or length == 0.0:
                 break
             previous = smoothing
-            if unsolved < gap and halvings <= 2:
+            if unsolved < gap and (halvings <= 2 or steps % PATIENCE == 0):
                 smoothing *= min(1.0, max(FASTEST_COOLING, 0.6 * wanted / gap))
             differentiate(model, node, smoothing)
             decrement = solve_newton(node, smoothing)
