@@ -60,7 +60,11 @@ def larger() -> Rows:
 def antennas() -> Rows:
     per_node = {}
     for count in (8, 64):
-        runs = [_timed(case.problem, gap=1e-4) for case in _fresh(40, 3, 6, count)]
+        # Each run takes milliseconds, so one pause of the machine would swamp the sum.
+        runs = [
+            min((_timed(case.problem, gap=1e-4) for _ in range(5)), key=lambda run: run[0])
+            for case in _fresh(40, 3, 6, count)
+        ]
         per_node[count] = sum(seconds for seconds, _ in runs) / sum(result.iterations for _, result in runs)
     measured = f"{per_node[64] / per_node[8]:.2f} times ({per_node[8] * 1e6:.0f} µs at 8)"
     return [("Time per node at 64 antennas against 8, 3×6", "within 1.5 times", measured)]

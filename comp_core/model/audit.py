@@ -55,7 +55,7 @@ def audit(problem: Problem, beamformers: ArrayLike, links: ArrayLike | None = No
         )
     if not np.isfinite(beams).all():
         raise ValueError("beamformers must be finite, but they hold NaN or infinity.")
-    radiating = np.count_nonzero(beams, axis=2) > 0
+    radiating = beams.any(axis=2)
     chosen = checked_links("links", radiating if links is None else links, radiating.shape)
     sinr = achieved_sinr(problem.channels, beams, problem.noise)
     rates = np.log1p(sinr)
@@ -81,20 +81,25 @@ def achieved_sinr(channels: Complexes, beamformers: Complexes, noise: Floats | f
 
 def _violations(problem: Problem, design: Design, radiating: Flags) -> list[Violation]:
     found = []
-    # Each test is a negated "within the limit", so that a NaN from an overflow fails it.
-    for station in np.flatnonzero(~(design.powers <= problem.power * (1 + TOLERANCE))):
+    for station in _failing(design.powers <= problem.power * (1 + TOLERANCE)):
         detail = f"power {design.powers[station]:.7g} W is over the budget of {problem.power[station]:.7g} W"
-        found.append(Violation("power", int(station), None, detail))
-    for station in np.flatnonzero(~(design.loads <= problem.backhaul * (1 + TOLERANCE))):
+        found.append(Violation("power", station, None, detail))
+    for station in _failing(design.loads <= problem.backhaul * (1 + TOLERANCE)):
         load, capacity = design.loads[station], problem.backhaul[station]
         detail = f"backhaul load {load:.7g} is over the capacity of {capacity:.7g} nats/s/Hz"
-        found.append(Violation("backhaul", int(station), None, detail))
-    for user in np.flatnonzero(~(design.sinr >= problem.min_sinr * (1 - TOLERANCE))):
+        found.append(Violation("backhaul", station, None, detail))
+    for user in _failing(design.sinr >= problem.min_sinr * (1 - TOLERANCE)):
         detail = f"SINR {design.sinr[user]:.7g} is under the floor of {problem.min_sinr[user]:.7g}"
-        found.append(Violation("min_sinr", None, int(user), detail))
+        found.append(Violation("min_sinr", None, user, detail))
     for broken, detail in (
         (radiating & ~design.links, "the link is off but its beamformer is not zero"),
         (design.links & ~problem.allowed_links, "the link is not allowed"),
     ):
-        found += [Violation("link", int(station), int(user), detail) for station, user in np.argwhere(broken)]
+        for station, user in zip(*broken.nonzero(), strict=True):
+            found.append(Violation("link", int(station), int(user), detail))
     return found
+
+
+def _failing(within_limit: Flags) -> list[int]:
+    """Each test says "within the limit", so that a NaN from an overflow fails it."""
+    return (~within_limit).nonzero()[0].tolist()

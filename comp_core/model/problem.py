@@ -136,7 +136,7 @@ def checked_links(name: str, links: ArrayLike | None, shape: tuple[int, int]) ->
     mask = checked_numbers(name, links, float)
     if mask.shape != shape:
         raise ValueError(f"{name} must have shape [station, user] = {shape}, not {mask.shape}.")
-    if not np.isin(mask, (0, 1)).all():
+    if not ((mask == 0) | (mask == 1)).all():
         raise ValueError(f"{name} must hold only True and False, or 1 and 0.")
     return frozen(mask, bool)
 
