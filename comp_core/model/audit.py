@@ -55,7 +55,7 @@ def audit(problem: Problem, beamformers: ArrayLike, links: ArrayLike | None = No
         )
     if not np.isfinite(beams).all():
         raise ValueError("beamformers must be finite, but they hold NaN or infinity.")
-    radiating = beams.any(axis=2)
+    radiating = np.count_nonzero(beams, axis=2) > 0
     chosen = checked_links("links", radiating if links is None else links, radiating.shape)
     sinr = achieved_sinr(problem.channels, beams, problem.noise)
     rates = np.log1p(sinr)
