@@ -46,12 +46,13 @@ def run(arguments: Namespace) -> int:
     _check_before_solving(arguments, loaded)
     for note in loaded.notes:
         _note(note)
+    stations, users, antennas = loaded.problem.channels.shape
+    summary = f"Stations: {stations}. Users: {users}. Antennas: {antennas}. {snr_summary(loaded.problem)}"
     if not arguments.json:
-        stations, users, antennas = loaded.problem.channels.shape
-        print(
-            f"Stations: {stations}. Users: {users}. Antennas: {antennas}. {snr_summary(loaded.problem)}",
-            flush=True,
-        )
+        print(summary, flush=True)
+    elif loaded.scenario is None:
+        # Axes named in the wrong order still solve, and only the sizes give that away.
+        _note(summary)
 
     result = _solve(arguments, loaded)
     score = None

@@ -122,6 +122,13 @@ def test_the_flags_that_an_error_suggests_are_accepted(command, answer):
     assert answer("H.npy " + errors.split("your own values:")[1])["status"] == "optimal"
 
 
+def test_the_sizes_read_from_a_channel_file_are_noted_beside_json(command):
+    np.save("H.npy", np.ones((2, 3, 4)))
+    status, output, errors = command("solve H.npy --axes antenna,station,user --power-w 1 --noise-w 1 --json")
+    assert status == 0 and len(json.loads(output)["rates"]) == 4
+    assert "Stations: 3. Users: 4. Antennas: 2." in errors
+
+
 def test_doubtful_units_are_noted_beside_clean_json(command):
     status, output, errors = command(f"solve {EXAMPLE.replace('-104', '30')} --json --time-limit 0")
     assert status == 0 and "oddly low" in errors and "status" in json.loads(output)

@@ -114,7 +114,8 @@ def channels_from(
 def unnamed_axes(variable: str, shape: tuple[int, ...]) -> ChoiceNeeded:
     return ChoiceNeeded(
         f"The {len(shape)} axes of {variable!r} ({shape_text(shape)}) must be named in their own order: "
-        "station, user, antenna, or a name such as draw with a `pick` of one entry.",
+        "station, user, antenna, or a name such as draw with a `pick` of one entry. "
+        "The order shown is only an example.",
         axes=example_axes(shape),
     )
 
