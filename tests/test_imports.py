@@ -29,6 +29,32 @@ def test_importing_the_library_loads_no_heavy_dependency():
     assert not loaded & {"streamlit", "cvxpy", "numba", "plotly"}
 
 
+IMPORT_RACE = """
+import sys, threading, time
+from concurrent.futures import ThreadPoolExecutor
+import comp_core
+
+class PauseInsideNumpy:
+    def find_spec(self, name, *_):
+        if name == "numpy.polynomial.chebyshev":
+            paused.set()
+            time.sleep(0.5)
+
+paused = threading.Event()
+sys.meta_path.insert(0, PauseInsideNumpy())
+solver = ThreadPoolExecutor().submit(__import__, "numba")
+assert paused.wait(60)
+import comp_core.studies.beam_field
+solver.result()
+"""
+
+
+def test_the_beam_field_can_be_imported_while_a_solve_loads_numba():
+    # Importing a module under numpy.polynomial by name takes two import locks in the other order from numba.
+    run = subprocess.run([sys.executable, "-c", IMPORT_RACE], cwd=ROOT, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+
+
 @pytest.mark.parametrize(
     ("pattern", "allowed"),
     [

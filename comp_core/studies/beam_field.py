@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
 from comp_core.model.arrays import Complexes, Floats
 from comp_core.network.channels import line_of_sight, path_amplitude
@@ -38,7 +37,8 @@ def received_power(stations: Floats, beams: Complexes, points: Floats) -> Floats
         # spares an exponential for each antenna at each point.
         path = line_of_sight(stations[[station]], points, 2)[0, :, 1]
         half_step = path / np.abs(path)
-        amplitude += path * half_step.conj() ** beams.shape[1] * polyval(half_step**2, beams[station])
+        response = np.polyval(beams[station, ::-1], half_step**2)
+        amplitude += path * half_step.conj() ** beams.shape[1] * response
     return np.abs(amplitude) ** 2
 
 
