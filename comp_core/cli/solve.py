@@ -19,7 +19,7 @@ from comp_core.cli.inputs import Loaded, add_input_arguments, load_design, load_
 from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
-from comp_core.files.plausibility import snr_summary
+from comp_core.files.plausibility import network_summary
 from comp_core.files.saved_run import check_stopping
 from comp_core.files.scoring import Score, as_result, score_design
 from comp_core.model.result import Progress, Result, StopReason
@@ -46,13 +46,11 @@ def run(arguments: Namespace) -> int:
     _check_before_solving(arguments, loaded)
     for note in loaded.notes:
         _note(note)
-    stations, users, antennas = loaded.problem.channels.shape
-    summary = f"Stations: {stations}. Users: {users}. Antennas: {antennas}. {snr_summary(loaded.problem)}"
     if not arguments.json:
-        print(summary, flush=True)
+        print(network_summary(loaded.problem), flush=True)
     elif loaded.scenario is None:
         # Axes named in the wrong order still solve, and only the sizes give that away.
-        _note(summary)
+        _note(network_summary(loaded.problem))
 
     result = _solve(arguments, loaded)
     score = None

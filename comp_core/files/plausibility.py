@@ -15,9 +15,13 @@ def link_snr_db(problem: Problem) -> Floats:
         return 10 * np.log10(problem.link_snr)
 
 
-def snr_summary(problem: Problem) -> str:
+def network_summary(problem: Problem) -> str:
+    stations, users, antennas = problem.channels.shape
     best = link_snr_db(problem).max(axis=0)
-    return f"Each user's best link has an SNR of {best.min():.1f} to {best.max():.1f} dB at full power."
+    return (
+        f"Stations: {stations}. Users: {users}. Antennas: {antennas}. "
+        f"Each user's best link has an SNR of {best.min():.1f} to {best.max():.1f} dB at full power."
+    )
 
 
 def snr_warnings(problem: Problem, *, from_positions: bool = False) -> list[str]:

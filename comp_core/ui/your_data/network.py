@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from comp_core.files.arrays.channels import candidates_note
-from comp_core.files.plausibility import link_snr_db, snr_summary, snr_warnings
+from comp_core.files.plausibility import link_snr_db, network_summary, snr_warnings
 from comp_core.files.saved_run import SavedRun
 from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
@@ -43,10 +43,10 @@ class Network:
 
 def show_link_snrs(network: Network) -> None:
     problem = network.problem
-    stations, users, antennas = problem.channels.shape
     figure = link_snr_figure(network.view, link_snr_db(problem))
-    chart(figure, "data_snr", height=min(50 + 28 * max(stations, 2), 260), alt="The SNR of each link, in dB")
-    st.caption(f"Stations: {stations}. Users: {users}. Antennas: {antennas}. {snr_summary(problem)}")
+    height = min(50 + 28 * max(problem.n_stations, 2), 260)
+    chart(figure, "data_snr", height=height, alt="The SNR of each link, in dB")
+    st.caption(network_summary(problem))
     for warning in snr_warnings(problem, from_positions=network.scenario is not None):
         st.warning(markdown_text(warning), icon=":material/warning:")
 
