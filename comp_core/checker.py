@@ -61,7 +61,7 @@ def verify(problem: Problem, result: Result) -> Verification:
         _check_form(problem, certificate)
         ceiling, claim = _check_claim(problem, result, certificate)
         # Where no weighted user can be served, every design is worth 0, which no prices show exactly.
-        if ceiling < 0 or (_usable_links(problem) @ problem.weights).any():
+        if ceiling < 0 or ((_usable_links(problem) & (problem.link_snr > 0)) @ problem.weights).any():
             _check_tree(problem, certificate, ceiling)
     except _Rejected as rejection:
         return Verification((str(rejection),), "", 0, time.perf_counter() - started)
@@ -74,8 +74,8 @@ def _require(condition: object, failure: str) -> None:
 
 
 def _usable_links(problem: Problem) -> Flags:
-    """A link that is forbidden, dead or without backhaul carries nothing, so no design needs it."""
-    return problem.allowed_links & (problem.link_snr > 0) & (problem.backhaul > 0)[:, None]
+    """No design needs a link that is forbidden, or whose station has no backhaul or reaches nobody."""
+    return problem.allowed_links & (problem.channels.any(axis=(1, 2)) & (problem.backhaul > 0))[:, None]
 
 
 def _check_form(problem: Problem, proof: Certificate) -> None:

@@ -8,7 +8,7 @@ from comp_core import Problem, solve, verify
 from comp_core.model.units import BITS_PER_NAT
 from tests.support import assert_feasible, public_file, stopped_after
 
-CASES = load_cases("small") + load_cases("paper") + load_cases("edge")
+CASES = [case for name in ("small", "paper", "edge", "blocked") for case in load_cases(name)]
 
 
 def assert_always_in_agreement(result, case):

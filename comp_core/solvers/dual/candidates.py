@@ -13,8 +13,8 @@ MAX_FACTOR_ENTRIES = 2_000_000
 
 
 def usable_links(problem: Problem) -> Flags:
-    """Links that can carry anything. Any other can be switched off at no loss."""
-    return problem.allowed_links & (problem.link_snr > 0) & (problem.backhaul > 0)[:, None]
+    """Links that can matter. One with a zero channel does: it can cancel its stream at other users."""
+    return problem.allowed_links & (problem.channels.any(axis=(1, 2)) & (problem.backhaul > 0))[:, None]
 
 
 def searchable_links(problem: Problem) -> tuple[Flags, str]:
