@@ -17,10 +17,10 @@ from urllib.parse import parse_qs, urlsplit
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from comp_core import Scenario, solve
-from comp_core.plots.view import NetworkView
-from comp_core.ui.links import LINK_PARAMETER, decode_link, encode_link
-from comp_core.ui.settings import Settings
-from comp_core.ui.verdict import verdict
+from comp_core.presentation.verdict import verdict
+from comp_core.presentation.view import NetworkView
+from comp_core.ui.session.settings import Settings
+from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 
 ROOT = Path(__file__).resolve().parents[1]
 QUIET_FLAGS = [

@@ -17,11 +17,12 @@ from plotly.subplots import make_subplots
 from benchmarks.pictures import save_png
 from comp_core import Scenario
 from comp_core.cli.main import main as command
-from comp_core.plots.sweeps import share_figure, sum_rate_figure
-from comp_core.plots.theme import TEMPLATE, method_label
-from comp_core.studies.sweeps.journal import open_journal
-from comp_core.studies.sweeps.plan import Sweep
-from comp_core.studies.sweeps.summary import PAPER_BASELINE, Outcome, Summary, Tally
+from comp_core.plots.theme import TEMPLATE
+from comp_core.presentation.names import method_label
+from comp_core.sweeps.figures import share_figure, sum_rate_figure
+from comp_core.sweeps.journal import open_journal
+from comp_core.sweeps.plan import Sweep
+from comp_core.sweeps.summary import PAPER_BASELINE, Outcome, Summary, Tally
 
 BACKHAUL = (50, 100, 200, 300, 400)
 METHODS = ("optimal", "sparse_wmmse", "fast", "nearest", "full_cooperation")

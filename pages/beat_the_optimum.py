@@ -4,17 +4,17 @@ import streamlit as st
 
 from comp_core.model.result import Status
 from comp_core.plots.close_map import close_map
-from comp_core.ui import jobs
-from comp_core.ui.beat_the_optimum.attempt import attempt_job
-from comp_core.ui.beat_the_optimum.link_picker import pick_links
-from comp_core.ui.beat_the_optimum.panels import show_limit, show_loads, show_shares
-from comp_core.ui.beat_the_optimum.sentences import score
-from comp_core.ui.chart import chart
-from comp_core.ui.network_choice import caveats, pick_network, require_problem
-from comp_core.ui.optimum import reference_job, stop_or_resume
-from comp_core.ui.result_view import headline
+from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.reference import reference_job, stop_or_resume
+from comp_core.ui.jobs.solving import waiting_notice
+from comp_core.ui.pages.beat_the_optimum.attempt import attempt_job
+from comp_core.ui.pages.beat_the_optimum.link_picker import pick_links
+from comp_core.ui.pages.beat_the_optimum.panels import show_limit, show_loads, show_shares
+from comp_core.ui.pages.beat_the_optimum.sentences import score
 from comp_core.ui.shell import enter_page
-from comp_core.ui.solving import waiting_notice
+from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.network_choice import caveats, pick_network, require_problem
+from comp_core.ui.widgets.result_view import headline
 
 MAP_HEIGHT = 400
 
@@ -45,7 +45,7 @@ with top:
     title, note = score(view, result, best, rival)
     note = f"{waiting_notice(yours) or note} {caveats(problem)}"
     headline(title, note, key="beat")
-    jobs.show_status(*(job for job in (yours, optimum, baseline) if job and job.error))
+    slots.show_status(*(job for job in (yours, optimum, baseline) if job and job.error))
 with choosing:
     stop_or_resume(optimum)
 with mapped.container(gap="xsmall"):
@@ -65,4 +65,4 @@ if design:
 
 if baseline:
     baseline.start()  # Once the page is drawn: cvxpy holds the interpreter as it compiles.
-jobs.watch(yours, optimum, baseline, diagnosis, every=1.5)
+slots.watch(yours, optimum, baseline, diagnosis, every=1.5)

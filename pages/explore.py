@@ -2,14 +2,16 @@
 
 import streamlit as st
 
-from comp_core.ui import jobs, state
-from comp_core.ui.beams import show_beams
-from comp_core.ui.explore import answer, maps, proof, runs
-from comp_core.ui.explore.share import share_menu
-from comp_core.ui.explore.sidebar import show_sidebar
-from comp_core.ui.explore.table import show_tables
-from comp_core.ui.exports import export_menu
+from comp_core.ui.jobs import runs, slots
+from comp_core.ui.pages.explore import answer, proof
+from comp_core.ui.pages.explore.share import share_menu
+from comp_core.ui.pages.explore.table import show_tables
+from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
+from comp_core.ui.widgets import editable_map
+from comp_core.ui.widgets.beams import show_beams
+from comp_core.ui.widgets.exports import export_menu
+from comp_core.ui.widgets.sidebar import show_sidebar
 
 enter_page()
 now = runs.update_runs()
@@ -18,7 +20,7 @@ scenario, settings = state.scenario(), state.settings()
 answer.show_answer(now)
 
 with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
-    tool = maps.tool_picker()
+    tool = editable_map.tool_picker()
     st.button("Undo", on_click=state.undo, disabled=not state.can_undo(), help="Take back the last edit.")
     st.space("stretch")
     st.button(
@@ -36,7 +38,7 @@ with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
     )
 
 with st.container(key="notices"):
-    maps.show_refusal()
+    editable_map.show_refusal()
     answer.show_failures(now)
     proof_job = proof.show_proof()
 
@@ -55,4 +57,4 @@ if beams.open:
         show_beams(scenario, now.finished[0] if now.finished else None)
 
 runs.start_the_rest(now)
-jobs.watch(now.best_job, now.other_job, proof_job, diagnosis_job)
+slots.watch(now.best_job, now.other_job, proof_job, diagnosis_job)

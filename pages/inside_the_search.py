@@ -3,11 +3,11 @@
 import streamlit as st
 
 from comp_core.studies.rate_region import TWO_USERS, rate_region
-from comp_core.ui import jobs
-from comp_core.ui.inside_the_search.recording import record, show_guide
-from comp_core.ui.inside_the_search.replay import show_replay
-from comp_core.ui.network_choice import pick_network, require_problem
+from comp_core.ui.jobs import slots
+from comp_core.ui.pages.inside_the_search.recording import record, show_guide
+from comp_core.ui.pages.inside_the_search.replay import show_replay
 from comp_core.ui.shell import enter_page
+from comp_core.ui.widgets.network_choice import pick_network, require_problem
 
 SEARCHES = {"optimal": "Dual-bound search", "dbrb": "The paper's DBRB"}
 
@@ -31,9 +31,9 @@ problem, view = require_problem(network)
 search = record(view, problem, method)
 region = None
 if problem.n_users == 2:
-    region = jobs.run("search_region", problem, lambda task: rate_region(problem, task.cancel)).wait(0.3)
+    region = slots.run("search_region", problem, lambda task: rate_region(problem, task.cancel)).wait(0.3)
 with st.container():
-    jobs.show_status(*(job for job in (search, region) if job and job.error))
+    slots.show_status(*(job for job in (search, region) if job and job.error))
 if search.result:
     show_replay(view, problem, search.result, region.result if region else None)
-jobs.watch(search, region)
+slots.watch(search, region)

@@ -7,17 +7,18 @@ import streamlit as st
 from comp_core.model.result import Status
 from comp_core.plots.close_map import close_map
 from comp_core.plots.loads import backhaul_figure
-from comp_core.studies.lesson import GAP, TIME_LIMIT
-from comp_core.ui import jobs, state
-from comp_core.ui.beams import show_beams
-from comp_core.ui.chart import chart
-from comp_core.ui.infeasible import show_diagnosis
-from comp_core.ui.lessons.controls import ask, pick_lesson, show_answer
-from comp_core.ui.lessons.formula import model_latex
-from comp_core.ui.result_view import headline, map_title
+from comp_core.presentation.verdict import share_sentence, verdict
+from comp_core.studies.lessons.parts import GAP, TIME_LIMIT
+from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.solving import solve_job, waiting_notice
+from comp_core.ui.pages.lessons.controls import ask, pick_lesson, show_answer
+from comp_core.ui.pages.lessons.formula import model_latex
+from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
-from comp_core.ui.solving import solve_job, waiting_notice
-from comp_core.ui.verdict import share_sentence, verdict
+from comp_core.ui.widgets.beams import show_beams
+from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.infeasible import show_diagnosis
+from comp_core.ui.widgets.result_view import headline, map_title
 
 MAP_HEIGHT = 390
 
@@ -55,7 +56,7 @@ with showing:
             figure = close_map(view, theirs, ours)
             chart(figure, "lesson_other_map", height=MAP_HEIGHT, alt="Links of the comparison")
     st.caption("A line joins a user ● to each station ▲ that carries its data.")
-    jobs.show_status(*(job for job in (optimum, rival) if job.error))
+    slots.show_status(*(job for job in (optimum, rival) if job.error))
 
 model, loads = st.columns(2, gap="medium")
 with model:
@@ -75,4 +76,4 @@ if math.isinf(scenario.k_factor) and not infeasible:
     if beams.open:
         with beams:
             show_beams(scenario, optimum.result)
-jobs.watch(optimum, rival, answer, diagnosis)
+slots.watch(optimum, rival, answer, diagnosis)

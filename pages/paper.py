@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from comp_core.ui import jobs
-from comp_core.ui.paper.convergence import leave_convergence, show_convergence
-from comp_core.ui.paper.sweep_view import show_sweep
+from comp_core.ui.jobs import slots
+from comp_core.ui.pages.paper.convergence import leave_convergence, show_convergence
+from comp_core.ui.pages.paper.sweep_view import show_sweep
 from comp_core.ui.shell import enter_page
 
 FIGURES = ("Figure 1: convergence", "Figure 2: average sum rate")
@@ -30,4 +30,4 @@ st.caption(
     "Nguyen, Vu, Juntti and Tran, *Globally Optimal Beamforming Design for Downlink CoMP Transmission with "
     "Limited Backhaul Capacity*. Its figures are computed here, on draws of our own."
 )
-jobs.watch(*watched, every=1.0)
+slots.watch(*watched, every=1.0)

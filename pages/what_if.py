@@ -3,13 +3,14 @@
 import streamlit as st
 
 from comp_core.network.scenario import Scenario
-from comp_core.ui import jobs, state
-from comp_core.ui.explore.sidebar import limit_sliders
-from comp_core.ui.network_choice import pick_network, require_problem
-from comp_core.ui.optimum import reference_job
+from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.reference import reference_job
+from comp_core.ui.pages.what_if.pinning import show_comparison
+from comp_core.ui.pages.what_if.upgrades import show_upgrades
+from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
-from comp_core.ui.what_if.pinning import show_comparison
-from comp_core.ui.what_if.upgrades import show_upgrades
+from comp_core.ui.widgets.network_choice import pick_network, require_problem
+from comp_core.ui.widgets.sidebar import limit_sliders
 
 COMPARE, UPGRADE = "Pin and compare", "Which upgrade pays most?"
 
@@ -35,8 +36,8 @@ with st.sidebar:
         st.page_link("pages/your_data.py", label="Change its limits in Your data", icon=":material/tune:")
 
 if question == COMPARE:
-    jobs.watch(show_comparison(), every=1.0)
+    slots.watch(show_comparison(), every=1.0)
 else:
     problem, view = require_problem(network)
     optimum = reference_job(problem).wait(0.3)
-    jobs.watch(optimum, show_upgrades(view, problem, optimum), every=1.0)
+    slots.watch(optimum, show_upgrades(view, problem, optimum), every=1.0)

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from comp_core.ui import jobs
-from comp_core.ui.network_choice import offer_imported
+from comp_core.ui.jobs import slots
+from comp_core.ui.pages.your_data.answer import answer_step, cancel_solve
+from comp_core.ui.pages.your_data.network import show_link_snrs
+from comp_core.ui.pages.your_data.steps import design_step, input_tabs, network_step, show_guide
 from comp_core.ui.shell import enter_page
-from comp_core.ui.your_data.answer import answer_step, cancel_solve
-from comp_core.ui.your_data.network import show_link_snrs
-from comp_core.ui.your_data.steps import design_step, input_tabs, network_step, show_guide
+from comp_core.ui.widgets.network_choice import offer_imported
 
 enter_page()
 st.title("Your data")
@@ -34,4 +34,4 @@ with outcome:
     show_link_snrs(network)
     watched = answer_step(network, beamformers, details)
 
-jobs.watch(*watched)
+slots.watch(*watched)

@@ -3,7 +3,7 @@
 import math
 
 from comp_core import Scenario, Status
-from comp_core.studies.sweeps.plan import Case, Row, Sweep
+from comp_core.sweeps.plan import Case, Row, Sweep
 
 
 def small_sweep(**changes):

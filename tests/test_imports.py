@@ -1,4 +1,4 @@
-"""Imports point towards the model, and the heavy libraries load only when they are needed."""
+"""The heavy libraries load only when they are needed. `lint-imports` holds the order of the folders."""
 
 import ast
 import subprocess
@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PACKAGE = ROOT / "comp_core"
 
 
 def imported_by(*paths):
@@ -25,7 +24,7 @@ def imported_by(*paths):
 def test_importing_the_library_loads_no_heavy_dependency():
     script = "import sys, comp_core; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split())
-    assert "comp_core.checker" in loaded
+    assert "comp_core.checker.verification" in loaded
     assert not loaded & {"streamlit", "cvxpy", "numba", "plotly"}
 
 
@@ -55,26 +54,8 @@ def test_the_beam_field_can_be_imported_while_a_solve_loads_numba():
     assert run.returncode == 0, run.stderr
 
 
-@pytest.mark.parametrize(
-    ("pattern", "allowed"),
-    [
-        ("model/*.py", ("numpy", "comp_core.model")),
-        ("checker.py", ("numpy", "comp_core.model")),
-        ("network/*.py", ("numpy", "comp_core.model", "comp_core.network")),
-    ],
-)
-def test_the_checker_and_the_model_share_no_code_with_the_solvers(pattern, allowed):
-    names = imported_by(*PACKAGE.glob(pattern))
+@pytest.mark.parametrize("script", sorted(ROOT.glob("pages/*.py")), ids=lambda path: path.stem)
+def test_a_page_script_uses_no_other_pages_folder(script):
+    names = imported_by(script)
     assert names
-    assert [name for name in names if not name.startswith(allowed)] == []
-
-
-def test_the_solvers_do_not_use_the_checker():
-    assert "comp_core.checker" not in imported_by(*PACKAGE.glob("solvers/**/*.py"))
-
-
-@pytest.mark.parametrize("folder", ["solvers", "studies", "files", "plots"])
-def test_the_library_does_not_depend_on_the_dashboard(folder):
-    names = imported_by(*PACKAGE.glob(f"{folder}/**/*.py"))
-    assert names
-    assert [name for name in names if name.startswith(("streamlit", "comp_core.ui"))] == []
+    assert {name.split(".")[3] for name in names if name.startswith("comp_core.ui.pages.")} <= {script.stem}

@@ -21,8 +21,8 @@ from comp_core.files.arrays.designs import beamformers_from
 from comp_core.files.arrays.reader import read_variables
 from comp_core.files.layouts.selection import read_layout
 from comp_core.files.plausibility import snr_warnings
-from comp_core.files.saved import open_saved
-from comp_core.files.saved_run import SavedRun
+from comp_core.files.saved.run import SavedRun
+from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import ARRAY_KINDS, ChoiceNeeded, InputFile, reading
 from comp_core.model.arrays import Complexes
 from comp_core.model.limits import MAX_STATIONS

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from comp_core import __version__
+
 PROGRAM = "comp-explorer"
 COMMANDS = {
     "dashboard": "start the dashboard (the default)",
@@ -53,7 +55,7 @@ def _prepared(argv: Sequence[str]) -> list[str]:
             words[-1] += f"={word}"
         else:
             words.append(word)
-    names_no_command = not words or (words[0].startswith("--") and words[0] != "--help")
+    names_no_command = not words or (words[0].startswith("--") and words[0] not in ("--help", "--version"))
     return ["dashboard", *words] if names_no_command else words
 
 
@@ -62,6 +64,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         prog=PROGRAM,
         description="Proved-optimal beamforming and link selection for CoMP with limited backhaul.",
     )
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         # Abbreviated flags would stop working whenever a new flag shared their first letters.

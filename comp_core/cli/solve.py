@@ -20,11 +20,11 @@ from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import network_summary
-from comp_core.files.saved_run import check_stopping
-from comp_core.files.scoring import Score, as_result, score_design
+from comp_core.files.saved.run import check_stopping
 from comp_core.model.result import Progress, Result, StopReason
 from comp_core.solvers.api import solve
 from comp_core.solvers.registry import METHODS
+from comp_core.studies.scoring import Score, as_result, score_design
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -62,7 +62,7 @@ def run(arguments: Namespace) -> int:
         if arguments.json
         else _as_text(loaded, result, score)
     )
-    results = [result, as_result(score.design)] if score and score.ok else [result]
+    results = [result, as_result(loaded.problem, score.design)] if score and score.ok else [result]
     _write(arguments, SavedRun(loaded.problem, results, loaded.scenario, arguments.gap, arguments.time_limit))
     if result.stop_reason == StopReason.CANCELLED:
         return EXIT_INTERRUPTED

@@ -15,10 +15,10 @@ from comp_core.files.source import ChoiceNeeded
 from comp_core.network.nodes import whole_number
 from comp_core.network.scenario import Scenario
 from comp_core.solvers.registry import METHODS
-from comp_core.studies.sweeps.executors import solve_locally, solve_on_cluster, usable_cores
-from comp_core.studies.sweeps.journal import Journal, open_journal
-from comp_core.studies.sweeps.plan import ERROR, PARAMETERS, Sweep
-from comp_core.studies.sweeps.summary import CONFIDENCE, Summary
+from comp_core.sweeps.executors import solve_locally, solve_on_cluster, usable_cores
+from comp_core.sweeps.journal import Journal, open_journal
+from comp_core.sweeps.plan import ERROR, PARAMETERS, Sweep
+from comp_core.sweeps.summary import CONFIDENCE, Summary
 
 MAX_WORKERS = 1024
 LOG_SECONDS = 10.0

@@ -8,10 +8,10 @@ from comp_core.files.arrays.channels import list_variables, load_problem
 from comp_core.files.arrays.designs import load_beamformers
 from comp_core.files.exports.formats import export
 from comp_core.files.layouts.selection import load_layout
-from comp_core.files.run_verifier import verify_run
-from comp_core.files.saved import load_run, load_scenario, save_run, save_scenario
-from comp_core.files.saved_run import SavedRun
-from comp_core.files.scoring import score_design
+from comp_core.files.saved.run import SavedRun
+from comp_core.files.saved.storage import load_run, load_scenario, save_run, save_scenario
+from comp_core.files.saved.verification import verify_run
+from comp_core.studies.scoring import score_design
 
 __all__ = [
     "SavedRun",

@@ -1,4 +1,4 @@
-"""Array type names, and read-only copies for immutable objects."""
+"""Array type names, and checked read-only copies for immutable objects."""
 
 from typing import Any
 
@@ -16,3 +16,14 @@ def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
     copy = np.array(values, dtype=dtype, order="C")
     copy.setflags(write=False)
     return copy
+
+
+def checked_numbers(name: str, values: Any, dtype: type) -> np.ndarray:
+    """A read-only array from user input."""
+    try:
+        if dtype is float and np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return frozen(values, dtype)
+    except (TypeError, ValueError, OverflowError) as error:
+        kind = "real numbers" if dtype is float else "numbers"
+        raise ValueError(f"{name} must be {kind} in a regular array: {error}.") from None

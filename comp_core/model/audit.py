@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from comp_core.model.arrays import Complexes, Flags, Floats, frozen
+from comp_core.model.arrays import Complexes, Flags, Floats, checked_numbers, frozen
 from comp_core.model.design import Design
-from comp_core.model.problem import Problem, checked_links, checked_numbers
+from comp_core.model.problem import Problem, checked_links
 
 TOLERANCE = 1e-6
 """How far a limit may be passed, relative to that limit."""
@@ -59,14 +59,17 @@ def audit(problem: Problem, beamformers: ArrayLike, links: ArrayLike | None = No
     chosen = checked_links("links", radiating if links is None else links, radiating.shape)
     sinr = achieved_sinr(problem.channels, beams, problem.noise)
     rates = np.log1p(sinr)
+    loads, powers = frozen(chosen @ rates, float), (np.abs(beams) ** 2).sum(axis=(1, 2))
+    watts = float(np.sum(problem.consumption.watts(powers, chosen, loads) if problem.consumption else powers))
     design = Design(
         beamformers=beams,
         links=chosen,
         sinr=frozen(sinr, float),
         rates=frozen(rates, float),
-        loads=frozen(chosen @ rates, float),
-        powers=frozen((np.abs(beams) ** 2).sum(axis=(1, 2)), float),
-        objective=float(problem.weights @ rates),
+        loads=loads,
+        powers=frozen(powers, float),
+        objective=problem.goal.value(problem.weights, rates, watts),
+        watts=watts,
     )
     return Audit(design, tuple(_violations(problem, design, radiating)))
 

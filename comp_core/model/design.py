@@ -1,5 +1,6 @@
 """Beamformers and links, with what they achieve."""
 
+import math
 from dataclasses import dataclass
 
 from comp_core.model.arrays import Complexes, Flags, Floats
@@ -22,4 +23,6 @@ class Design:
     powers: Floats
     """Transmit power per station, in watts."""
     objective: float
-    """The weighted sum rate, in nats/s/Hz."""
+    """The value of the problem's objective. By default, the weighted sum rate in nats/s/Hz."""
+    watts: float = math.nan
+    """Drawn by all stations together, as the problem's `consumption` counts them."""

@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from comp_core.model.arrays import Complexes, Flags, Floats, frozen
+from comp_core.model.arrays import Complexes, Flags, Floats, Integers, checked_numbers, frozen
+from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
 from comp_core.model.limits import MAX_SNR_DB, check_size
+from comp_core.model.objectives import OBJECTIVES, Objective, find_objective
+
+ARRAYS = ("channels", "power", "noise", "backhaul", "min_sinr", "weights", "allowed_links")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Problem:
-    """Choose beamformers w and links x to maximise the weighted sum rate.
+    """Choose beamformers w and links x for the best value of the objective.
 
     User k receives `sum_b h[b,k] @ w[b,j]` from stream j, with no conjugate, and decodes its own
     stream at `R_k = ln(1 + SINR_k)` nats/s/Hz::
 
-        maximise    sum_k weights[k] * R_k
+        maximise    sum_k weights[k] * R_k,  or optimise another objective
         subject to  SINR_k >= min_sinr[k]
                     sum_k |w[b,k]|^2 <= power[b]
                     sum_k x[b,k] * R_k <= backhaul[b]
@@ -35,7 +39,11 @@ class Problem:
         min_sinr: The linear SINR floor, 0 for none. A scalar or one per user.
         weights: Non-negative, not all zero. A scalar or one per user; None is 1.
         allowed_links: Booleans `[station, user]`; None allows every link.
+        objective: "sum_rate"; "max_min", the least R / weight; "proportional_fair", the weighted geometric
+            mean of R; "energy_efficiency", the weighted sum rate per watt; or "min_power", the fewest watts.
+        consumption: How watts are counted. None counts the transmit power alone.
 
+    Give a station with fewer antennas than the others zero channels on its last ones.
     The attributes hold read-only arrays of full length. `dataclasses.replace` makes a changed copy.
     """
 
@@ -46,6 +54,8 @@ class Problem:
     min_sinr: Floats
     weights: Floats
     allowed_links: Flags
+    objective: str
+    consumption: Consumption | None
 
     def __init__(
         self,
@@ -56,6 +66,8 @@ class Problem:
         min_sinr: ArrayLike = 0.0,
         weights: ArrayLike | None = None,
         allowed_links: ArrayLike | None = None,
+        objective: str = "sum_rate",
+        consumption: Consumption | None = None,
     ) -> None:
         gains = _checked_channels(channels)
         stations, users, _ = gains.shape
@@ -67,11 +79,14 @@ class Problem:
             "min_sinr": _per_node("min_sinr", min_sinr, users, "user"),
             "weights": _per_node("weights", 1.0 if weights is None else weights, users, "user"),
             "allowed_links": checked_links("allowed_links", allowed_links, (stations, users)),
+            "objective": objective,
+            "consumption": consumption,
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if not self.weights.any():
             raise ValueError("weights must not all be zero.")
+        _check_objective(self)
         with np.errstate(over="ignore", invalid="ignore"):
             plausible = self.link_snr <= 10 ** (MAX_SNR_DB / 10)
         if not plausible.all():
@@ -93,6 +108,22 @@ class Problem:
     def n_antennas(self) -> int:
         return self.channels.shape[2]
 
+    @property
+    def goal(self) -> Objective:
+        """The definition of `objective`."""
+        return OBJECTIVES[self.objective]
+
+    @cached_property
+    def antennas(self) -> Integers:
+        """Each station's real antennas: the rest, at the end of its channels, are all zero."""
+        heard = np.count_nonzero(self.channels, axis=1) > 0
+        return frozen(self.n_antennas - heard[:, ::-1].argmax(axis=1), np.int64)
+
+    @cached_property
+    def consumption_table(self) -> Floats:
+        """`[(efficiency, active, sleep, per_rate), station]`"""
+        return frozen((self.consumption or TRANSMIT_ONLY).table(self.n_stations), float)
+
     @cached_property
     def scaled_channels(self) -> Complexes:
         """The channels in units where every power budget and every noise power is 1."""
@@ -108,8 +139,11 @@ class Problem:
     def fingerprint(self) -> str:
         """A digest that two problems share only if all their numbers are the same."""
         digest = hashlib.sha256(repr(self.channels.shape).encode())
-        for field in fields(self):
-            digest.update(getattr(self, field.name).tobytes())
+        for name in ARRAYS:
+            digest.update(getattr(self, name).tobytes())
+        # Saved certificates name their problem by this digest, so the defaults must add nothing to it.
+        if self.objective != "sum_rate" or self.consumption is not None:
+            digest.update(self.objective.encode() + self.consumption_table.tobytes())
         return digest.hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -120,6 +154,14 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"Problem({self.n_stations} stations, {self.n_users} users, {self.n_antennas} antennas)"
+
+
+def nearly_equal(first: Problem, second: Problem) -> bool:
+    """Equal but for rounding: the last digit of a logarithm differs between machines."""
+    if first.objective != second.objective or first.channels.shape != second.channels.shape:
+        return False
+    pairs = ((getattr(first, name), getattr(second, name)) for name in (*ARRAYS, "consumption_table"))
+    return all(np.allclose(mine, theirs, rtol=1e-7, atol=0) for mine, theirs in pairs)
 
 
 def strongest_links(problem: Problem, count: int) -> Flags:
@@ -141,15 +183,22 @@ def checked_links(name: str, links: ArrayLike | None, shape: tuple[int, int]) ->
     return frozen(mask, bool)
 
 
-def checked_numbers(name: str, values: Any, dtype: type) -> np.ndarray:
-    """A read-only array from user input."""
-    try:
-        if dtype is float and np.iscomplexobj(values):
-            raise TypeError("they are complex")
-        return frozen(values, dtype)
-    except (TypeError, ValueError, OverflowError) as error:
-        kind = "real numbers" if dtype is float else "numbers"
-        raise ValueError(f"{name} must be {kind} in a regular array: {error}.") from None
+def _check_objective(problem: Problem) -> None:
+    find_objective(problem.objective)
+    if problem.consumption is not None:
+        if not isinstance(problem.consumption, Consumption):
+            raise TypeError(f"consumption must be a Consumption, not {type(problem.consumption).__name__}.")
+        problem.consumption.table(problem.n_stations)
+    if problem.goal.dimension == "rate" or problem.min_sinr.any():
+        return
+    if problem.objective == "min_power":
+        raise ValueError("Least power needs an SINR floor (min_sinr): with none, silence is the answer.")
+    _, active, sleep, _ = problem.consumption_table
+    if not sleep.any() and not active.all():
+        raise ValueError(
+            "Energy efficiency needs a consumption with active power above 0, or an SINR floor (min_sinr): "
+            "with neither, it keeps rising as the power falls to nothing."
+        )
 
 
 def _checked_channels(channels: ArrayLike) -> Complexes:

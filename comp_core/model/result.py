@@ -1,11 +1,14 @@
 """What a solve returns: what is known, why it stopped, and the evidence."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
+from comp_core.model.objectives import OBJECTIVES, Objective
+from comp_core.model.problem import Problem
 from comp_core.model.trace import Trace
 
 
@@ -31,6 +34,8 @@ class StopReason(StrEnum):
     CANCELLED = "cancelled"
     NUMERICAL_LIMIT = "numerical_limit"
     """Floating-point precision ran out before the gap closed."""
+    SIZE_LIMIT = "size_limit"
+    """There were too many clusters to search them all, so part of the problem was given up."""
 
 
 def relative_gap(lower_bound: float, upper_bound: float) -> float:
@@ -60,13 +65,15 @@ class Progress:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The optimum lies between `lower_bound` and `upper_bound`, in nats/s/Hz."""
+    """The optimum lies between `lower_bound` and `upper_bound`, in the objective's unit.
+
+    One end is the design's `value`, and the other the proved `bound`. The design is the lower end, except
+    for "min_power".
+    """
 
     status: Status
     lower_bound: float
-    """The weighted sum rate of `design`; -inf without one."""
     upper_bound: float
-    """No design of the problem beats this; inf if the method gives no bound, -inf if infeasible."""
     design: Design | None = field(repr=False)
     method: str
     stop_reason: StopReason
@@ -78,7 +85,62 @@ class Result:
     history: tuple[Progress, ...] = field(default=(), repr=False)
     certificate: Certificate | None = field(default=None, repr=False)
     trace: Trace | None = field(default=None, repr=False)
+    problem: Problem | None = field(default=None, repr=False)
+    """What was solved."""
+
+    @property
+    def goal(self) -> Objective:
+        return self.problem.goal if self.problem else OBJECTIVES["sum_rate"]
+
+    @property
+    def value(self) -> float:
+        """What `design` is worth; infinitely bad without one."""
+        return self.upper_bound if self.goal.minimised else self.lower_bound
+
+    @property
+    def bound(self) -> float:
+        """No design beats this. Infinitely good if there is none, and infinitely bad if infeasible."""
+        return self.lower_bound if self.goal.minimised else self.upper_bound
+
+    @property
+    def proved(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     @property
     def gap(self) -> float:
         return relative_gap(self.lower_bound, self.upper_bound)
+
+
+def status_of(goal: Objective, value: float, bound: float, gap: float) -> Status:
+    """All that a design's value and a proved bound allow one to say."""
+    if value == goal.worst:
+        return Status.INFEASIBLE if bound == goal.worst else Status.UNKNOWN
+    return Status.OPTIMAL if relative_gap(*goal.bracket(value, bound)) <= gap else Status.FEASIBLE
+
+
+def shares(value: float, optimum: Result) -> tuple[float, float]:
+    """A design's share of the best design known, and of the bound. Its share of the optimum lies between.
+
+    Raises ValueError if the design beats the bound, which then cannot be a bound on its problem.
+    """
+    goal = optimum.goal
+    if goal.refutes(value, optimum.bound):
+        raise ValueError(
+            f"The design is worth {value:.7g}, which beats the result's bound of {optimum.bound:.7g}. "
+            "The result is for another problem or for fixed links, or its proof is false."
+        )
+    return goal.share(value, optimum.value), goal.share(value, optimum.bound)
+
+
+def with_best_design(result: Result, designs: Iterable[Design | None], gap: float) -> Result:
+    """`result`, with any better one of these audited designs of the same problem in place of its own."""
+    goal, held = result.goal, [design for design in designs if design]
+    best = max(held, key=lambda design: goal.sign * design.objective, default=None)
+    if best is None or not goal.better(best.objective, result.value):
+        return result
+    shares(best.objective, result)
+    bound = best.objective if goal.better(best.objective, result.bound) else result.bound
+    lower, upper = goal.bracket(best.objective, bound)
+    status = status_of(goal, best.objective, bound, gap)
+    history = (*result.history, Progress(result.seconds, result.iterations, lower, upper))
+    return replace(result, status=status, lower_bound=lower, upper_bound=upper, design=best, history=history)

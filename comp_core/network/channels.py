@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from comp_core.model.arrays import Complexes, Floats
 
@@ -17,15 +18,19 @@ def path_amplitude(stations: Floats, points: Floats) -> Floats:
     return 10 ** (-(128.1 + 37.6 * np.log10(np.maximum(distance, MIN_DISTANCE_M) / 1000)) / 20)
 
 
-def line_of_sight(stations: Floats, points: Floats, antennas: int) -> Complexes:
+def line_of_sight(stations: Floats, points: Floats, antennas: ArrayLike) -> Complexes:
     """The direct path `[station, point, antenna]` from east-west arrays at half-wavelength spacing.
 
     Phases are relative to each array's centre. The carrier's phase along the path is left out: it
     turns every few centimetres, which no map can show and no dragged marker can set.
+    `antennas` is a count or one per station; smaller arrays are padded with zeros.
     """
     offset = points[None] - stations[:, None]
     cosine = np.cos(np.arctan2(offset[..., 1], offset[..., 0]))
-    steering: Complexes = np.exp(1j * np.pi * cosine[..., None] * (np.arange(antennas) - (antennas - 1) / 2))
+    counts = np.reshape(antennas, (-1, 1, 1))
+    index = np.arange(counts.max())
+    steering: Complexes = np.exp(1j * np.pi * cosine[..., None] * (index - (counts - 1) / 2))
+    steering = np.where(index < counts, steering, 0)
     return steering * path_amplitude(stations, points)[..., None]
 
 
@@ -35,7 +40,7 @@ def draw_channels(
     station_keys: Sequence[int],
     user_keys: Sequence[int],
     *,
-    antennas: int,
+    antennas: ArrayLike,
     shadowing_db: float,
     k_factor: float,
     seed: int,
@@ -48,10 +53,12 @@ def draw_channels(
     direct = line_of_sight(stations, users, antennas)
     if k_factor == math.inf:
         return direct
-    normals = np.empty((len(stations), len(users), 1 + 2 * antennas))
+    counts = np.broadcast_to(antennas, len(stations))
+    normals = np.zeros((len(stations), len(users), 1 + 2 * direct.shape[2]))
     for station, station_key in enumerate(station_keys):
         for user, user_key in enumerate(user_keys):
-            normals[station, user] = _normals((seed, station_key, user_key), 1 + 2 * antennas)
+            count = 1 + 2 * counts[station]
+            normals[station, user, :count] = _normals((seed, station_key, user_key), count)
     shadowing = 10 ** (shadowing_db * normals[..., :1] / 20)
     fading = (normals[..., 1::2] + 1j * normals[..., 2::2]) / math.sqrt(2)
     scattered = path_amplitude(stations, users)[..., None] * fading

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
+from comp_core.model.consumption import Consumption
+from comp_core.model.limits import MAX_ANTENNAS
+
 MAX_NAME_LENGTH = 120
 MAX_COORDINATE_M = 1e8
 MAX_KEY = 2**32 - 1
@@ -43,6 +46,16 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     return int(value)
 
 
+def check_consumption(label: str, consumption: object) -> None:
+    if consumption is not None and not isinstance(consumption, Consumption):
+        raise TypeError(f"{label}consumption must be a Consumption, not {type(consumption).__name__}.")
+    if consumption is not None and consumption.lengths:
+        raise ValueError(
+            f"{label}consumption must hold single numbers here. "
+            "Give a station that differs its own: Station(..., consumption=...)."
+        )
+
+
 @dataclass(frozen=True)
 class _Node:
     name: str
@@ -62,15 +75,21 @@ class _Node:
 
 @dataclass(frozen=True)
 class Station(_Node):
-    """A base station. A limit left as None follows the scenario's."""
+    """A base station. A setting left as None follows the scenario's."""
 
     power_dbm: float | None = None
     backhaul_mnats: float | None = None
     key: int | None = None
     """Names this node's shadowing and fading. The scenario fills it in; edits keep it."""
+    antennas: int | None = None
+    consumption: Consumption | None = None
 
     def __post_init__(self) -> None:
         self._check(self.key, "power_dbm", "backhaul_mnats")
+        if self.antennas is not None:
+            count = whole_number(f"{self.name}: antennas", self.antennas, 1, MAX_ANTENNAS)
+            object.__setattr__(self, "antennas", count)
+        check_consumption(f"{self.name}: ", self.consumption)
 
 
 @dataclass(frozen=True)

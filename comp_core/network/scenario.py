@@ -11,16 +11,19 @@ from typing import Any, TypeVar
 import numpy as np
 
 from comp_core.model.arrays import Floats
+from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
 from comp_core.model.limits import MAX_ANTENNAS, MAX_STATIONS, MAX_USERS, check_size
+from comp_core.model.objectives import find_objective
 from comp_core.model.problem import Problem, strongest_links
 from comp_core.model.units import from_db, watts_from_dbm
 from comp_core.network.channels import draw_channels
 from comp_core.network.geometry import hexagonal_sites, random_users
-from comp_core.network.nodes import MAX_KEY, Station, User, store_numbers, whole_number
+from comp_core.network.nodes import MAX_KEY, Station, User, check_consumption, store_numbers, whole_number
 
 Node = TypeVar("Node", Station, User)
 
-MAX_CANDIDATES = 8
+MAX_CANDIDATES = MAX_STATIONS
+"""As `Scenario.candidates`, this lets every station serve every user at any size."""
 ALL_CLUSTERS_UP_TO = 5
 """With more stations than this, a user's candidates default to its `DEFAULT_CANDIDATES` strongest."""
 DEFAULT_CANDIDATES = 3
@@ -51,11 +54,15 @@ class Scenario:
     candidates: int | None = None
     """How many of its strongest stations may serve a user. None chooses by the network's size."""
     seed: int = 0
+    objective: str = "sum_rate"
+    consumption: Consumption | None = None
 
     def __post_init__(self) -> None:
         check_size(len(self.stations), len(self.users), 1)
         store_numbers(self, "", "power_dbm", "backhaul_mnats", "min_sinr_db", "bandwidth_mhz")
         store_numbers(self, "", "noise_dbm_per_hz", "shadowing_db", "k_factor")
+        find_objective(self.objective)
+        check_consumption("", self.consumption)
         checked: dict[str, Any] = {
             "stations": _with_keys(self.stations, Station),
             "users": _with_keys(self.users, User),
@@ -87,6 +94,10 @@ class Scenario:
         automatic = stations if stations <= ALL_CLUSTERS_UP_TO else DEFAULT_CANDIDATES
         return min(stations, self.candidates or automatic)
 
+    @property
+    def station_antennas(self) -> list[int]:
+        return self._each(self.stations, "antennas")
+
     def problem(self) -> Problem:
         """Draw the channels, and state the limits in the library's units."""
         if not self.stations or not self.users:
@@ -97,7 +108,7 @@ class Scenario:
                 positions(self.users),
                 [station.key or 0 for station in self.stations],
                 [user.key or 0 for user in self.users],
-                antennas=self.antennas,
+                antennas=self.station_antennas,
                 shadowing_db=self.shadowing_db,
                 k_factor=self.k_factor,
                 seed=self.seed,
@@ -107,6 +118,8 @@ class Scenario:
             backhaul=[mnats / self.bandwidth_mhz for mnats in self._each(self.stations, "backhaul_mnats")],
             min_sinr=[from_db(floor) for floor in self._each(self.users, "min_sinr_db")],
             weights=[user.weight for user in self.users],
+            objective=self.objective,
+            consumption=self._consumption_by_station(),
         )
         return replace(problem, allowed_links=strongest_links(problem, self.candidates_per_user))
 
@@ -147,9 +160,15 @@ class Scenario:
     def _nodes(self) -> tuple[Station | User, ...]:
         return (*self.stations, *self.users)
 
-    def _each(self, nodes: Iterable[Station | User], setting: str) -> list[float]:
+    def _each(self, nodes: Iterable[Station | User], setting: str) -> list[Any]:
         own = (getattr(node, setting) for node in nodes)
         return [getattr(self, setting) if value is None else value for value in own]
+
+    def _consumption_by_station(self) -> Consumption | None:
+        if not any(station.consumption for station in self.stations):
+            return self.consumption
+        tables = [(each or TRANSMIT_ONLY).table(1) for each in self._each(self.stations, "consumption")]
+        return Consumption(*np.hstack(tables))
 
     def _free_name(self, prefix: str) -> str:
         taken = {node.name for node in self._nodes}

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from comp_core.model.arrays import Flags, Floats
 from comp_core.plots.network import map_layout, node_traces
 from comp_core.plots.theme import INK, MUTED, figure, plotly_text
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.beam_field import BeamField
 
 FLOOR_DB = -60.0

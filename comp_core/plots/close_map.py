@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from comp_core.model.arrays import Flags
 from comp_core.model.design import Design
 from comp_core.plots.network import network_figure
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 
 MARGIN = 0.2
 MIN_EXTENT_M = 200.0

@@ -7,8 +7,9 @@ from typing import Any
 import plotly.graph_objects as go
 
 from comp_core.model.result import Result
-from comp_core.plots.theme import figure, method_colour, method_dash, method_label, translucent
-from comp_core.plots.view import NetworkView
+from comp_core.plots.theme import figure, method_colour, method_dash, translucent
+from comp_core.presentation.names import method_label
+from comp_core.presentation.view import NetworkView
 
 
 def convergence_figure(view: NetworkView, result: Result | None, other: Result | None = None) -> go.Figure:

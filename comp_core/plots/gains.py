@@ -6,8 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from comp_core.plots.theme import INK, MUTED, figure, method_colour, method_label, plotly_text, translucent
-from comp_core.plots.view import NetworkView
+from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
+from comp_core.presentation.names import method_label
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
 
 BEST_COLOUR = "#1fa37c"

@@ -11,8 +11,9 @@ from comp_core.model.arrays import Floats
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.units import to_db
-from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, method_label, plotly_text
-from comp_core.plots.view import NetworkView
+from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text
+from comp_core.presentation.names import method_label
+from comp_core.presentation.view import NetworkView
 
 Designs = Mapping[str, Design]
 """By method name. The first is drawn solid and the others hatched, so that colour is not the only cue."""

@@ -10,7 +10,7 @@ from comp_core.model.design import Design
 from comp_core.model.units import dbm_from_watts, to_db
 from comp_core.network.geometry import SITE_SPACING_M
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, plotly_text, translucent
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 
 Trace = dict[str, Any]
 LABEL_LENGTH = 16

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 
 from comp_core.model.result import Result
-from comp_core.plots.theme import figure, method_colour, method_dash, method_label
-from comp_core.plots.view import NetworkView
+from comp_core.plots.theme import figure, method_colour, method_dash
+from comp_core.presentation.names import method_label
+from comp_core.presentation.view import NetworkView
 
 Axis = Literal["iterations", "seconds"]
 

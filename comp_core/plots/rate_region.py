@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text, translucent
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import RateRegion
 from comp_core.studies.replay import RateBox
 

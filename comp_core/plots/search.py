@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.replay import Replay, TreeLayout, named
 
 MAX_CURVE_POINTS = 500

@@ -5,8 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from comp_core.model.result import Result, Status
-from comp_core.solvers.registry import METHODS
+from comp_core.presentation.names import UNPROVED
+from comp_core.presentation.view import USER_COLOURS
 
 # The dashboard swaps these two for the text and background colours of the current theme.
 INK = "#30333e"
@@ -14,12 +14,6 @@ PAPER = "#fffffe"
 MUTED = "#8a909b"
 GRID = "rgba(138,144,155,0.18)"
 
-# Okabe and Ito's colour-blind-safe hues, then three of Paul Tol's; none is too pale or too dark.
-USER_COLOURS = (
-    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499", "#44aa99",
-)  # fmt: skip
-UNPROVED = "Best found"
-"""Stands in for the method "optimal", whose label would claim too much before its proof is complete."""
 _METHOD_STYLES = {
     UNPROVED: ("#2f86cc", "solid"),
     "optimal": ("#2f86cc", "solid"),
@@ -55,20 +49,6 @@ TEMPLATE = {
     }
 }
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
-
-
-def user_colour(index: int) -> str:
-    return USER_COLOURS[index % len(USER_COLOURS)]
-
-
-def shown_method(result: Result) -> str:
-    """The name under which to label and colour a result."""
-    return UNPROVED if result.method == "optimal" and result.status == Status.FEASIBLE else result.method
-
-
-def method_label(method: str) -> str:
-    """The registry's label; any other name, such as "Your design", stands for itself."""
-    return METHODS[method].label if method in METHODS else method
 
 
 def method_colour(method: str) -> str:

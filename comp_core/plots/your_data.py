@@ -4,8 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from comp_core.model.arrays import Floats
-from comp_core.plots.theme import INK, MUTED, USER_COLOURS, figure, plotly_text
-from comp_core.plots.view import NetworkView
+from comp_core.plots.theme import INK, MUTED, figure, plotly_text
+from comp_core.presentation.view import USER_COLOURS, NetworkView
 
 MOST_LABELLED_LINKS = 100
 

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable
-from numbers import Real
+from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem, checked_links
 from comp_core.model.result import Progress, Result
 from comp_core.solvers.registry import find_method
 from comp_core.solvers.run import CancelFlag, Options, Run
 
 MIN_GAP = 1e-6
+MAX_THREADS = 256
 
 
 def solve(
@@ -25,8 +27,9 @@ def solve(
     cancel: CancelFlag | None = None,
     certificate: bool = False,
     record: bool = False,
+    threads: int = 1,
 ) -> Result:
-    """Maximise the weighted sum rate of `problem`.
+    """Find the best design for `problem` and its objective.
 
     Args:
         method: "optimal", "dbrb", "fast", "sparse_wmmse", "nearest" or "full_cooperation".
@@ -36,19 +39,64 @@ def solve(
         cancel: A `threading.Event`. Once it is set, the method returns what it has.
         certificate: Keep the proof, for `verify`. Only "optimal" can.
         record: Keep the search tree in `result.trace`, for replay. Only "optimal" and "dbrb" can.
+        threads: How many cores "optimal" may use. The same input and count give the same answer.
 
     Example:
         >>> result = solve(Scenario.paper().problem())
         >>> result.status == "optimal" and result.gap <= 1e-3
         True
     """
-    chosen = find_method(method)
-    if certificate and method != "optimal":
-        raise ValueError(f'certificate=True needs method="optimal", not {method!r}.')
-    if record and not chosen.exact:
-        raise ValueError(f"record=True needs a method that searches a tree, not {method!r}.")
-    options = _checked_options(problem, gap, time_limit, progress, cancel, certificate, record)
-    return chosen.load()(Run(problem, method, options))
+    resumable = Resumable(problem, method, gap=gap, certificate=certificate, record=record)
+    return resumable.run(time_limit=time_limit, progress=progress, cancel=cancel, threads=threads)
+
+
+class Resumable:
+    """A `solve` that can run again after a stop. "optimal" goes on with its tree; the others start over."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str = "optimal",
+        *,
+        gap: float = 1e-3,
+        certificate: bool = False,
+        record: bool = False,
+    ) -> None:
+        self._method = chosen = find_method(method)
+        if certificate and method != "optimal":
+            raise ValueError(f'certificate=True needs method="optimal", not {method!r}.')
+        if record and not chosen.exact:
+            raise ValueError(f"record=True needs a method that searches a tree, not {method!r}.")
+        self._run = Run(
+            problem, method, _checked_options(problem, gap, None, None, None, certificate, record)
+        )
+        self._run.aims_at_sum_rate = chosen.aims_at_sum_rate
+        if chosen.exact and chosen.aims_at_sum_rate and problem.objective != "sum_rate":
+            raise ValueError(
+                f'{chosen.label} knows only the sum rate. For {problem.objective}, use method "optimal".'
+            )
+
+    def run(
+        self,
+        *,
+        time_limit: float | None = 60.0,
+        progress: Callable[[Progress], object] | None = None,
+        cancel: CancelFlag | None = None,
+        threads: int = 1,
+    ) -> Result:
+        run, old = self._run, self._run.options
+        method = self._method.load()
+        run.resume(
+            _checked_options(
+                run.problem, old.gap, time_limit, progress, cancel, old.certificate, old.record, threads
+            )
+        )
+        return method(run)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds between runs."""
+        return self._run.workspace.nbytes if self._run.workspace else 0
 
 
 def solve_for_links(
@@ -63,7 +111,7 @@ def solve_for_links(
     """The best beamformers with exactly `links[station, user]` on, each charged to its backhaul.
 
     The status and the bounds speak of these links only: "infeasible" means that they cannot meet
-    every floor, and other links may beat `upper_bound`. The other arguments are those of `solve`.
+    every floor, and other links may beat the bound. The other arguments are those of `solve`.
     """
     from comp_core.solvers.fixed_links import with_links  # Loads numba.
 
@@ -74,6 +122,21 @@ def solve_for_links(
     return with_links(Run(problem, "fixed_links", options), chosen)
 
 
+def solve_requiring(
+    problem: Problem,
+    links: Flags,
+    *,
+    gap: float = 1e-3,
+    time_limit: float | None = 60.0,
+    cancel: CancelFlag | None = None,
+) -> Result:
+    """As `solve_for_links`, but any other allowed link may be on as well."""
+    from comp_core.solvers.fixed_links import with_at_least  # Loads numba.
+
+    options = _checked_options(problem, gap, time_limit, None, cancel)
+    return with_at_least(Run(problem, "fixed_links", options), links & problem.allowed_links)
+
+
 def _checked_options(
     problem: Problem,
     gap: float,
@@ -82,6 +145,7 @@ def _checked_options(
     cancel: CancelFlag | None,
     certificate: bool = False,
     record: bool = False,
+    threads: int = 1,
 ) -> Options:
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a Problem, not {type(problem).__name__}. Try Scenario.problem().")
@@ -90,4 +154,6 @@ def _checked_options(
     seconds = math.inf if time_limit is None else time_limit
     if not isinstance(seconds, Real) or not seconds >= 0:
         raise ValueError(f"time_limit must be zero or more seconds, or None, not {time_limit!r}.")
-    return Options(float(gap), float(seconds), progress, cancel, certificate, record)
+    if isinstance(threads, bool) or not isinstance(threads, Integral) or not 1 <= threads <= MAX_THREADS:
+        raise ValueError(f"threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}.")
+    return Options(float(gap), float(seconds), progress, cancel, certificate, record, int(threads))

@@ -15,7 +15,7 @@ def search(run: Run) -> Result:
     prepare(run)
     links, narrowing = searchable_links(problem)
     kept = UNLIMITED if options.certificate else MAX_RECORDED_NODES * options.record
-    tree_search = Search(problem, all_clusters(links), options.gap, kept)
+    tree_search = run.workspace = run.workspace or Search(problem, all_clusters(links), options.gap, kept)
     if narrowing:
         reason = drive(run, tree_search, upper_bound=capacity_bound(problem, usable_links(problem)))
         return run.finish(reason, message=narrowing)

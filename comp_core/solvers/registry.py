@@ -16,6 +16,8 @@ class Method:
     """`module:function` under `comp_core.solvers`. Imported on first use: numba and cvxpy load slowly."""
     exact: bool = False
     """Whether it closes the gap, given time. An exact method can record its search."""
+    aims_at_sum_rate: bool = False
+    """Whether it ignores the problem's objective. Its design is scored on that objective all the same."""
 
     def load(self) -> Callable[[Run], Result]:
         module, function = self.entry.split(":")
@@ -31,9 +33,13 @@ METHODS = {
         "The paper's global search. It finishes up to about 3 stations and 3 users, not the paper's size.",
         "dbrb.search:search",
         exact=True,
+        aims_at_sum_rate=True,
     ),
     "sparse_wmmse": Method(
-        "Dai-Yu baseline", "Reweighted ℓ1 with WMMSE, adapted to the SINR floor.", "sparse_wmmse:iterate"
+        "Dai-Yu baseline",
+        "Reweighted ℓ1 with WMMSE, adapted to the SINR floor.",
+        "sparse_wmmse:iterate",
+        aims_at_sum_rate=True,
     ),
     "fast": Method("Fast heuristic", "A dive on the dual prices, then single link changes.", "fast:improve"),
     "nearest": Method(

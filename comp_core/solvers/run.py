@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
-from comp_core.model.result import Progress, Result, Status, StopReason, relative_gap
+from comp_core.model.result import Progress, Result, StopReason, status_of
 from comp_core.model.trace import Trace
 
 MAX_HISTORY = 2000
@@ -35,6 +35,7 @@ class Options:
     cancel: CancelFlag | None = None
     certificate: bool = False
     record: bool = False
+    threads: int = 1
 
 
 class Run:
@@ -45,7 +46,12 @@ class Run:
         self.method = method
         self.options = options
         self.best: Design | None = None
-        self.upper_bound = math.inf
+        self.bound = -problem.goal.worst
+        self.aims_at_sum_rate = False
+        """Set by a method that knows no other objective. It keeps its own favourite, which is then scored."""
+        self.workspace: Any = None
+        """What a method keeps so that it can go on after a stop."""
+        self._earlier_seconds = 0.0
         self.iterations = 0
         self._history: list[Progress] = []
         self._history_stride = 1
@@ -58,26 +64,45 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return time.perf_counter() - self._started + self._earlier_seconds
 
     @property
-    def lower_bound(self) -> float:
-        return self.best.objective if self.best else -math.inf
+    def value(self) -> float:
+        return self.best.objective if self.best else self.problem.goal.worst
+
+    @property
+    def sum_rate(self) -> float:
+        """Of the best design, weighted."""
+        return float(self.problem.weights @ self.best.rates) if self.best else -math.inf
+
+    def resume(self, options: Options) -> None:
+        """Keep the design, the bound and the history, and allow `options.time_limit` more seconds."""
+        self.options = options
+        self._earlier_seconds = self._history[-1].seconds if self._history else 0.0
+        self.start_clock()
 
     def offer(self, scaled_beamformers: Complexes, links: Flags | None = None) -> bool:
         """Audit a design made for `problem.scaled_channels`. True if it is feasible and the best so far."""
+        problem = self.problem
         if not np.isfinite(scaled_beamformers).all():
             return False
-        report = audit(self.problem, scaled_beamformers * np.sqrt(self.problem.power)[:, None, None], links)
-        if not report.ok or report.design.objective <= self.lower_bound:
-            return False
-        self.best = report.design
-        return True
+        real_antennas = np.arange(problem.n_antennas) < problem.antennas[:, None, None]
+        report = audit(
+            problem, scaled_beamformers * (real_antennas * np.sqrt(problem.power)[:, None, None]), links
+        )
+        if self.aims_at_sum_rate:
+            better = float(problem.weights @ report.design.rates) > self.sum_rate
+        else:
+            better = problem.goal.better(report.design.objective, self.value)
+        if report.ok and better:
+            self.best = report.design
+        return self.best is report.design
 
-    def report(self, iterations: int, upper_bound: float = math.inf) -> None:
-        """Record progress. `upper_bound` must be proved for the whole problem; -inf says infeasible."""
+    def report(self, iterations: int, bound: float | None = None) -> None:
+        """Record progress. `bound` must be proved for the whole problem; the worst value says infeasible."""
         self.iterations = int(iterations)
-        self.upper_bound = min(self.upper_bound, float(upper_bound))
+        if bound is not None and self.problem.goal.better(self.bound, bound):
+            self.bound = float(bound)
         point = self._now()
         if self._reports % self._history_stride == 0:
             self._history.append(point)
@@ -92,7 +117,9 @@ class Run:
         """Why the method must stop now, if it must."""
         if self.options.cancel is not None and self.options.cancel.is_set():
             return StopReason.CANCELLED
-        return StopReason.TIME_LIMIT if self.seconds >= self.options.time_limit else None
+        return (
+            StopReason.TIME_LIMIT if self.seconds - self._earlier_seconds >= self.options.time_limit else None
+        )
 
     def finish(
         self,
@@ -102,15 +129,10 @@ class Run:
         certificate: Certificate | None = None,
         trace: Trace | None = None,
     ) -> Result:
-        """The result, from the best design offered and the lowest bound reported."""
+        """The result, from the best design offered and the tightest bound reported."""
         final = self._now()
-        if self.best is None:
-            status = Status.INFEASIBLE if final.upper_bound == -math.inf else Status.UNKNOWN
-        else:
-            closed = relative_gap(final.lower_bound, final.upper_bound) <= self.options.gap
-            status = Status.OPTIMAL if closed else Status.FEASIBLE
         return Result(
-            status=status,
+            status=status_of(self.problem.goal, self.value, self.bound, self.options.gap),
             lower_bound=final.lower_bound,
             upper_bound=final.upper_bound,
             design=self.best,
@@ -122,14 +144,15 @@ class Run:
             history=(*self._history, final),
             certificate=certificate,
             trace=trace,
+            problem=self.problem,
         )
 
     def _now(self) -> Progress:
-        # The audit's tolerance lets a design pass a tight bound by a hair. Any more is a wrong proof.
-        if self.upper_bound < self.lower_bound - 1e-5 * abs(self.lower_bound) - 1e-9:
+        goal, value = self.problem.goal, self.value
+        if goal.refutes(value, self.bound):
             raise RuntimeError(
-                f"Method {self.method!r} reported the bound {self.upper_bound} below a design worth "
-                f"{self.lower_bound}. This is a bug in CoMP Explorer; please report it with the problem."
+                f"Method {self.method!r} reported the bound {self.bound}, but a design is worth {value}. "
+                "This is a bug in CoMP Explorer; please report it with the problem."
             )
-        upper_bound = max(self.upper_bound, self.lower_bound)
-        return Progress(self.seconds, self.iterations, self.lower_bound, upper_bound)
+        bound = value if goal.better(value, self.bound) else self.bound
+        return Progress(self.seconds, self.iterations, *goal.bracket(value, bound))

@@ -13,7 +13,7 @@ from comp_core.model.problem import Problem, strongest_links
 from comp_core.model.result import Result, StopReason
 from comp_core.solvers.conic.beams import Beams, affordable_links, usable_links
 from comp_core.solvers.conic.program import MODELLING, Interrupted, Program
-from comp_core.solvers.power_control import achieved_rates, link_powers, offer_trimmed, within_budget
+from comp_core.solvers.conic.trimming import achieved_rates, link_powers, offer_trimmed, within_budget
 from comp_core.solvers.run import Run
 
 QUICK_ENTRIES = 110_000

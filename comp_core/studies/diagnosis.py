@@ -12,10 +12,10 @@ import numpy as np
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Status
 from comp_core.model.units import from_db, to_db
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
+from comp_core.presentation.wording import listed
 from comp_core.solvers.api import solve
 from comp_core.solvers.run import CancelFlag
-from comp_core.studies.wording import listed
 
 Cause = Literal["radio", "backhaul", "both", "unknown"]
 

@@ -7,8 +7,10 @@ from dataclasses import fields
 import numpy as np
 
 from comp_core.model.arrays import Flags, Floats
+from comp_core.model.consumption import Consumption
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.network.scenario import Scenario, Station, User
-from comp_core.plots.view import RATE_UNITS
+from comp_core.presentation.view import RATE_UNITS
 
 # Each setting's name in words, and its unit.
 SETTINGS = {
@@ -23,14 +25,22 @@ SETTINGS = {
     "candidates": ("candidate stations", ""),
     "seed": ("seed", ""),
     "weight": ("weight", ""),
+    "objective": ("goal", ""),
+    "consumption": ("power draw", ""),
 }
 _INFINITE = {"backhaul_mnats": "unlimited", "min_sinr_db": "none", "k_factor": "pure line of sight"}
 
 
-def setting_text(name: str, value: float | None, unit: str) -> str:
+def setting_text(name: str, value: float | str | Consumption | None, unit: str) -> str:
     """A setting's value with its unit, such as "200 Mnats/s"."""
     if value is None:
         return "default"
+    if isinstance(value, str):
+        return f"“{OBJECTIVES[value].label}”"
+    if isinstance(value, Consumption):
+        return f"{value.active} W awake, {value.sleep} W asleep, " + (
+            f"efficiency {value.efficiency}, {value.per_rate} W per nats/s/Hz"
+        )
     if math.isinf(value):
         return _INFINITE[name]
     if name == "backhaul_mnats":

@@ -9,7 +9,7 @@ import numpy as np
 
 from comp_core.model.arrays import Flags, Floats, Integers
 from comp_core.model.trace import Incumbent, Trace, TraceNode
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 
 MAX_DRAWN_NODES = 150
 RateBox = tuple[tuple[float, float], ...]

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas  # noqa: F401
 import streamlit as st
 
-from comp_core.ui import state
-from comp_core.ui.text import markdown_text
+from comp_core.presentation.markdown import markdown_text
+from comp_core.ui.session import state
 
 ASSETS = Path(__file__).parent / "assets"
 OTHER_PAGES = {

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import drawn_chart, link_to
 from comp_core import Scenario, solve, solve_for_links
-from comp_core.studies.lessons import LESSONS
+from comp_core.studies.lessons.catalogue import LESSONS
 
 PAGE = "beat_the_optimum"
 CROWDED = LESSONS["nearest-is-wrong"].scenario

@@ -3,7 +3,7 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import drawn_chart, linked_scenario, right_answer
-from comp_core.studies.lessons import LESSONS
+from comp_core.studies.lessons.catalogue import LESSONS
 
 
 def answer(page):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import drawn_chart, pixel_of
 from comp_core import Scenario
-from comp_core.ui.links import LINK_PARAMETER, decode_link
+from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link
 
 
 def press(page, name):

@@ -14,9 +14,9 @@ import pytest
 from comp_core import Scenario, solve
 from comp_core.cli.main import main
 from comp_core.files import save_scenario
-from comp_core.studies.sweeps import executors
-from comp_core.studies.sweeps.plan import solve_case
-from comp_core.studies.sweeps.table import HEADER, encode_rows
+from comp_core.sweeps import executors
+from comp_core.sweeps.plan import solve_case
+from comp_core.sweeps.table import HEADER, encode_rows
 from tests.sweep_rows import made_up, small_sweep
 
 SWEEP = small_sweep(values=(5, 60), methods=("optimal", "nearest"), draws=10)
@@ -29,7 +29,7 @@ PATIENCE_SECONDS = 300  # For a first compilation on a busy machine; a passing t
 FREEZING_COMMAND = """
 import os, signal, sys
 from comp_core.cli.main import main
-from comp_core.studies.sweeps import executors, journal
+from comp_core.sweeps import executors, journal
 
 def append_and_freeze(self, row, append=journal.Journal.append):
     append(self, row)

@@ -9,7 +9,7 @@ from scipy.io import loadmat
 from comp_core import Scenario, Station, User, audit, solve
 from comp_core.files import SavedRun, export, load_problem, load_scenario, save_scenario
 from comp_core.files.example import zero_forcing
-from comp_core.files.scoring import as_result
+from comp_core.studies.scoring import as_result
 from tests.support import random_problem
 
 STATIONS = ("</script><img src=x onerror=alert(1)>", '=HYPERLINK("a","b")')
@@ -25,7 +25,7 @@ def run():
     )
     problem = scenario.problem()
     return SavedRun(
-        problem, [solve(problem), as_result(audit(problem, zero_forcing(problem)).design)], scenario
+        problem, [solve(problem), as_result(problem, audit(problem, zero_forcing(problem)).design)], scenario
     )
 
 

@@ -19,9 +19,9 @@ from comp_core.files import (
     save_scenario,
     verify_run,
 )
-from comp_core.files.run_codec import checksum
-from comp_core.files.scoring import as_result
+from comp_core.files.saved.run_format import checksum
 from comp_core.solvers.registry import METHODS
+from comp_core.studies.scoring import as_result
 from tests.support import random_problem
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -64,9 +64,12 @@ def test_the_version_1_run_reopens_whole_and_verifies(tmp_path):
     assert run.result.design.objective == pytest.approx(SAMPLE_OPTIMUM, rel=1e-6)
     assert verify(run.problem, run.result).ok and verify_run(SAMPLES / "run-v1.json").ok
     save_run(tmp_path / "again.json", run)
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
-        (SAMPLES / "run-v1.json").read_text()
+    saved, sample = (
+        json.loads(path.read_text()) for path in (tmp_path / "again.json", SAMPLES / "run-v1.json")
     )
+    assert saved["results"] == sample["results"]
+    assert sample["problem"].items() <= saved["problem"].items()
+    assert load_run(tmp_path / "again.json").scenario == run.scenario
 
 
 def test_the_version_1_proof_of_infeasibility_verifies():
@@ -112,14 +115,14 @@ def test_a_run_that_an_editor_reformatted_still_verifies(encoding):
 
 @pytest.mark.parametrize(("name", "load"), [("scenario-v1.json", load_scenario), ("run-v1.json", load_run)])
 def test_a_newer_version_and_a_truncated_file_are_refused(name, load):
-    with pytest.raises(ValueError, match="version 2, from a newer CoMP Explorer"):
-        load(edited(name, lambda document: document.update(version=2, novelty=1)))
+    with pytest.raises(ValueError, match="version 3, from a newer CoMP Explorer"):
+        load(edited(name, lambda document: document.update(version=3, novelty=1)))
     with pytest.raises(ValueError, match=r"truncated, or not valid JSON \(line"):
         load(io.BytesIO((SAMPLES / name).read_bytes()[:300]))
 
 
 def test_newer_arrays_are_refused(tmp_path):
-    np.savez(tmp_path / "new.npz", **{**np.load(SAMPLES / "arrays-v1.npz"), "version": 2})
+    np.savez(tmp_path / "new.npz", **{**np.load(SAMPLES / "arrays-v1.npz"), "version": 3})
     with pytest.raises(ValueError, match="from a newer CoMP Explorer"):
         load_problem(tmp_path / "new.npz")
 
@@ -197,7 +200,7 @@ def test_results_of_another_problem_are_not_saved(tmp_path):
     run = load_run(SAMPLES / "run-v1.json")
     other = replace(run.problem, noise=1e-9)
     with pytest.raises(ValueError, match="not those of this problem"):
-        save_run(tmp_path / "run.json", SavedRun(other, [as_result(run.result.design)]))
+        save_run(tmp_path / "run.json", SavedRun(other, [as_result(run.problem, run.result.design)]))
     assert not list(tmp_path.iterdir())
 
 

@@ -1,12 +1,12 @@
 import math
 import pickle
-from dataclasses import FrozenInstanceError, fields, replace
+from dataclasses import FrozenInstanceError, replace
 
 import numpy as np
 import pytest
 
 from comp_core import Problem
-from comp_core.model.problem import strongest_links
+from comp_core.model.problem import ARRAYS, strongest_links
 
 VALID = {"channels": np.ones((2, 3, 4)), "power": 2, "noise": 0.5}
 
@@ -80,7 +80,7 @@ def test_equal_numbers_make_equal_problems():
     assert len({problem, same, pickle.loads(pickle.dumps(problem))}) == 1
 
 
-@pytest.mark.parametrize("name", [field.name for field in fields(Problem)])
+@pytest.mark.parametrize("name", ARRAYS)
 def test_every_number_is_in_the_fingerprint(name):
     problem = Problem(**VALID, backhaul=3)
     values = getattr(problem, name).copy()

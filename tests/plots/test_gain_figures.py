@@ -2,7 +2,7 @@ import math
 
 from comp_core import Scenario
 from comp_core.plots.gains import gains_figure, shares_figure
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
 
 VIEW = NetworkView.of_scenario(Scenario.paper())

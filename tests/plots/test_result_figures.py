@@ -12,7 +12,7 @@ from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
 from comp_core.plots.network import network_figure
 from comp_core.plots.theme import plotly_text
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 
 SCENARIO = Scenario.paper(users=4).edit("U1", name="<b>Ada</b>").edit("BS1", backhaul_mnats=math.inf)
 PROBLEM = SCENARIO.problem()

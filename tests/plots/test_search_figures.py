@@ -4,7 +4,7 @@ import numpy as np
 
 from comp_core.plots.rate_region import MAX_DRAWN_BOXES, region_figure
 from comp_core.plots.search import MAX_CURVE_POINTS, bounds_figure, tree_figure
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import TWO_USERS, RateRegion
 from comp_core.studies.replay import Replay
 from tests.traces import random_trace

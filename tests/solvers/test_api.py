@@ -110,7 +110,7 @@ def test_a_run_takes_only_feasible_designs_and_refuses_a_bound_below_one():
     run = Run(Problem([[[1]]], power=1, noise=1), "optimal", Options(1e-3, math.inf))
     offers = [run.offer(np.full((1, 1, 1), beam + 0j)) for beam in (1.1, math.nan, 0.9, 0.5)]
     assert offers == [False, False, True, False]
-    with pytest.raises(RuntimeError, match="below a design"):
+    with pytest.raises(RuntimeError, match="but a design is worth"):
         run.report(1, 0.5)
 
 

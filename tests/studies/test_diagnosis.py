@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from comp_core import Problem, Scenario, solve
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.diagnosis import diagnose
 from tests.support import random_problem
 

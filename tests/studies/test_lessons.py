@@ -13,9 +13,9 @@ import pytest
 from comp_core import solve, solve_for_links
 from comp_core.model.units import from_db
 from comp_core.network.scenario import positions
-from comp_core.plots.view import NetworkView
-from comp_core.studies.lesson import Bench
-from comp_core.studies.lessons import LESSONS
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.lessons.catalogue import LESSONS
+from comp_core.studies.lessons.parts import Bench
 
 
 @cache

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from comp_core import solve
 from comp_core.model.trace import TraceNode
 from comp_core.plots.search import tree_figure
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import TWO_USERS
 from comp_core.studies.replay import MAX_DRAWN_NODES, Replay, named
 from tests.support import random_problem

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from comp_core import Scenario, Station, User
-from comp_core.ui.explore.edits import apply_gesture, edited_rows, nodes_from_rows, table_rows
+from comp_core.ui.session.edits import apply_gesture, edited_rows, nodes_from_rows, table_rows
 
 PAPER = Scenario.paper()
 NO_CHANGES = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}

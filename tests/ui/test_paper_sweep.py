@@ -8,11 +8,11 @@ import pytest
 from comp_core import Scenario
 from comp_core.cli import sweep as command
 from comp_core.files import save_scenario
-from comp_core.studies.sweeps.summary import Summary
-from comp_core.ui.paper import sweep_text
-from comp_core.ui.paper.sweep_form import parse_values
-from comp_core.ui.paper.sweep_job import SweepRun
-from comp_core.ui.scheduler import Scheduler, Task
+from comp_core.sweeps.summary import Summary
+from comp_core.ui.jobs.scheduler import Scheduler, Task
+from comp_core.ui.pages.paper import sweep_text
+from comp_core.ui.pages.paper.sweep_form import parse_values
+from comp_core.ui.pages.paper.sweep_job import SweepRun
 from tests.sweep_rows import every_outcome, small_sweep
 
 PATIENCE_SECONDS = 300

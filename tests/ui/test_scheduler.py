@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from comp_core.ui.scheduler import UNFINISHED, Scheduler, Task
+from comp_core.ui.jobs.scheduler import UNFINISHED, Scheduler, Task
 
 PATIENCE = 60
 

@@ -1,7 +1,6 @@
 """The problem and the main design as .mat or .npz. Either opens again as a channel file or as a design."""
 
 import io
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ import numpy as np
 from comp_core.files.arrays.axes import KEPT
 from comp_core.files.arrays.reader import EXPORT_KIND, EXPORT_VERSION
 from comp_core.files.documents import header
-from comp_core.files.saved_run import SavedRun
+from comp_core.files.saved.run import SavedRun
+from comp_core.model.problem import ARRAYS
 
 
 def npz_bytes(run: SavedRun) -> bytes:
@@ -31,7 +31,7 @@ def _variables(run: SavedRun) -> dict[str, Any]:
     variables = {
         **header(EXPORT_KIND, EXPORT_VERSION),
         "axes": ",".join(KEPT),
-        **{each.name: getattr(run.problem, each.name) for each in fields(run.problem)},
+        **{name: getattr(run.problem, name) for name in ARRAYS},
         "method": result.method,
         "status": str(result.status),
         "lower_bound": result.lower_bound,

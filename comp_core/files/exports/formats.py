@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from comp_core.files.atomic import Destination, write_atomically
-from comp_core.files.saved_run import SavedRun
+from comp_core.files.saved.run import SavedRun
 
 # `module:function`, imported on first use because Plotly is slow to load.
 _WRITERS = {

@@ -9,13 +9,13 @@ import plotly.io
 from plotly.offline import get_plotlyjs
 
 from comp_core.files.exports.table import Row, table_rows, view_of
-from comp_core.files.saved_run import SavedRun
+from comp_core.files.saved.run import SavedRun
 from comp_core.model.result import Result, Status
 from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
 from comp_core.plots.network import network_figure
-from comp_core.plots.theme import method_label, shown_method
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.names import method_label, shown_method
+from comp_core.presentation.view import NetworkView
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;

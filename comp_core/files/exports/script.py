@@ -4,9 +4,9 @@ from dataclasses import fields
 
 import numpy as np
 
-from comp_core.files.saved_run import SavedRun
-from comp_core.files.scenario_codec import SETTINGS
-from comp_core.model.problem import Problem
+from comp_core.files.saved.run import SavedRun
+from comp_core.files.saved.scenario_format import SETTINGS
+from comp_core.model.problem import ARRAYS, Problem
 from comp_core.network.scenario import Scenario, Station, User
 from comp_core.solvers.registry import METHODS
 
@@ -59,7 +59,7 @@ def _node(node: Station | User) -> str:
 
 
 def _problem_lines(problem: Problem) -> list[str]:
-    limits = [each.name for each in fields(problem) if each.name != "channels"]
+    limits = ARRAYS[1:]
     return [
         "problem = Problem(",
         *("    channels=[  # [station][user][antenna]", *_station_rows(problem.channels, 2), "    ],"),

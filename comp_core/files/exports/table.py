@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from comp_core.files.saved_run import SavedRun
+from comp_core.files.saved.run import SavedRun
 from comp_core.model.design import Design
 from comp_core.model.units import to_db
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 
 COLUMNS = (
     *("method", "kind", "status", "lower_bound", "upper_bound", "seconds", "station", "user", "x_m", "y_m"),

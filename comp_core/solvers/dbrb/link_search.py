@@ -4,9 +4,9 @@ import numpy as np
 
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
+from comp_core.solvers.conic.trimming import overloaded
 from comp_core.solvers.dbrb.box import Box
 from comp_core.solvers.dbrb.radio import Radio
-from comp_core.solvers.power_control import overloaded
 
 
 def search_links(problem: Problem, radio: Radio, box: Box, soft_powers: Floats) -> None:

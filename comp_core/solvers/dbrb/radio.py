@@ -6,7 +6,7 @@ import numpy as np
 from comp_core.model.arrays import Flags, Floats
 from comp_core.solvers.conic.beams import Beams
 from comp_core.solvers.conic.program import Program
-from comp_core.solvers.power_control import achieved_rates, offer_trimmed, overloaded, within_budget
+from comp_core.solvers.conic.trimming import achieved_rates, offer_trimmed, overloaded, within_budget
 from comp_core.solvers.run import Run
 
 MOST_NOISE = 2.0

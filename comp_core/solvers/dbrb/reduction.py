@@ -7,9 +7,9 @@ import numpy as np
 
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
+from comp_core.solvers.conic.trimming import SLACK, overloaded
 from comp_core.solvers.dbrb.box import Box, with_entry
 from comp_core.solvers.dbrb.radio import Radio
-from comp_core.solvers.power_control import SLACK, overloaded
 
 BISECTIONS = 3
 """Per rate and box. The children go on from where their parent stopped."""

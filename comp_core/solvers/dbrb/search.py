@@ -81,7 +81,7 @@ class Tree:
         self._unsplittable_bound = -math.inf
 
     def grow(self, root: Box) -> StopReason:
-        self._step(-1, self._run.upper_bound, (Branch(root, "All links and rates"),))
+        self._step(-1, self._run.bound, (Branch(root, "All links and rates"),))
         while self._open:
             stop_if_interrupted(self._run)
             if len(self._open) >= MAX_OPEN_BOXES:
@@ -97,7 +97,7 @@ class Tree:
     @property
     def _threshold(self) -> float:
         """What cannot beat this is cut off, so the bound on the whole problem is never under it."""
-        return self._run.lower_bound * (1 + INSIDE_GAP * self._run.options.gap)
+        return self._run.value * (1 + INSIDE_GAP * self._run.options.gap)
 
     def _step(self, parent: int, parent_bound: float, branches: tuple[Branch, ...]) -> None:
         """Replace a box by its reduced and bounded parts. An interruption leaves the last report standing."""
@@ -118,7 +118,7 @@ class Tree:
             self._prune()
         highest_open = -self._open[0].minus_bound if self._open else -math.inf
         run.report(self._count, max(highest_open, self._unsplittable_bound, self._threshold))
-        recorder.end_step(max(run.upper_bound, run.lower_bound), run.best)
+        recorder.end_step(max(run.bound, run.value), run.best)
 
     def _reduce_and_bound(self, box: Box, parent_bound: float) -> Bounded:
         problem, threshold = self._run.problem, self._threshold

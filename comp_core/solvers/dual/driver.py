@@ -54,7 +54,7 @@ def drive(
 def _is_settled(run: Run, search: Search) -> bool:
     if search.upper_bound == -math.inf:
         return True
-    return relative_gap(run.lower_bound, search.upper_bound) <= run.options.gap
+    return relative_gap(run.value, search.upper_bound) <= run.options.gap
 
 
 def _work_cost(problem: Problem) -> float:

@@ -26,6 +26,8 @@ class Search:
     """The branch and bound over `clusters[user]`, each a bit mask of stations."""
 
     def __init__(self, problem: Problem, clusters: list[list[int]], gap: float, kept_nodes: int = 0) -> None:
+        if problem.objective != "sum_rate":
+            raise ValueError(f"The search has no bound for {problem.objective}.")
         self.model = model = Model(problem, clusters)
         self.node = Node(model)
         self.designs = Designs(model)
@@ -50,6 +52,10 @@ class Search:
         while (state := engine.advance(*self._structs)) == engine.FULL and self.tree.grow(MAX_TREE_BYTES):
             pass
         return engine.FINISHED if self._is_worth_nothing else state
+
+    @property
+    def nbytes(self) -> int:
+        return self.tree.bound.base.nbytes + self.node.prices.base.nbytes  # type: ignore[union-attr]
 
     @property
     def _is_worth_nothing(self) -> bool:

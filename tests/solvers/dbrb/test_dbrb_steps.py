@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comp_core import Problem
+from comp_core.solvers.conic.trimming import achieved_rates, within_budget
 from comp_core.solvers.dbrb.box import Box, bisect, first_box
 from comp_core.solvers.dbrb.link_search import search_links
 from comp_core.solvers.dbrb.radio import Radio
 from comp_core.solvers.dbrb.reduction import NO_BACKHAUL, NO_RADIO, reduce_box
 from comp_core.solvers.dbrb.relaxation import Relaxation
-from comp_core.solvers.power_control import achieved_rates, within_budget
 from comp_core.solvers.run import Options, Run
 from tests.support import random_problem
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from comp_core import Scenario, Status
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.bottleneck import Easing
 from comp_core.studies.gains import Gain
-from comp_core.ui.beat_the_optimum.sentences import holding_back, score, why_blocked
+from comp_core.ui.pages.beat_the_optimum.sentences import holding_back, score, why_blocked
 from tests.results import INFEASIBLE, UNKNOWN, bounded
 
 SCENARIO = Scenario.paper(users=3)

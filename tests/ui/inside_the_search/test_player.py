@@ -1,10 +1,10 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import TWO_USERS
 from comp_core.studies.replay import Replay
-from comp_core.ui.inside_the_search.player import Player
+from comp_core.ui.pages.inside_the_search.player import Player
 from tests.traces import random_trace
 
 VIEW = NetworkView.of_scenario(TWO_USERS)

@@ -1,8 +1,8 @@
 import math
 
 from comp_core import Scenario
-from comp_core.plots.view import NetworkView
-from comp_core.ui.lessons.formula import model_latex
+from comp_core.presentation.view import NetworkView
+from comp_core.ui.pages.lessons.formula import model_latex
 
 
 def latex(scenario, unit="Mnats/s"):

@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from comp_core import Scenario, Status
-from comp_core.plots.view import NetworkView
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
 from comp_core.studies.upgrades import Outcome, Ranking, Upgrade
-from comp_core.ui.what_if.sentences import Solved, difference, upgrade_verdict
+from comp_core.ui.pages.what_if.sentences import Solved, difference, upgrade_verdict
 from tests.results import INFEASIBLE, UNKNOWN, bounded
 
 SCENARIO = Scenario.paper()

@@ -1,0 +1,1 @@
+"""`verify`: plain NumPy, with no code and no assumption shared with the solvers."""

@@ -1,0 +1,118 @@
+"""Scenario files and run files: JSON, versioned, and written atomically."""
+
+import json
+import warnings
+from dataclasses import fields, replace
+
+from comp_core.files.atomic import Destination, write_atomically
+from comp_core.files.documents import Document, header
+from comp_core.files.layouts.selection import load_layout
+from comp_core.files.saved.consistency import faults_in
+from comp_core.files.saved.run import SavedRun
+from comp_core.files.saved.run_format import run_from_dict, run_to_dict
+from comp_core.files.saved.scenario_format import scenario_from_dict, scenario_to_dict
+from comp_core.files.source import MEGABYTE, InputFile, Source, reading
+from comp_core.files.text import decode_text
+from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
+
+MAX_JSON_VALUES = 6_000_000
+MAX_CERTIFICATE_BYTES = 100 * MEGABYTE
+"""With this, a run file stays under the size limit for reading."""
+EDITED = "The file has been changed since it was saved: its checksum does not match."
+
+
+def save_scenario(path: Destination, scenario: Scenario) -> None:
+    write_atomically(path, scenario_bytes(scenario))
+
+
+def load_scenario(source: Source) -> Scenario:
+    """The scenario in a scenario file, a run file, or a layout that needs no choices."""
+    with reading(source) as file:
+        if file.kind != "json":
+            return load_layout(file)
+        opened = open_saved(file)
+        scenario = opened.scenario if isinstance(opened, SavedRun) else opened
+        if scenario is None:
+            raise ValueError("This run was made from channels, so it holds no scenario.")
+        return scenario
+
+
+def save_run(path: Destination, run: SavedRun) -> None:
+    """Everything in `run` but the search traces, which are for replay only."""
+    write_atomically(path, run_bytes(run))
+
+
+def load_run(source: Source) -> SavedRun:
+    """Reopen a run. Its designs are audited again; `verify_run` also checks its bounds."""
+    with reading(source) as file:
+        return _sound_run(read_document(file))
+
+
+def open_saved(file: InputFile) -> Scenario | SavedRun:
+    document = read_document(file)
+    is_run = isinstance(document, dict) and document.get("format") == header("run", 1)["format"]
+    return _sound_run(document) if is_run else scenario_from_dict(document)
+
+
+def scenario_bytes(scenario: Scenario) -> bytes:
+    text = json.dumps(scenario_to_dict(scenario), indent=2, ensure_ascii=False, allow_nan=False)
+    return (text + "\n").encode("utf-8", errors="backslashreplace")
+
+
+def run_bytes(run: SavedRun) -> bytes:
+    if faults := faults_in(run):  # Such a file could never be opened again.
+        raise ValueError(f"The results are not those of this problem and gap. {faults[0]}")
+    if sum(map(_certificate_bytes, run.results)) > MAX_CERTIFICATE_BYTES:
+        limit = MAX_CERTIFICATE_BYTES // MEGABYTE
+        warnings.warn(f"The certificate is over {limit} MB, so the run is saved without it.", stacklevel=3)
+        run = replace(run, results=[replace(result, certificate=None) for result in run.results])
+    return (_one_field_a_line(run_to_dict(run)) + "\n").encode("ascii")
+
+
+def read_document(file: InputFile) -> object:
+    if file.kind != "json":
+        raise ValueError("This is not a scenario or run file, which are JSON.")
+    # A parsed value takes dozens of bytes, however short its text.
+    if sum(file.data.count(mark) for mark in b",[{") > MAX_JSON_VALUES:
+        raise ValueError(f"It holds more than the limit of {MAX_JSON_VALUES:,} values.")
+    try:
+        text, assumed = decode_text(file.data)
+    except ValueError:
+        text, assumed = "", ["undecodable"]
+    if assumed:
+        raise ValueError("It is not UTF-8 or UTF-16 text. Save it as UTF-8, as JSON requires.")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise ValueError(f"It is truncated, or not valid JSON ({where}: {error.msg}).") from None
+    except RecursionError:
+        raise ValueError("It is nested too deeply to be a scenario or a run.") from None
+
+
+def _sound_run(document: object) -> SavedRun:
+    run, intact = run_from_dict(document)
+    faults = faults_in(run) + ([] if intact else [EDITED])
+    if faults:
+        raise ValueError(faults[0])
+    return run
+
+
+def _certificate_bytes(result: Result) -> int:
+    proof = result.certificate
+    return sum(getattr(proof, each.name).nbytes for each in fields(proof)) if proof else 0
+
+
+def _one_field_a_line(document: Document, indent: str = "") -> str:
+    """`json.dumps(indent=...)` would give every number of every array its own line."""
+
+    def dumped(value: object) -> str:
+        if isinstance(value, dict):
+            return _one_field_a_line(value, indent + "  ")
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return f"[{', '.join(map(dumped, value))}]"
+        return json.dumps(value, allow_nan=False)
+
+    lines = (f"{indent}  {json.dumps(name)}: {dumped(value)}" for name, value in document.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -1,0 +1,1 @@
+"""Names, units, rounding and the sentences that state a result. No Plotly and no Streamlit."""

@@ -1,0 +1,1 @@
+"""Background solves, and the server's queue for them."""

@@ -1,0 +1,1 @@
+"""A folder per page, which no other page imports."""

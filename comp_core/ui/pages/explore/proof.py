@@ -1,0 +1,75 @@
+"""One button that has the answer's certificate checked by the independent verifier."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from comp_core import verify
+from comp_core.model.problem import Problem
+from comp_core.model.result import Result, Status
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.view import NetworkView
+from comp_core.solvers.api import solve
+from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.runs import PROOF, Runs
+from comp_core.ui.jobs.scheduler import Task
+from comp_core.ui.session import state
+from comp_core.ui.session.settings import Settings
+
+PROVED = (Status.OPTIMAL, Status.INFEASIBLE)
+
+
+def proof_button(runs: Runs) -> None:
+    problem, result, settings, view = runs.problem, runs.best, state.settings(), state.view()
+
+    def check() -> None:
+        if problem and result:
+            slots.run(PROOF, None, lambda task: _check(view, problem, result, settings, task), again=True)
+
+    st.button(
+        "Check proof",
+        icon=":material/verified:",
+        on_click=check,
+        disabled=result is None or result.status not in PROVED,
+        help="Have a short checker, which shares no code with the search, confirm this answer.",
+    )
+
+
+def show_proof() -> slots.Job[tuple[bool | None, str]] | None:
+    job = slots.current(PROOF)
+    slots.show_status(job)
+    if job and job.result:
+        passed, sentence = job.result
+        show = {True: st.success, False: st.error, None: st.warning}[passed]
+        show(markdown_text(sentence), icon=":material/verified:" if passed else ":material/error:")
+    elif job and job.state == "running":
+        st.info("Checking the proof…", icon=":material/hourglass_top:")
+    return job
+
+
+def _check(
+    view: NetworkView, problem: Problem, shown: Result, settings: Settings, task: Task
+) -> tuple[bool | None, str]:
+    """Whether the proof holds (None if there was none to check), and a sentence that says so."""
+    proved = solve(
+        problem, gap=settings.gap, time_limit=2 * settings.time_limit, cancel=task.cancel, certificate=True
+    )
+    if proved.status not in PROVED:
+        return None, "The search stopped before it had recorded a whole proof, so nothing was checked."
+    if shown.method != "optimal":
+        passed, sentence = _verified(view, problem, proved)
+        return passed, f"DBRB keeps no certificate, so the dual-bound search solved it again. {sentence}"
+    # The search is deterministic, so its certificate must bear out the very numbers on the screen.
+    return _verified(view, problem, replace(shown, certificate=proved.certificate))
+
+
+def _verified(view: NetworkView, problem: Problem, result: Result) -> tuple[bool, str]:
+    """The checker's report, with its rates in the page's unit."""
+    report = verify(problem, result)
+    if report.ok and result.design:
+        claim = (
+            f"this design meets every limit and reaches {view.rate(result.lower_bound)}, "
+            f"and none can beat {view.bound(result.upper_bound)}"
+        )
+        report = replace(report, claim=claim)
+    return report.ok, str(report)

@@ -1,0 +1,92 @@
+"""Where a replay stands, and what is said about it there."""
+
+import math
+from dataclasses import dataclass, field
+
+from comp_core.model.result import relative_gap
+from comp_core.presentation.numbers import percent_up
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.replay import Replay, TreeLayout
+
+SPEED_UP = 0.12
+"""Each frame moves on by this share of the steps so far: the first splits are the ones worth watching."""
+
+
+@dataclass
+class Player:
+    replay: Replay
+    layout: TreeLayout
+    step: int
+    playing: bool = False
+    jumps: int = 0
+    """How often the step was set by anything but the slider."""
+    earlier_roots: list[int] = field(default_factory=list)
+
+    @classmethod
+    def at_end(cls, replay: Replay) -> "Player":
+        return cls(replay, replay.layout(), replay.last_step)
+
+    @property
+    def root(self) -> int:
+        """The node at the top of the tree as drawn."""
+        return int(self.layout.nodes[0])
+
+    def go_to(self, step: int) -> None:
+        self.jumps += 1
+        self.slide_to(step)
+
+    def slide_to(self, step: int) -> None:
+        """Pause at `step`. If the subtree in view does not exist yet by then, draw more of the tree."""
+        self.step = min(max(step, 0), self.replay.last_step)
+        self.playing = False
+        while self.replay.created[self.root] > self.step:
+            self.fold()
+
+    def toggle(self) -> None:
+        playing = not self.playing
+        if playing and self.step == self.replay.last_step:
+            self.go_to(0)
+        self.playing = playing
+
+    def next_frame(self) -> None:
+        self.go_to(self.step + max(1, int(SPEED_UP * self.step)))
+        self.playing = self.step < self.replay.last_step
+
+    def unfold(self, node: int) -> bool:
+        """Draw only what lies under `node`. False if that changes nothing, or nothing lies there."""
+        if (
+            node == self.root
+            or node not in self.layout.nodes
+            or self.replay.states(self.step)[node] != "split"
+        ):
+            return False
+        self.earlier_roots.append(self.root)
+        self.layout = self.replay.layout(node)
+        return True
+
+    def fold(self) -> None:
+        self.layout = self.replay.layout(self.earlier_roots.pop() if self.earlier_roots else 0)
+
+    def standing(self, view: NetworkView) -> str:
+        """What is known after this step."""
+        lower, upper = self.replay.lower_bounds[self.step], self.replay.upper_bounds[self.step]
+        if upper == -math.inf:
+            return "Every node is ruled out: no design exists."
+        if lower == -math.inf:
+            return "No design yet." + (f" Upper bound {view.rate(upper)}." if upper < math.inf else "")
+        gap = relative_gap(lower, upper)
+        known = f"Best design {view.rate(lower)}, upper bound {view.rate(upper)}"
+        return f"{known}, gap {percent_up(gap)}." if gap < math.inf else f"{known}."
+
+    def action(self, view: NetworkView) -> str:
+        """What this step did."""
+        node = self.replay.active_node(self.step)
+        if self.step == 0 or node is None:
+            return "The root, which holds every design, gets its bound." if self.step == 0 else ""
+        place = self.layout.place[node]
+        where = (
+            "out of view" if place < 0 else "ringed" if self.layout.nodes[place] == node else "under the ring"
+        )
+        if self.replay.trace.nodes[node].outcome != "split":
+            return f"Node {node} ({where}) is closed."
+        return f"Node {node} ({where}) is split into {self.replay.split_of(node, view)}."

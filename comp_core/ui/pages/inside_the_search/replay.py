@@ -1,0 +1,156 @@
+"""The replay of a recorded search: its controls, a line of narration, and the panels."""
+
+import time
+
+import streamlit as st
+
+from comp_core.model.problem import Problem
+from comp_core.model.result import Result, Status
+from comp_core.plots.close_map import close_map
+from comp_core.plots.rate_region import MAX_DRAWN_BOXES, region_figure
+from comp_core.plots.search import bounds_figure, tree_figure
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.rate_region import RateRegion
+from comp_core.studies.replay import Replay
+from comp_core.ui.pages.inside_the_search.player import Player
+from comp_core.ui.widgets.chart import chart
+
+FRAME_SECONDS = 0.5
+HEIGHT = 380
+
+
+def show_replay(view: NetworkView, problem: Problem, result: Result, region: RateRegion | None) -> None:
+    """Replay `result.trace`, which opens on its last step."""
+    if result.trace is None or not result.trace.nodes:
+        ruled_out = result.status == Status.INFEASIBLE
+        cause = "Every design was ruled out before a first node" if ruled_out else "This search kept no tree"
+        st.info(f"{cause}, so there is nothing to replay.", icon=":material/info:")
+        return
+    player: Player | None = st.session_state.get("replay_player")
+    if player is None or player.replay.trace is not result.trace:
+        player = st.session_state["replay_player"] = Player.at_end(Replay(result.trace))
+    timed, last_frame = player.playing, time.monotonic()
+
+    @st.fragment(run_every=FRAME_SECONDS if timed else None)
+    def frame() -> None:
+        nonlocal last_frame
+        if (chosen := st.session_state.get(_slider_key(player), player.step)) != player.step:
+            player.slide_to(chosen)
+        # A click reruns the fragment too, and must not count as a tick of the timer.
+        if timed and player.playing and time.monotonic() - last_frame >= FRAME_SECONDS / 2:
+            player.next_frame()
+            last_frame = time.monotonic()
+        if player.playing != timed:
+            st.rerun()  # Only a run of the whole page starts or stops the timer.
+        _controls(player)
+        st.container(key="replay_narration").markdown(
+            f"**Step {player.step:,} of {player.replay.last_step:,}.** {markdown_text(player.standing(view))}"
+            f"  \n:gray[{markdown_text(player.action(view)) or '&nbsp;'}]"
+        )
+        _panels(view, problem, player, result.method, region)
+
+    frame()
+
+
+def _controls(player: Player) -> None:
+    step, last = player.step, player.replay.last_step
+    if last == 0:
+        st.caption("The search ended at its root, so there are no steps to play.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Pause" if player.playing else "Play",
+            key="replay_play",
+            icon=":material/pause:" if player.playing else ":material/play_arrow:",
+            type="primary",
+            on_click=player.toggle,
+            width=100,
+            help="Play the search. It speeds up as the tree grows.",
+        )
+        for label, icon, move, off, explanation in (
+            ("Start", "first_page", -last, step == 0, "Go back to the root."),
+            ("Back", "chevron_left", -1, step == 0, "Undo one split."),
+            ("Step", "chevron_right", 1, step == last, "Make one more split."),
+        ):
+            st.button(
+                label,
+                key=f"replay_{label.lower()}",
+                icon=f":material/{icon}:",
+                on_click=lambda move=move: player.go_to(player.step + move),
+                disabled=off,
+                help=explanation,
+            )
+        st.slider("Step of the search", 0, last, step, key=_slider_key(player), label_visibility="collapsed")
+
+
+def _slider_key(player: Player) -> str:
+    """A step reached by other means gets a new slider: an old one would send its stale value back."""
+    return f"replay_slider_{id(player)}_{player.jumps}"
+
+
+def _panels(
+    view: NetworkView, problem: Problem, player: Player, method: str, region: RateRegion | None
+) -> None:
+    replay, step = player.replay, player.step
+    columns = st.columns((3.6, 2.8, 3.2, 4.4) if problem.n_users == 2 else (5, 3, 3))
+    tree, bounds, links, *rates = (column.container(gap="xsmall") for column in columns)
+    with tree:
+        _tree(view, player)
+    with bounds:
+        st.markdown("**The bounds**")
+        chart(bounds_figure(view, replay, step, method), "replay_bounds", height=HEIGHT, alt="Bounds by step")
+        st.caption("Splits lower the bound and new designs raise the best. When they meet, it is proved.")
+    with links:
+        best = replay.incumbent(step)
+        st.markdown("**The best links so far**")
+        figure = close_map(view, best.links if best else None)
+        chart(figure, "replay_links", height=HEIGHT, alt="Links of the best design so far")
+        st.caption("These often settle early. The rest of the search proves that nothing beats them.")
+    if rates:
+        with rates[0]:
+            _region(view, problem, player, method, region)
+
+
+def _tree(view: NetworkView, player: Player) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f"**The tree under node {player.root}**" if player.root else "**The tree**", width="content"
+        )
+        if player.root:
+            st.button(
+                "Back up the tree",
+                icon=":material/arrow_upward:",
+                type="tertiary",
+                on_click=player.fold,
+                help="Return to the view before your last click.",
+            )
+    figure = tree_figure(view, player.replay, player.layout, player.step)
+    clicked = chart(figure, "replay_tree", height=HEIGHT, clickable=True, alt="The search tree")
+    st.caption("Hover over a node for its bound and its fate. Click one to see only what lies under it.")
+    if clicked and clicked.get("customdata") and player.unfold(clicked["customdata"][0]):
+        st.rerun()
+
+
+def _region(
+    view: NetworkView, problem: Problem, player: Player, method: str, region: RateRegion | None
+) -> None:
+    st.markdown("**The rate region**")
+    if region is None:
+        st.caption("Tracing its edge, one solve a point…")
+        return
+    boxes, best = player.replay.open_boxes(player.step), player.replay.incumbent(player.step)
+    earlier = player.replay.boxes_split(player.step)
+    figure = region_figure(view, problem, region, boxes, earlier, best.rates if best else None)
+    chart(figure, "replay_region", height=HEIGHT, alt="Achievable rates of the two users")
+    notes = [
+        "A station that serves both users must keep under the diagonal.",
+        "DBRB's boxes close in on the best pair of rates."
+        if method == "dbrb"
+        else "This method splits interference, not rates: choose DBRB to see boxes.",
+    ]
+    if len(boxes) > MAX_DRAWN_BOXES:
+        notes.append(f"Of {len(boxes):,} boxes, the {MAX_DRAWN_BOXES} of highest bound are drawn.")
+    if not region.proved:
+        notes.append("Some points are unproved, so the region may be larger.")
+    st.caption(" ".join(notes))

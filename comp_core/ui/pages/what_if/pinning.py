@@ -1,0 +1,129 @@
+"""A pinned result beside the current one, on a map that can be edited."""
+
+import streamlit as st
+
+from comp_core.model.design import Design
+from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
+from comp_core.plots.gains import before_and_after_figure
+from comp_core.plots.network import network_figure
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.verdict import verdict
+from comp_core.presentation.wording import listed
+from comp_core.studies.differences import carried_over, changes, side_by_side
+from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.reference import reference_job, stop_or_resume
+from comp_core.ui.jobs.slots import Job
+from comp_core.ui.jobs.solving import waiting_notice
+from comp_core.ui.pages.what_if.sentences import Solved, difference
+from comp_core.ui.session import state
+from comp_core.ui.widgets.chart import chart, mount
+from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, show_refusal, tool_picker
+from comp_core.ui.widgets.network_choice import caveats
+from comp_core.ui.widgets.result_view import headline
+
+HOW_TO_CHANGE = "move a slider or drag a node, here or in Explore"
+
+
+def show_comparison() -> Job[Result] | None:
+    """Compare the tab's network with the pinned one. Returns its solve, for `slots.watch`."""
+    scenario, pin = state.scenario(), st.session_state.get("pinned")
+    try:
+        problem = scenario.problem()
+    except ValueError as error:
+        optimum, result = None, None
+        title, note = "There is nothing to solve.", str(error)
+    else:
+        optimum = reference_job(problem).wait(0.3)
+        result = None if optimum.error else optimum.latest
+        title, note = _story(scenario, optimum, pin)
+        note = f"{waiting_notice(optimum) or note} {caveats(problem)}"
+    headline(title, note, key="what_if")
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        _pin_buttons(pin, Solved(scenario, optimum.result) if optimum and optimum.result else None)
+        if optimum:
+            stop_or_resume(optimum)
+        st.space("stretch")
+        tool = tool_picker()
+        st.button("Undo", on_click=state.undo, disabled=not state.can_undo(), help="Take back the last edit.")
+    with st.container():
+        show_refusal()
+        slots.show_status(optimum if optimum and optimum.error else None)
+    _maps(scenario, result, bool(optimum and optimum.active), pin, tool)
+    if pin and pin.result.design and result and result.design:
+        _charts(pin.scenario, pin.result.design, scenario, result.design)
+    return optimum
+
+
+def _story(scenario: Scenario, optimum: Job[Result], pin: Solved | None) -> tuple[str, str]:
+    view, settings = state.view(scenario), state.settings()
+    if pin is None:
+        return verdict(view, optimum.latest, optimum.active), f"Pin it. Then {HOW_TO_CHANGE}, and compare."
+    edits = changes(pin.scenario, scenario, settings.unit)
+    if not edits:
+        return "Pinned. Now change something.", f"You can {HOW_TO_CHANGE}."
+    if optimum.result:
+        title = difference(view, pin, Solved(scenario, optimum.result), settings.gap)
+    else:
+        title = "Solving…" if optimum.active else "The changed network is not solved."
+    return title, f"Since the pin: {listed(edits, limit=6)}."
+
+
+def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:
+    st.button(
+        "Pin this result",
+        icon=":material/push_pin:",
+        type="secondary" if pin else "primary",
+        disabled=now is None or now == pin,
+        on_click=st.session_state.update,
+        kwargs={"pinned": now},
+        help="Keep it to compare with, here or after a visit to another page.",
+    )
+    st.button(
+        "Back to the pin",
+        disabled=pin is None or pin.scenario == state.scenario(),
+        on_click=lambda: state.set_scenario(pin.scenario) if pin else None,
+        help="Undo every change made since the pin.",
+    )
+
+
+def _maps(scenario: Scenario, result: Result | None, running: bool, pin: Solved | None, tool: str) -> None:
+    view = state.view(scenario)
+    design, old = result.design if result else None, pin.result.design if pin else None
+    left, right = st.columns(2)
+    with left.container(gap="xsmall"):
+        state_now = verdict(view, result, running) if result or running else ""
+        st.markdown(f"**Now** &nbsp; :gray[{markdown_text(state_now) or '&nbsp;'}]")
+        rival = carried_over(old.links, pin.scenario, scenario) if pin and old else None
+        editable_map(network_figure(view, design, rival), "what_if_now", tool, "The links as they are now")
+    with right.container(gap="xsmall"):
+        if pin is None:
+            st.markdown("**Pinned**")
+            with st.container(border=True, height=MAP_HEIGHT, vertical_alignment="center"):
+                st.caption(
+                    "Nothing is pinned yet. The pinned result will show here.", text_alignment="center"
+                )
+            return
+        old_view = state.view(pin.scenario)
+        st.markdown(f"**Pinned** &nbsp; :gray[{markdown_text(verdict(old_view, pin.result))}]")
+        rival = carried_over(design.links, scenario, pin.scenario) if design else None
+        options = {"group": "explore", "alt": "Links of the pinned design"}
+        mount(network_figure(old_view, old, rival), "what_if_pinned", MAP_HEIGHT, options)
+    st.caption(
+        "Dashed links are in one design only. Optima are seldom unique, so links can change for no gain."
+    )
+
+
+def _charts(before: Scenario, old: Design, after: Scenario, new: Design) -> None:
+    old_scale, view = state.view(before).scale, state.view(after)
+    rates = side_by_side(before.users, old.rates * old_scale, after.users, new.rates * view.scale)
+    loads = side_by_side(before.stations, old.loads * old_scale, after.stations, new.loads * view.scale)
+    panels = (
+        ("rates", "Rate per user", "Rate", rates, "Who gains, and who pays for it."),
+        ("loads", "Backhaul per station", "Backhaul load", loads, "Where the traffic moves."),
+    )
+    for column, (key, title, axis, rows, caption) in zip(st.columns(2), panels, strict=True):
+        with column.container(gap="xsmall"):
+            st.markdown(f"**{title}**")
+            chart(before_and_after_figure(view.unit, rows, axis), f"what_if_{key}", height=260, alt=title)
+            st.caption(caption)

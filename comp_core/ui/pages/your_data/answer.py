@@ -1,0 +1,189 @@
+"""The last step: the optimum, and how the user's design stands beside it."""
+
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from comp_core.files.saved.run import SavedRun
+from comp_core.files.saved.verification import check_run
+from comp_core.model.arrays import Complexes
+from comp_core.model.audit import Violation
+from comp_core.model.result import Result, Status
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.names import method_label
+from comp_core.presentation.verdict import effort, verdict
+from comp_core.presentation.view import NetworkView
+from comp_core.solvers.registry import METHODS
+from comp_core.studies.scoring import FAINT_DB, OWN_METHOD, Score, as_result, score_design
+from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.slots import Job
+from comp_core.ui.jobs.solving import solve_job, waiting_notice
+from comp_core.ui.pages.your_data.network import Network
+from comp_core.ui.pages.your_data.steps import turn_to_design
+from comp_core.ui.session import state
+from comp_core.ui.widgets.exports import export_menu
+from comp_core.ui.widgets.fields import choice, ladder
+from comp_core.ui.widgets.infeasible import show_diagnosis
+from comp_core.ui.widgets.result_view import headline, show_details, show_headline, show_maps
+
+SOLVE, COMPARISON, CHECK, DIAGNOSIS = "data_solve", "data_comparison", "data_check", "data_diagnosis"
+MOST_VIOLATIONS_SHOWN = 12
+_UNITS = {"Mnats/s": "nats", "Mbit/s": "bits"}
+_CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
+
+
+def answer_step(
+    network: Network, beamformers: Complexes | None, details: DeltaGenerator
+) -> list[Job[Any] | None]:
+    """Draws the answer here and its charts in `details`. Returns the jobs that the page must watch."""
+    if network.run:
+        return _saved_run(network, network.run, beamformers, details)
+    settings = state.settings()
+    wanted = (network.problem, settings.gap, settings.time_limit)
+    actions = st.container(horizontal=True, vertical_alignment="center")
+    pressed = actions.button("Solve", type="primary", help="Find the optimum, with its proof.")
+    _options(actions)
+    if pressed:
+        st.session_state["data_wanted"] = wanted
+    if st.session_state.get("data_wanted") != wanted:
+        cancel_solve()
+        return []
+    job = solve_job(SOLVE, network.problem, again=pressed, certificate=True).wait(0.3)
+    rival = _comparison(network, wanted=beamformers is None, again=pressed)
+    if active := [each for each in (job, rival) if each and each.active]:
+        actions.button("Stop", on_click=_stop, args=(active,), help="Keep the best design and bound so far.")
+    slots.show_status(job, rival)
+    if not job.place and (notice := waiting_notice(job)):
+        st.info(notice, icon=":material/hourglass_top:")
+    if job.latest is None:
+        return [job, rival]
+    found = [job.latest, *([rival.result] if rival and rival.result else [])]
+    results, diagnosis = _show(network, found, beamformers, details, running=job.active)
+    if not job.active:
+        with actions:
+            _downloads(
+                SavedRun(network.problem, results, network.scenario, settings.gap, settings.time_limit)
+            )
+    return [job, rival, diagnosis]
+
+
+def cancel_solve() -> None:
+    st.session_state.pop("data_wanted", None)
+    slots.forget(SOLVE)
+    slots.forget(COMPARISON)
+
+
+def _options(actions: DeltaGenerator) -> None:
+    with actions.popover("Options", icon=":material/tune:"):
+        st.selectbox(
+            "Compare with",
+            [name for name, method in METHODS.items() if not method.exact],
+            None,
+            method_label,
+            key="data_comparison_method",
+            persist_state="session",
+            placeholder="No other method",
+            help="A built-in method to set beside the optimum, while you have no design of your own there.",
+        )
+        choice("Rates in", "unit", _UNITS, "A nat is 1.44 bits. Channel files give rates per hertz.")
+        ladder(
+            "Gap", "gap", (1e-4, 1e-3, 0.01, 0.05), lambda gap: f"{100 * gap:g}%", "How close the proof is."
+        )
+        ladder("Time limit", "time_limit", (10, 60, 180, 600), "{:g} s".format, "Then the best so far shows.")
+
+
+def _comparison(network: Network, wanted: bool, again: bool) -> Job[Result] | None:
+    method = st.session_state.get("data_comparison_method")
+    if method is None or not wanted:
+        slots.forget(COMPARISON)
+        return None
+    return solve_job(COMPARISON, network.problem, method, again=again)
+
+
+def _stop(active: list[Job[Result]]) -> None:
+    for job in active:
+        job.stop()
+
+
+def _saved_run(
+    network: Network, run: SavedRun, beamformers: Complexes | None, details: DeltaGenerator
+) -> list[Job[Any] | None]:
+    """A file's word that a design is optimal is not shown until its proof has been checked."""
+    cancel_solve()
+    job = slots.run(CHECK, run, lambda task: check_run(run, task.cancel)).wait(0.3)
+    slots.show_status(job)
+    if job.result is None:
+        if job.active:
+            st.info("Checking the run's designs and proof…", icon=":material/hourglass_top:")
+        return [job]
+    if not job.result.ok:
+        st.error(markdown_text(f"This run does not verify. {job.result}"), icon=":material/error:")
+        return []
+    st.success(markdown_text(f"This run was checked again. {job.result}"), icon=":material/verified:")
+    actions = st.container()
+    results, diagnosis = _show(network, list(run.results), beamformers, details, running=False)
+    with actions:
+        _downloads(SavedRun(run.problem, results, run.scenario, run.gap, run.time_limit))
+    return [diagnosis]
+
+
+def _show(
+    network: Network,
+    results: list[Result],
+    beamformers: Complexes | None,
+    details: DeltaGenerator,
+    running: bool,
+) -> tuple[list[Result], Job[Any] | None]:
+    view, best = network.view, results[0]
+    if beamformers is None:
+        show_headline(view, best, results[1] if len(results) > 1 else None, key="data", running=running)
+        if best.design and all(result.method != OWN_METHOD for result in results):
+            st.button("Score your own beamformers", on_click=turn_to_design, icon=":material/percent:")
+    else:
+        faint_off = st.session_state.get("data_faint", False)
+        score = score_design(network.problem, beamformers, best, off_below_db=FAINT_DB if faint_off else None)
+        note = f"Yours: {view.rate(score.design.objective)}. {verdict(view, best, running)}"
+        headline(str(score), f"{note} {effort(view, best, running)} {best.message}", key="data")
+        _show_audit(view, score, faint_off)
+        others = [result for result in results[1:] if result.method != OWN_METHOD]
+        results = [best, *([as_result(network.problem, score.design)] if score.ok else []), *others]
+    if best.status == Status.INFEASIBLE:
+        return results, show_diagnosis(view, network.problem, DIAGNOSIS)
+    other = results[1] if len(results) > 1 else None
+    show_maps(view, best, other, key="data", height=320 if network.scenario else 280)
+    if not network.scenario:
+        st.caption("Channels have no positions, so this is a diagram: stations below, users above.")
+    with details:
+        show_details(view, network.problem, best, other, key="data")
+    return results, None
+
+
+def _show_audit(view: NetworkView, score: Score, faint_off: bool) -> None:
+    broken = {violation.constraint for violation in score.violations}
+    marks = {True: ":red-badge[:material/close: {}]", False: ":green-badge[:material/check: {}]"}
+    st.markdown(" ".join(marks[name in broken].format(label) for name, label in _CONSTRAINTS.items()))
+    if score.violations:
+        lines = [_named(view, violation) for violation in score.violations[:MOST_VIOLATIONS_SHOWN]]
+        if len(score.violations) > len(lines):
+            lines.append(f"and {len(score.violations) - len(lines)} more")
+        st.error("\n".join(f"- {markdown_text(line)}" for line in lines))
+    for hint in score.hints:
+        st.info(markdown_text(hint), icon=":material/lightbulb:")
+    if faint_off or broken & {"backhaul", "link"}:
+        st.toggle(
+            "Switch off faint links",
+            key="data_faint",
+            persist_state="session",
+            help=f"Zeroes each beamformer that is {-FAINT_DB:.0f} dB or more below its station's budget.",
+        )
+
+
+def _named(view: NetworkView, violation: Violation) -> str:
+    nodes = ((view.stations, violation.station), (view.users, violation.user))
+    return " to ".join(names[index] for names, index in nodes if index is not None) + f": {violation.detail}"
+
+
+def _downloads(run: SavedRun) -> None:
+    options: dict[str, Any] = {"scenario": run.scenario, "gap": run.gap, "time_limit": run.time_limit}
+    export_menu(run.problem, run.results, key="data_export", **options)

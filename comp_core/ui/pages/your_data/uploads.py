@@ -1,0 +1,87 @@
+"""The files that a tab has opened. They outlast a page change, and a bad file replaces nothing."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+from uuid import uuid4
+
+import streamlit as st
+
+from comp_core.files import example
+from comp_core.files.arrays.reader import read_variables
+from comp_core.files.layouts.places import read_places
+from comp_core.files.saved.storage import open_saved
+from comp_core.files.source import ARRAY_KINDS, MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
+from comp_core.presentation.markdown import markdown_text
+
+NETWORK, USERS, DESIGN = "data_network", "data_users", "data_design"
+EXPLORE = "The network on Explore"
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    name: str
+    content: Any
+    """Variables, a table's InputFile, a Scenario, a SavedRun, or None for the network on Explore."""
+    defaults: dict[str, Any] = field(default_factory=dict)
+    """First values for the controls, where the file is one whose layout we know."""
+    token: str = field(default_factory=lambda: uuid4().hex)
+    cache: dict[str, Any] = field(default_factory=dict)
+
+    def widget(self, name: str) -> dict[str, Any]:
+        """Options for a control that belongs to this file: it starts afresh with each new one."""
+        return {"key": f"data_{name}_{self.token}", "persist_state": "session"}
+
+
+def opened(slot: str) -> Opened | None:
+    return st.session_state.get(slot)
+
+
+def put(slot: str, file: Opened | None) -> None:
+    st.session_state[slot] = file
+    st.session_state.pop(f"{slot}_error", None)
+    if slot == NETWORK:
+        put(USERS, None)
+        put(DESIGN, None)
+
+
+def open_example() -> None:
+    variables = read_variables(InputFile(example.NAME, example.example_bytes()))
+    limits = {"stations": 3, "backhaul": "20", "min_sinr": "0"}
+    put(NETWORK, Opened(example.NAME, variables, {"variable": "H", "axes": "matrix", **limits}))
+    put(DESIGN, Opened(example.NAME, variables, {"variable": "W", "axes": "station*antenna,user"}))
+
+
+def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile], Any]) -> None:
+    """The widget is emptied after each file, so that the server does not hold the file twice."""
+    key = f"{slot}_upload_{st.session_state.get(f'{slot}_uploads', 0)}"
+
+    def receive() -> None:
+        if (upload := st.session_state.get(key)) is None:
+            return
+        st.session_state[f"{slot}_uploads"] = st.session_state.get(f"{slot}_uploads", 0) + 1
+        try:
+            with reading(upload) as file:
+                put(slot, Opened(file.name, read(file)))
+        except ValueError as error:
+            st.session_state[f"{slot}_error"] = str(error)
+
+    limit = MAX_FILE_BYTES // MEGABYTE
+    st.file_uploader(
+        label, types, key=key, on_change=receive, max_upload_size=limit, label_visibility="collapsed"
+    )
+    if error := st.session_state.get(f"{slot}_error"):
+        st.error(markdown_text(f"{error} Nothing was changed."), icon=":material/error:")
+
+
+def read_network(file: InputFile) -> Any:
+    if file.kind in ARRAY_KINDS:
+        return read_variables(file)
+    return open_saved(file) if file.kind == "json" else read_table(file)
+
+
+def read_table(file: InputFile, kind: str = "station") -> InputFile:
+    with suppress(ChoiceNeeded):  # The page has controls for these.
+        read_places(file, kind)
+    return file

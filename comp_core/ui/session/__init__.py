@@ -1,0 +1,1 @@
+"""What a tab remembers, and the link that shares it."""

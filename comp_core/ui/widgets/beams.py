@@ -1,0 +1,81 @@
+"""See the beams: one user's stream over the map, for a network in pure line of sight."""
+
+import math
+from dataclasses import replace
+
+import streamlit as st
+
+from comp_core.model.design import Design
+from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
+from comp_core.plots.beams import field_figure, null_depth_figure
+from comp_core.presentation.markdown import markdown_text
+from comp_core.studies.beam_field import BeamField, beam_field
+from comp_core.ui.session import state
+from comp_core.ui.widgets.chart import chart
+
+HEIGHT = 460
+
+
+def show_beams(scenario: Scenario, result: Result | None) -> None:
+    """Draw the beams of `result`, which must have been computed for `scenario`."""
+    if scenario.k_factor != math.inf:
+        st.caption(
+            "With fading, the channel is known only where a user stands. "
+            "With a pure line of sight it is known everywhere, so the beams can be drawn."
+        )
+        st.button(
+            "Switch to pure line of sight",
+            on_click=state.set_scenario,
+            args=(replace(scenario, k_factor=math.inf),),
+            icon=":material/cell_tower:",
+            help="Keep the network, but take away the fading and the shadowing.",
+        )
+    else:
+        _show_stream(scenario, result.design if result else None)
+
+
+@st.fragment
+def _show_stream(scenario: Scenario, design: Design | None) -> None:
+    view = state.view(scenario)
+    name = st.selectbox(
+        "Stream to draw",
+        view.users,
+        key="beam_user",
+        persist_state="session",
+        width=260,
+        help="The user whose signal is drawn.",
+    )
+    if design is None:
+        # As tall as the charts, so that the page does not jump each time a user is dragged.
+        st.container(height=HEIGHT, border=False).caption("The beams appear as soon as there is a design.")
+        return
+    user = view.users.index(name)
+    if not design.beamformers[:, user].any():
+        st.info(f"This design sends nothing to {markdown_text(name)}, so it has no beam.")
+        return
+    field = _field(scenario, design, user)
+    noise = float(scenario.problem().noise[user])
+    over_map, at_users = st.columns((3, 2))
+    with over_map:
+        figure = field_figure(view, field, noise, design.links)
+        chart(figure, "beam_field", height=HEIGHT, alt="Received power of one stream over the map")
+        st.caption(
+            "Bright lobes carry the signal to the star; dark rays are nulls, aimed at the ringed users. "
+            "Filled triangles send this stream. Arrays lie east-west, so each pattern has a mirror image."
+        )
+    with at_users:
+        chart(null_depth_figure(view, field, noise), "beam_nulls", height=HEIGHT, alt="Depth of each null")
+        st.caption(
+            "A long line to the left is a deep null. A null need only reach the noise (dotted), "
+            "and a user with SINR to spare may get none."
+        )
+
+
+def _field(scenario: Scenario, design: Design, user: int) -> BeamField:
+    """Remembered, since the page is drawn again and again while its comparison runs."""
+    known, field = st.session_state.get("beam_field_drawn", (None, None))
+    if known != (scenario, design, user):
+        field = beam_field(scenario, design.beamformers, user)
+        st.session_state["beam_field_drawn"] = (scenario, design, user), field
+    return field

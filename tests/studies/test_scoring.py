@@ -1,0 +1,81 @@
+import io
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from comp_core import Problem, solve
+from comp_core.files import load_beamformers, score_design
+from tests.support import random_problem
+
+PROBLEM = random_problem(2, stations=2, users=3, antennas=4, backhaul=6)
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    return solve(PROBLEM)
+
+
+def npy(array):
+    stream = io.BytesIO()
+    np.save(stream, array)
+    return stream
+
+
+def test_the_share_agrees_with_a_closed_form():
+    problem = Problem([[[3.0, 4.0j]]], power=1, noise=1)
+    score = score_design(problem, [[[1, 0]]], solve(problem, gap=1e-6))
+    assert score.ok and score.share == pytest.approx(np.log(10) / np.log(26), rel=1e-5)
+    assert score.proved_share <= score.share
+    assert str(score) == "Your design reaches 70.7% of the optimum."
+
+
+def test_an_open_gap_gives_a_range(optimum):
+    loose = replace(optimum, status="feasible", upper_bound=2 * optimum.lower_bound)
+    assert "reaches 50.0% to 100.0%" in str(score_design(PROBLEM, optimum.design.beamformers, loose))
+
+
+@pytest.mark.parametrize(
+    ("change", "constraint"),
+    [
+        ({"power": 1e-6}, "power"),
+        ({"backhaul": 1}, "backhaul"),
+        ({"min_sinr": 1e6}, "min_sinr"),
+        ({"allowed_links": np.eye(2, 3)}, "link"),
+    ],
+)
+def test_a_design_that_breaks_a_constraint_has_no_share(optimum, change, constraint):
+    changed = replace(PROBLEM, **change)
+    score = score_design(changed, optimum.design.beamformers, solve(changed))
+    assert {violation.constraint for violation in score.violations} == {constraint}
+    assert not score.ok and score.share is None and "no share" in str(score)
+
+
+def test_a_solvers_rounding_is_charged_until_it_is_switched_off(optimum):
+    beams = optimum.design.beamformers + 1e-9
+    strict = score_design(PROBLEM, beams, optimum)
+    assert not strict.ok and "not exactly zero" in strict.hints[0]
+    assert score_design(PROBLEM, beams, optimum, off_below_db=-120).share == pytest.approx(1)
+
+
+def test_the_wrong_convention_is_pointed_out(optimum):
+    assert "hᴴw" in score_design(PROBLEM, optimum.design.beamformers.conj(), optimum).hints[0]
+
+
+def test_axes_may_go_unnamed_only_where_one_order_fits(optimum):
+    beams = optimum.design.beamformers
+    assert np.array_equal(load_beamformers(npy(beams.transpose(2, 0, 1)), PROBLEM), beams)
+    with pytest.raises(ValueError, match="must be named"):
+        load_beamformers(npy(np.ones((2, 2, 2))), random_problem(0))
+
+
+def test_a_stacked_matrix_is_split_among_the_stations(optimum):
+    beams = optimum.design.beamformers
+    stacked = np.vstack([station.T for station in beams])
+    assert np.array_equal(load_beamformers(npy(stacked), PROBLEM, axes="station*antenna,user"), beams)
+
+
+@pytest.mark.parametrize(("shape", "axes"), [((5, 5), None), ((2, 4, 3), "station,user,antenna")])
+def test_a_wrong_shape_is_named(shape, axes):
+    with pytest.raises(ValueError, match=f"'array'.*{'×'.join(map(str, shape))}.*2×3×4"):
+        load_beamformers(npy(np.ones(shape)), PROBLEM, axes=axes)

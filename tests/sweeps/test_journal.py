@@ -1,0 +1,142 @@
+import csv
+import math
+import re
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comp_core import Scenario
+from comp_core.sweeps.journal import open_journal
+from comp_core.sweeps.plan import solve_case
+from comp_core.sweeps.table import HEADER, decode_rows, encode_rows
+from tests.sweep_rows import every_outcome, made_up, small_sweep
+
+SWEEP = small_sweep()
+ROWS = [replace(row, message='Said "ℓ1", twice') for row in every_outcome()]
+CONTENT = HEADER + encode_rows(SWEEP, ROWS)
+LINES = CONTENT.splitlines(keepends=True)
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "sweep.csv").write_bytes(CONTENT)
+    return tmp_path / "sweep.csv"
+
+
+def resume(path, sweep=SWEEP):
+    """Returns how many rows were there already."""
+    with open_journal(path, sweep) as journal:
+        found, known = len(journal.rows), {row.case: row for row in ROWS}
+        for case in journal.missing():
+            journal.append(known[case])
+    return found
+
+
+def test_a_file_cut_anywhere_resumes_to_the_same_bytes(path):
+    ends = [len(b"".join(LINES[:count])) for count in range(1, len(LINES) + 1)]
+    inside_a_letter = CONTENT.index("ℓ".encode()) + 1
+    for cut in {0, 3, inside_a_letter, *range(0, len(CONTENT), 211), *ends, *(end - 1 for end in ends)}:
+        path.write_bytes(CONTENT[:cut])
+        assert resume(path) == max(CONTENT[:cut].count(b"\n") - 1, 0)
+        assert path.read_bytes() == CONTENT
+
+
+def test_a_deleted_line_is_solved_again(path):
+    path.write_bytes(b"".join(LINES[:3] + LINES[4:]))
+    assert resume(path) == len(ROWS) - 1
+    assert sorted(path.read_bytes().splitlines(keepends=True)) == sorted(LINES)
+
+
+def test_an_editors_byte_order_mark_and_line_ends_do_no_harm(path):
+    path.write_bytes(b"\xef\xbb\xbf" + CONTENT.replace(b"\n", b"\r\n") + b"\r\n")
+    assert resume(path) == len(ROWS)
+
+
+@given(rate=st.floats(0, 1e6), message=st.text('a ,"\n\rℓ'), value=st.floats(0, 1e9) | st.just(math.inf))
+def test_a_row_is_one_line_and_reads_back_exactly(rate, message, value):
+    sweep, row = small_sweep(values=(value,)), made_up(1, "optimal", rate, value=value, message=message)
+    lines = (HEADER + encode_rows(sweep, [row])).splitlines()
+    assert decode_rows(sweep, lines) == [replace(row, message=" ".join(message.split()))]
+
+
+def test_plain_readers_need_no_options(path):
+    frame = pd.read_csv(path)
+    assert frame["lower_bound"].tolist() == [row.lower_bound for row in ROWS]
+    assert frame["upper_bound"].tolist() == [row.upper_bound for row in ROWS]
+    assert frame["sum_rate_mnats"].count() == sum(math.isfinite(row.lower_bound) for row in ROWS)
+    with path.open(encoding="utf-8") as stream:
+        assert [(int(line["draw"]), line["method"], line["status"]) for line in csv.DictReader(stream)] == [
+            (row.case.draw, row.case.method, row.status) for row in ROWS
+        ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"values": (100, 200)}, "values 100, not 100/200"),
+        ({"methods": ("optimal",)}, "methods optimal/sparse_wmmse, not optimal"),
+        ({"draws": 7}, "draws 6, not 7"),
+        ({"gap": 0.01}, "gap 0.001, not 0.01"),
+        ({"time_limit": 5}, "time_limit 60, not 5"),
+        ({"random_users": False}, "random_users yes, not no"),
+        ({"parameter": "power_dbm"}, "parameter backhaul_mnats, not power_dbm"),
+        ({"network": replace(SWEEP.network, seed=1)}, "seed 0, not 1"),
+        ({"network": replace(SWEEP.network, power_dbm=30)}, "power_dbm 46, not 30"),
+        ({"network": SWEEP.network.edit("BS1", x_m=0)}, "stations or users differ"),
+    ],
+)
+def test_other_settings_are_refused_by_name(path, changes, cause):
+    path.write_bytes(CONTENT[:-9])
+    with pytest.raises(ValueError, match=f"other settings.*{cause}"):
+        resume(path, small_sweep(**changes))
+    assert path.read_bytes() == CONTENT[:-9]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"my notes", "not a sweep file"),
+        (b"draw,method\n0,optimal\n", "not a sweep file"),
+        (b"draw,method", "not a sweep file"),
+        (bytes(range(256)), "not a sweep file"),
+        (CONTENT.replace(b",1,parameter=", b",2,parameter="), "version 2, from a newer"),
+        (b"draw,novelty,format_version\n0,1,2\n", "version 2, from a newer"),
+        (CONTENT + LINES[1], "Line 14 repeats"),
+        (b"".join([*LINES[:2], LINES[2][:30], b"\n", *LINES[3:]]), "Line 3 is damaged"),
+        (CONTENT.replace(b",10.0,10.0,", b",ten,10.0,"), "Line 2 is damaged"),
+        (CONTENT.replace(b"\n5,", b"\n55,"), "Line 12 is damaged"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_a_foreign_or_damaged_file_is_left_as_it_is(path, content, cause):
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match=re.escape(cause)):
+        resume(path)
+    assert path.read_bytes() == content
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="The lock is POSIX's.")
+def test_two_sweeps_cannot_share_a_file(path):
+    with open_journal(path, SWEEP), pytest.raises(ValueError, match="Another sweep"):
+        resume(path)
+    assert resume(path) == len(ROWS)
+
+
+def test_the_sample_of_version_1_still_resumes_and_names_the_same_draws():
+    sweep = small_sweep(
+        network=Scenario.paper(3, stations=2, users=2, antennas=2),
+        values=(1, 100, math.inf),
+        methods=("optimal", "nearest"),
+        draws=2,
+    )
+    content = Path(__file__).with_name("sweep-v1.csv").read_bytes()
+    rows = decode_rows(sweep, content.splitlines())
+    assert [row.case for row in rows] == list(sweep.cases())
+    assert HEADER + encode_rows(sweep, rows) == content
+    for row in rows:
+        assert solve_case(sweep, row.case).lower_bound == pytest.approx(row.lower_bound, rel=2e-3)

@@ -1,0 +1,103 @@
+import base64
+import json
+import math
+import random
+import tracemalloc
+import zlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comp_core import Scenario, Station, User
+from comp_core.files.saved.scenario_format import scenario_to_dict
+from comp_core.ui.session.settings import Settings
+from comp_core.ui.session.share_link import MAX_CODE_LENGTH, decode_link, encode_link
+
+VERSION_1_SAMPLE = (
+    "1.eNpdkWFugzAMhe_i39BBRduJO-wEWxW5YIpV4qAkjHYVd5_Dumrav8j2-_Lsd4fQkKBnB_UdOuctRqihcXbM6ToOzpPPnyMZfJ"
+    "IP7ATqMoPRzeRNe7JQV_tNkcEJm0uP02CsYAxQb4silS2LCSxpVNE5S6cglEgiqFNVEko7cxt7Y_svZa8ycRwo4c2o36R6Xh6q1A"
+    "k9tm5mOa_E11S6mA6b6DzUq7ZRILcYSfkyDYNqiFqoD_qIGHUDbbzfQdCSenrDENXT1diH_vZ8_d9pt1YvdFPjyzGDKehF_rI-pq"
+    "JodgF_eeW22OwexLxa1TPxudczb5-ocjkuyWOMulVIUUzCKYi3E8eXoKwzjqsjvXtkS2Zgmwb2Pxem2DtdD9yoTRx0PiWomYWUFX"
+    "Rpv2X5BjW_nKw"
+)
+PAPER = scenario_to_dict(Scenario.paper())
+
+
+def link_holding(content):
+    raw = content if isinstance(content, bytes) else json.dumps(content).encode()
+    return "1." + base64.urlsafe_b64encode(zlib.compress(raw, 9)).decode()
+
+
+def test_a_version_1_link_still_opens():
+    scenario, settings = decode_link(VERSION_1_SAMPLE)
+    assert scenario == Scenario(
+        (Station("Mast", 0, 0, backhaul_mnats=50, key=4),),
+        (User("Åsa", 120.5, -40, weight=2, key=1),),
+        min_sinr_db=-math.inf,
+        seed=7,
+    )
+    assert settings == Settings(unit="Mbit/s", gap=0.01, comparison="fast")
+
+
+@given(st.integers(0, 99), st.floats(-1e8, 1e8), st.text(min_size=1, max_size=30), st.floats(1e-6, 0.5))
+def test_a_link_gives_back_the_same_network_and_problem(seed, x_m, name, gap):
+    scenario = Scenario.paper(seed, backhaul_mnats=math.inf).remove("U2").edit("U1", x_m=x_m, name=f"x{name}")
+    code = encode_link(scenario, Settings(gap=gap))
+    assert decode_link(code) == (scenario, Settings(gap=gap))
+    assert decode_link(code)[0].problem() == scenario.problem()
+
+
+def test_the_largest_network_fits_unless_its_names_are_extreme():
+    scenario = Scenario.paper(stations=32, users=64)
+    assert decode_link(encode_link(scenario, Settings()))[0] == scenario
+    letters = random.Random(0)
+    for user in scenario.users:
+        scenario = scenario.edit(
+            user.name, name="".join(map(chr, letters.sample(range(0x4E00, 0x9FFF), 120)))
+        )
+    with pytest.raises(ValueError, match="too large for a link"):
+        encode_link(scenario, Settings())
+
+
+@given(st.integers(0, len(VERSION_1_SAMPLE) - 3))
+def test_a_link_that_is_cut_short_or_altered_is_refused(place):
+    with pytest.raises(ValueError, match="damaged"):
+        decode_link(VERSION_1_SAMPLE[:place])
+    with pytest.raises(ValueError, match="damaged"):
+        decode_link(VERSION_1_SAMPLE[:place] + VERSION_1_SAMPLE[place + 1 :])
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("2" + VERSION_1_SAMPLE[1:], "newer CoMP Explorer"),
+        ("1." + "A" * MAX_CODE_LENGTH, "too long"),
+        ("1.é", "damaged"),
+        (link_holding(b"\xff\xfe{"), "damaged"),
+        (link_holding(b"[" * 100_000), "damaged"),
+        (link_holding([]), "must be an object"),
+        (link_holding({"scenario": PAPER | {"version": 3}, "settings": {}}), "newer"),
+        (link_holding({"scenario": PAPER | {"antennas": 10**6}, "settings": {}}), "antennas"),
+        (link_holding({"scenario": PAPER | {"users": PAPER["users"] * 20}, "settings": {}}), "limit is 64"),
+        (link_holding({"scenario": PAPER, "settings": {"method": "fast"}}), "method must be one of"),
+        (link_holding({"scenario": PAPER, "settings": {"unit": []}}), "unit must be one of"),
+        (link_holding({"scenario": PAPER, "settings": {"time_limit": 1e9}}), "time_limit"),
+        (link_holding({"scenario": PAPER, "settings": {"gap": math.nan}}), "gap"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_link_names_its_fault(code, words):
+    with pytest.raises(ValueError, match=words):
+        decode_link(code)
+
+
+def test_an_oversized_link_is_refused_without_being_expanded():
+    code = link_holding(b" " * 10_000_000)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="expands past"):
+            decode_link(code)
+        assert tracemalloc.get_traced_memory()[1] < 2_000_000
+    finally:
+        tracemalloc.stop()
