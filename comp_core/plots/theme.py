@@ -22,6 +22,9 @@ _METHOD_STYLES = {
     "fast": ("#1fa37c", "dashdot"),
     "nearest": ("#cc79a7", "dot"),
     "full_cooperation": ("#a39a2e", "longdashdot"),
+    "mrt": ("#8c6d4f", "dot"),
+    "zero_forcing": ("#3aa6b9", "longdash"),
+    "rzf": ("#b8559b", "dashdot"),
     "You": ("#c9503c", "dash"),
     "Your design": ("#c9503c", "dash"),
 }
