@@ -1,7 +1,8 @@
 """The numba flags, set once."""
 
-import hashlib
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -10,12 +11,12 @@ from numba import njit
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from comp_core.solvers.dual.kernel_cache import KernelCache, folder_digest
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-SOURCE_DIGEST = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-).hexdigest()[:16]
-"""Part of every kernel's signature. Numba's cache alone would miss a change to a callee in another file."""
+SOURCE_DIGEST = folder_digest(Path(__file__).parent)
+"""Of this folder, which holds the flags, the intrinsics and the structs that every kernel is built with."""
 
 # The kernels allocate nothing, so they go without reference counts. No fastmath flag may assume away
 # infinities or reorder a sum: the bound relies on both.
@@ -61,7 +62,8 @@ def kernel(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. It is cached on disk with everything that it calls."""
-    try:
-        return cast(Function, njit(cache=True, **_FLAGS)(function))
-    except RuntimeError:  # No folder is writable, so compile on each start.
-        return cast(Function, njit(**_FLAGS)(function))
+    dispatcher: Any = njit(**_FLAGS)(function)
+    sources = SOURCE_DIGEST + folder_digest(Path(inspect.getfile(function)).parent)
+    with suppress(RuntimeError):  # No folder is writable, so compile on each start.
+        dispatcher._cache = KernelCache(function, sources)
+    return cast(Function, dispatcher)
