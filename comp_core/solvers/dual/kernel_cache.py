@@ -85,7 +85,7 @@ class _Files:
 
 
 def _compiled_in(function: Any, code: CodeType, seen: set[object]) -> Iterator[object]:
-    """The code of a kernel and of all that it calls, and the constants that they read, wherever those live."""
+    """The code of a kernel and of all that it calls, and the constants that they read, in any file."""
     yield code.co_code, code.co_names, function.__defaults__
     for constant in code.co_consts:
         yield from _compiled_in(function, constant, seen) if isinstance(constant, CodeType) else [constant]
