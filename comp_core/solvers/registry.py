@@ -48,6 +48,19 @@ METHODS = {
     "full_cooperation": Method(
         "Full cooperation", "Every allowed link is on.", "fixed_links:full_cooperation"
     ),
+    "mrt": Method(
+        "MRT",
+        "Maximum ratio transmission: each beam points at its user, and ignores the others.",
+        "precoders.methods:mrt",
+    ),
+    "zero_forcing": Method(
+        "Zero forcing", "Each beam has a null at every other served user.", "precoders.methods:zero_forcing"
+    ),
+    "rzf": Method(
+        "RZF",
+        "Regularised zero forcing: each beam weighs its interference against the noise.",
+        "precoders.methods:rzf",
+    ),
 }
 
 

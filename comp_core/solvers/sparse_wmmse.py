@@ -14,6 +14,7 @@ from comp_core.model.result import Result, StopReason
 from comp_core.solvers.conic.beams import Beams, affordable_links, usable_links
 from comp_core.solvers.conic.program import MODELLING, Interrupted, Program
 from comp_core.solvers.conic.trimming import achieved_rates, link_powers, offer_trimmed, within_budget
+from comp_core.solvers.precoders.directions import at_full_power, regularised
 from comp_core.solvers.run import Run
 
 QUICK_ENTRIES = 110_000
@@ -145,16 +146,7 @@ def _capacities(problem: Problem, loads: Floats) -> list[Floats]:
 
 def _first_beamformers(problem: Problem, links: Flags) -> Complexes:
     """Regularised zero forcing over each user's links, with equal stream powers."""
-    beamformers = np.zeros_like(problem.channels)
-    for user in np.flatnonzero(links.any(axis=0)):
-        serving = links[:, user]
-        channels = problem.scaled_channels[serving].transpose(1, 0, 2).reshape(problem.n_users, -1)
-        left, gains, right = np.linalg.svd(channels, full_matrices=False)
-        filtered = gains / (gains**2 + problem.n_users / problem.n_stations)
-        beam = right.conj().T @ (filtered * left[user].conj())
-        if beam.any():
-            beamformers[serving, user] = (beam / np.linalg.norm(beam)).reshape(-1, problem.n_antennas)
-    return beamformers / np.sqrt(link_powers(beamformers).sum(axis=1).max())
+    return at_full_power(regularised(problem, links))
 
 
 def _candidate_links(problem: Problem) -> tuple[Flags, str]:

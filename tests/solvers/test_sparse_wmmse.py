@@ -6,6 +6,7 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from benchmarks.reference import load_cases
 from comp_core import Problem, Scenario, solve
@@ -31,6 +32,40 @@ def test_one_user_with_unlimited_backhaul_gets_the_matched_filters_rate():
     problem = random_problem(0, users=1, backhaul=None)
     best = np.log1p(np.sqrt(problem.link_snr).sum() ** 2)
     assert baseline(problem).lower_bound == pytest.approx(best, rel=1e-2)
+
+
+def test_with_no_backhaul_limit_and_no_floor_its_iterates_are_those_of_plain_wmmse(monkeypatch):
+    monkeypatch.setattr(sparse_wmmse, "MAX_ITERATIONS", 6)
+    problem = random_problem(5, stations=1, users=4, antennas=3, backhaul=None, min_sinr=0)
+    h = problem.channels[0]
+    beams = np.linalg.solve(h.conj().T @ h + 4 * np.eye(3), h.conj().T)
+    beams /= 2 * np.linalg.norm(beams, axis=0)
+    expected = []
+    for _ in range(6):
+        signal, total = (h @ beams).diagonal(), 1 + (np.abs(h @ beams) ** 2).sum(axis=1)
+        receiver, weight = signal / total, 1 / (1 - np.abs(signal) ** 2 / total)
+        cost, aim = h.conj().T * (weight * np.abs(receiver) ** 2) @ h, h.conj().T * weight * receiver
+
+        def priced(price, cost=cost, aim=aim):
+            return np.linalg.solve(cost + price * np.eye(3), aim)
+
+        beams = priced(brentq(lambda price: np.linalg.norm(priced(price)) - 1, 1e-9, 1e3))
+        expected.append(audit(problem, [beams.T]).design.objective)
+    found = [point.lower_bound for point in baseline(problem).history[:6]]
+    assert found == pytest.approx(expected, rel=1e-3)
+    assert expected[-1] > 1.02 * expected[0]
+
+
+def test_a_blocked_station_helps_to_cancel_a_stream():
+    result = baseline(Problem([[[10], [10]], [[0], [10]]], power=1, noise=1))
+    assert result.design.links[1, 0]
+    assert result.value > 7.8  # Without that link the optimum is 5.994.
+
+
+def test_on_blocked_channels_it_gets_most_of_the_optimum_and_never_more():
+    shares = [baseline(case.problem).value / case.optimum[1] for case in load_cases("blocked")[::3]]
+    assert max(shares) <= 1 + 1e-5
+    assert np.mean(shares) > 0.8
 
 
 def test_weights_move_the_water_level():

@@ -21,6 +21,7 @@ DEFAULT_VALUES = {
     "power_dbm": "20, 30, 40, 50",
     "min_sinr_db": "-5, 0, 5, 10",
 }
+DEFAULT_METHODS = ("optimal", "sparse_wmmse", "fast", "nearest", "full_cooperation")
 SOURCES = ("The paper's, with random users", "The network from Explore")
 
 
@@ -50,7 +51,7 @@ def sweep_form() -> Sweep:
         "Methods",
         list(METHODS),
         selection_mode="multi",
-        default=[method for method in METHODS if method != "dbrb"],
+        default=DEFAULT_METHODS,
         format_func=method_label,
         wrap=True,
         **kept("methods", "All see the same draws. DBRB hits the time limit at the paper's size."),

@@ -1,0 +1,1 @@
+"""The textbook linear precoders: directions from a formula, then a rule for links and powers."""

@@ -1,0 +1,87 @@
+"""Each user's beam of unit power over its own links, in units where noise and power budgets are 1.
+
+A user with no link takes no part: it gets no beam, and no beam avoids it.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from comp_core.model.arrays import Complexes, Flags
+from comp_core.model.problem import Problem
+from comp_core.solvers.conic.trimming import achieved_rates, link_powers
+
+ROUNDING = 1e-12
+"""An amplitude this far under its neighbours is the rounding error of a zero."""
+LEAK = 1e-6
+"""The amplitude, relative to its signal, that a beam may leave at a user whom it nulls."""
+
+
+def matched(problem: Problem, links: Flags) -> Complexes:
+    """Hᴴ"""
+    return _beams(problem, links, lambda channels: channels.conj().T)
+
+
+def regularised(problem: Problem, links: Flags) -> Complexes:
+    """Hᴴ (H Hᴴ + α I)⁻¹, where α is the users' total noise over the stations' total power."""
+    alpha = links.any(axis=0).sum() / max(links.any(axis=1).sum(), 1)
+
+    def inverse(channels: Complexes) -> Complexes:
+        left, gains, right = np.linalg.svd(channels, full_matrices=False)
+        return (right.conj().T * (gains / (gains**2 + alpha))) @ left.conj().T
+
+    return _beams(problem, links, inverse)
+
+
+def nulling(problem: Problem, links: Flags) -> Complexes:
+    """Hᴴ (H Hᴴ)⁻¹. If the antennas cannot separate all the users, it serves a greedy choice of them."""
+    wanted = links.any(axis=0)
+    beams = _beams(problem, links, _exact_inverse)
+    if beams.any(axis=(0, 2))[wanted].all():
+        return beams
+
+    def sum_rate(users: Flags) -> float:
+        """With equal powers; -inf if they cannot be separated."""
+        beams = _beams(problem, links & users, _exact_inverse)
+        if not beams.any(axis=(0, 2))[users].all():
+            return -np.inf
+        return float(problem.weights @ achieved_rates(problem, at_full_power(beams)))
+
+    chosen = wanted & (problem.min_sinr > 0)
+    best = sum_rate(chosen)
+    while best > -np.inf:
+        larger = [chosen | (np.arange(problem.n_users) == user) for user in np.flatnonzero(wanted & ~chosen)]
+        rates = [sum_rate(users) for users in larger]
+        if max(rates, default=-np.inf) <= best:
+            break
+        chosen, best = larger[np.argmax(rates)], max(rates)
+    return _beams(problem, links & chosen, _exact_inverse)
+
+
+def at_full_power(beams: Complexes) -> Complexes:
+    """Scaled together, which keeps their nulls, until the busiest station spends its budget."""
+    return beams / np.sqrt(link_powers(beams).sum(axis=1).max() or 1.0)
+
+
+def _exact_inverse(channels: Complexes) -> Complexes:
+    """A column is zero where no beam reaches that user alone."""
+    # Rows of one length keep the digits of a weak user, and change no direction.
+    lengths = np.linalg.norm(channels, axis=1, keepdims=True)
+    rows = channels / np.where(lengths > 0, lengths, 1.0)
+    inverse = np.linalg.pinv(rows, rtol=ROUNDING)
+    return inverse * (np.abs(rows @ inverse - np.eye(len(rows))).max(axis=0) <= LEAK)
+
+
+def _beams(problem: Problem, links: Flags, precoder: Callable[[Complexes], Complexes]) -> Complexes:
+    """`precoder` turns one cluster's channels `[user, antenna]` into its beams `[antenna, user]`."""
+    served = np.flatnonzero(links.any(axis=0))
+    beams = np.zeros_like(problem.channels)
+    for cluster in map(np.array, set(map(tuple, links.T[served]))):
+        channels = np.hstack(list(problem.scaled_channels[cluster][:, served]))
+        columns = precoder(channels) * channels.any(axis=1)
+        for place in np.flatnonzero((links.T[served] == cluster).all(axis=1)):
+            beams[cluster, served[place]] = columns[:, place].reshape(-1, problem.n_antennas)
+    powers = link_powers(beams)
+    totals = powers.sum(axis=0)
+    beams[powers <= ROUNDING**2 * totals] = 0  # Or the backhaul would be charged for that link.
+    return beams / np.sqrt(np.where(totals > 0, totals, 1.0))[:, None]
