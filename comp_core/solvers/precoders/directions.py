@@ -37,13 +37,13 @@ def nulling(problem: Problem, links: Flags) -> Complexes:
     """Hᴴ (H Hᴴ)⁻¹. If the antennas cannot separate all the users, it serves a greedy choice of them."""
     wanted = links.any(axis=0)
     beams = _beams(problem, links, _exact_inverse)
-    if beams.any(axis=(0, 2))[wanted].all():
+    if link_powers(beams).sum(axis=0)[wanted].all():
         return beams
 
     def sum_rate(users: Flags) -> float:
         """With equal powers; -inf if they cannot be separated."""
         beams = _beams(problem, links & users, _exact_inverse)
-        if not beams.any(axis=(0, 2))[users].all():
+        if not link_powers(beams).sum(axis=0)[users].all():
             return -np.inf
         return float(problem.weights @ achieved_rates(problem, at_full_power(beams)))
 
