@@ -7,6 +7,7 @@ from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.reference import reference_job
 from comp_core.ui.pages.what_if.pinning import show_comparison
 from comp_core.ui.pages.what_if.upgrades import show_upgrades
+from comp_core.ui.pages.what_if.waiting import show_waiting
 from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.network_choice import pick_network, require_problem
@@ -40,4 +41,5 @@ if question == COMPARE:
 else:
     problem, view = require_problem(network)
     optimum = reference_job(problem).wait(0.3)
-    slots.watch(optimum, show_upgrades(view, problem, optimum), every=1.0)
+    show_waiting(view, optimum)
+    slots.watch(optimum, show_upgrades(view, problem, optimum.result) if optimum.result else None, every=1.0)

@@ -12,29 +12,56 @@ from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
 
 BEST_COLOUR = "#1fa37c"
+LOSS_COLOUR = "#c9503c"
 
 
 def gains_figure(view: NetworkView, rows: Sequence[tuple[str, Gain, int | None]]) -> go.Figure:
     """A bar for each label, gain and rank. The whisker spans all that the true gain may be."""
     ranks = [rank for *_, rank in rows]
-    gains = [gain for _, gain, _ in rows]
     places = ["–" if rank is None else f"{rank}{'=' if ranks.count(rank) > 1 else '.'}" for rank in ranks]
+    ranked = [
+        (f"{place} {label}", gain, rank == 1) for place, (label, gain, rank) in zip(places, rows, strict=True)
+    ]
+    return changes_figure(view, ranked)
+
+
+def changes_figure(
+    view: NetworkView, rows: Sequence[tuple[str, Gain, bool]], *, losses: bool = False
+) -> go.Figure:
+    """The same with no ranks: each row says whether it stands out. With `losses`, a loss points right."""
+    shown = [-gain if losses else gain for _, gain, _ in rows]
+    verb, colour = ("Loses", LOSS_COLOUR) if losses else ("Gains", BEST_COLOUR)
+
+    def length(amount: float) -> float:
+        return amount * view.value_scale if math.isfinite(amount) else 0.0
+
     bars = {
-        "x": [gain.found * view.scale for gain in gains],
-        "marker": {"color": [translucent(BEST_COLOUR if rank == 1 else MUTED, 0.7) for rank in ranks]},
+        "x": [length(gain.found) for gain in shown],
+        "marker": {"color": [translucent(colour if marked else MUTED, 0.7) for *_, marked in rows]},
         "error_x": {
-            "array": [(gain.high - gain.found) * view.scale if gain.high < math.inf else 0 for gain in gains],
-            "arrayminus": [(gain.found - gain.low) * view.scale for gain in gains],
+            "array": [length(gain.high - gain.found) for gain in shown],
+            "arrayminus": [length(gain.found - gain.low) for gain in shown],
             "color": INK,
             "thickness": 1.5,
         },
+        "text": [_unbounded(gain) for _, gain, _ in rows],
+        "textposition": "outside",
+        "cliponaxis": False,
         "hovertext": [
-            f"{plotly_text(label)}<br>Gains between {view.rate(gain.low)} and {view.rate(gain.high)}"
-            for label, gain, _ in rows
+            f"{plotly_text(label)}<br>{_unbounded(gain) or f'{verb} {each.span(view)}'}"
+            for (label, gain, _), each in zip(rows, shown, strict=True)
         ],
     }
-    labels = [f"{place} {plotly_text(label, 44)}" for place, (label, *_) in zip(places, rows, strict=True)]
-    return _rows_figure(bars, labels, {"title": {"text": f"Gain in sum rate ({view.unit})"}})
+    nouns = ("Saving", "Rise") if view.goal.minimised else ("Gain", "Loss")
+    title = f"{nouns[losses]} in {view.quantity} ({view.value_unit})"
+    return rows_figure(bars, [plotly_text(label, 48) for label, *_ in rows], {"title": {"text": title}})
+
+
+def _unbounded(gain: Gain) -> str:
+    """What stands in for a bar with no end."""
+    if math.isfinite(gain.found):
+        return ""
+    return "a design is found" if gain.found > 0 else "infeasible" if gain.proved else "no design found"
 
 
 def shares_figure(view: NetworkView, values: Mapping[str, float | None], best: float) -> go.Figure:
@@ -57,7 +84,7 @@ def shares_figure(view: NetworkView, values: Mapping[str, float | None], best: f
         "hoverinfo": "skip",
     }
     axis = {"range": [0, max(100, *shares)], "ticksuffix": "%"}
-    return _rows_figure(bars, [plotly_text(method_label(name)) for name in values], axis)
+    return rows_figure(bars, [plotly_text(method_label(name)) for name in values], axis)
 
 
 def before_and_after_figure(
@@ -82,7 +109,8 @@ def before_and_after_figure(
     return figure(traces, xaxis=ticks | {"showgrid": False}, yaxis={"title": {"text": f"{title} ({unit})"}})
 
 
-def _rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any]) -> go.Figure:
+def rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any]) -> go.Figure:
+    """A level bar for each label, from the top down."""
     rows = list(range(len(labels)))
     return figure(
         [{"type": "bar", "orientation": "h", "y": rows, "width": 0.7, "hoverinfo": "text"} | bars],
@@ -97,3 +125,7 @@ def _rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any])
         },
         margin={"l": 8, "r": 16, "t": 8, "b": 8},
     )
+
+
+def value_title(view: NetworkView) -> str:
+    return f"{view.quantity.capitalize()} ({view.value_unit})"

@@ -4,12 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
+from comp_core.presentation.numbers import number
+from comp_core.presentation.view import NetworkView
 
 
 @dataclass(frozen=True)
 class Gain:
-    """How much higher one optimum is than another, in nats/s/Hz. An infeasible problem counts as 0."""
+    """How much better one optimum is than another, in the objective's unit. Fewer watts are a gain too.
+
+    An infeasible problem counts as delivering nothing, or as needing infinite power.
+    """
 
     found: float
     """The difference between the two designs."""
@@ -21,15 +26,28 @@ class Gain:
         """Whether the sign is certain, and the difference larger than the gap."""
         return self.low > 0 or self.high < 0
 
+    def __neg__(self) -> "Gain":
+        return Gain(-self.found, -self.high, -self.low)
 
-def gain(before: Result, after: Result, gap: float, bandwidth_ratio: float = 1.0) -> Gain:
-    """Bounds on `after`'s optimum minus `before`'s, each taken to be no sharper than `gap`.
+    def span(self, view: NetworkView) -> str:
+        """Such as "between 11.8 and 12.7 Mnats/s", rounded outwards."""
+        if self.high == math.inf:
+            return f"at least {view.value(self.low, -1, 3)}" if self.low > -math.inf else "an unknown amount"
+        if self.low == -math.inf:
+            return f"at most {view.value(self.high, 1, 3)}"
+        return f"between {number(self.low * view.value_scale, -1, 3)} and {view.value(self.high, 1, 3)}"
 
-    `bandwidth_ratio` is `before`'s bandwidth over `after`'s, so that the gain is per hertz of `after`'s.
+
+def gain(before: Result, after: Result, gap: float, scale_ratio: float = 1.0) -> Gain:
+    """Bounds on how much better `after`'s optimum is than `before`'s, each no sharper than `gap`.
+
+    `scale_ratio` turns `before`'s values into `after`'s unit, where their bandwidths differ.
     """
-    old_low, old_high = (bound * bandwidth_ratio for bound in _bracket(before, gap))
-    new_low, new_high = _bracket(after, gap)
-    return Gain(new_low - old_low, new_low - old_high, new_high - old_low)
+    if before.goal != after.goal:
+        raise ValueError(f"The {before.goal.quantity} cannot be compared with the {after.goal.quantity}.")
+    old_low, old_high = (score * scale_ratio for score in _scores(before, gap))
+    new_low, new_high = _scores(after, gap)
+    return Gain(_minus(new_low, old_low), _minus(new_low, old_high), _minus(new_high, old_low))
 
 
 def gain_from_easing(before: Result, after: Result, gap: float) -> Gain:
@@ -59,8 +77,14 @@ def ranks(gains: Sequence[Gain]) -> list[int | None]:
     return [places.get(index) for index in range(len(gains))]
 
 
-def _bracket(result: Result, gap: float) -> tuple[float, float]:
-    if result.status == Status.INFEASIBLE:
-        return 0.0, 0.0
-    low = max(result.lower_bound, 0.0)
-    return low, max(result.upper_bound, low * (1 + gap))
+def _scores(result: Result, gap: float) -> tuple[float, float]:
+    """The range of the optimum, signed so that higher is better."""
+    if result.goal.minimised:
+        return -result.value, -max(min(result.bound, result.value / (1 + gap)), 0.0)
+    low = max(result.value, 0.0)
+    return low, max(result.bound, low * (1 + gap))
+
+
+def _minus(score: float, other: float) -> float:
+    """Two infeasible problems differ by nothing."""
+    return 0.0 if score == other else score - other

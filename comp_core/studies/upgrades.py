@@ -1,7 +1,7 @@
 """Which upgrade pays most: solve again with more backhaul, or more power, at each station in turn."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,9 +10,9 @@ import numpy as np
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.model.units import from_db
-from comp_core.solvers.api import solve
-from comp_core.solvers.run import CancelFlag
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain, gain_from_easing, ranks
+from comp_core.studies.trials import Trials
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,12 @@ class Upgrade:
     def applied_to(self, problem: Problem) -> Problem:
         here = np.arange(problem.n_stations) == self.station
         if self.resource == "backhaul":
-            return replace(problem, backhaul=problem.backhaul + self.amount * here)
+            return replace(problem, backhaul=problem.backhaul + np.where(here, self.amount, 0))
         return replace(problem, power=problem.power * np.where(here, from_db(self.amount), 1))
+
+    def label(self, view: NetworkView) -> str:
+        amount = view.rate(self.amount) if self.resource == "backhaul" else f"{self.amount:g} dB"
+        return f"{view.stations[self.station]} {self.resource} {'+' * math.isfinite(self.amount)}{amount}"
 
 
 @dataclass(frozen=True)
@@ -59,30 +63,22 @@ def candidate_upgrades(problem: Problem, backhaul: float, power_db: float) -> li
     ]
 
 
+def backhaul_step(problem: Problem, scale: float) -> float:
+    """About a quarter of a typical station's backhaul, and a round number once it is times `scale`."""
+    limited = problem.backhaul[np.isfinite(problem.backhaul) & (problem.backhaul > 0)]
+    return float(f"{(np.median(limited) / 4 if len(limited) else 5) * scale:.1g}") / scale
+
+
 def rank_upgrades(
-    problem: Problem,
-    base: Result,
-    upgrades: Sequence[Upgrade],
-    *,
-    gap: float,
-    time_limit: float,
-    progress: Callable[[Ranking], object] | None = None,
-    cancel: CancelFlag | None = None,
-) -> Ranking:
-    """Compare each upgrade's optimum with `base`, the result for `problem`. They share `time_limit`."""
+    problem: Problem, base: Result, upgrades: Sequence[Upgrade], trials: Trials
+) -> Iterator[Ranking]:
+    """Compare each upgrade's optimum with `base`, the result for `problem`."""
+    trials.expected = len(upgrades)
     tried: list[tuple[Upgrade, Status, Gain]] = []
-    ranking = Ranking((), len(upgrades))
     for upgrade in upgrades:
-        result = solve(
-            upgrade.applied_to(problem), gap=gap, time_limit=time_limit / len(upgrades), cancel=cancel
-        )
-        if cancel is not None and cancel.is_set():
-            break
-        tried.append((upgrade, result.status, gain_from_easing(base, result, gap)))
+        result = trials.solve(upgrade.applied_to(problem))
+        tried.append((upgrade, result.status, gain_from_easing(base, result, trials.gap)))
         places = ranks([change for *_, change in tried])
         outcomes = [Outcome(*trial, place) for trial, place in zip(tried, places, strict=True)]
         # The sort is stable and ignores the gains, so that the order within a tie suggests nothing.
-        ranking = Ranking(tuple(sorted(outcomes, key=lambda each: each.rank or math.inf)), len(upgrades))
-        if progress:
-            progress(ranking)
-    return ranking
+        yield Ranking(tuple(sorted(outcomes, key=lambda each: each.rank or math.inf)), len(upgrades))

@@ -30,7 +30,7 @@ def test_infeasible_counts_as_nothing_and_unknown_as_anything():
 
 
 def test_the_same_rate_per_hertz_on_twice_the_band_is_a_gain():
-    assert gain(bounded(10, 10), bounded(10, 10), 1e-3, bandwidth_ratio=0.5).found == pytest.approx(5)
+    assert gain(bounded(10, 10), bounded(10, 10), 1e-3, scale_ratio=0.5).found == pytest.approx(5)
 
 
 @pytest.mark.parametrize(

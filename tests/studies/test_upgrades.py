@@ -1,10 +1,10 @@
 import math
-import threading
 
 import numpy as np
 import pytest
 
 from comp_core import Problem, solve
+from comp_core.studies.trials import Trials
 from comp_core.studies.upgrades import Upgrade, candidate_upgrades, rank_upgrades
 
 
@@ -14,9 +14,9 @@ def two_cells(snr, backhaul, **changes):
     return Problem(channels, power=1, noise=1, backhaul=backhaul, **changes)
 
 
-def study(problem, **options):
+def study(problem):
     upgrades = candidate_upgrades(problem, backhaul=1.0, power_db=3.0)
-    return rank_upgrades(problem, solve(problem), upgrades, gap=1e-3, time_limit=600, **options)
+    return list(rank_upgrades(problem, solve(problem), upgrades, Trials(seconds=600)))[-1]
 
 
 def test_each_range_holds_the_true_gain_and_the_order_follows():
@@ -48,8 +48,8 @@ def test_unlimited_backhaul_is_not_upgraded():
     assert [each.station for each in upgrades if each.resource == "backhaul"] == [1]
 
 
-def test_a_stop_keeps_what_was_finished():
-    cancel = threading.Event()
-    ranking = study(two_cells([1000, 10], backhaul=[2, 9]), cancel=cancel, progress=lambda _: cancel.set())
+def test_each_step_tells_what_is_finished():
+    problem = two_cells([1000, 10], backhaul=[2, 9])
+    ranking = next(rank_upgrades(problem, solve(problem), candidate_upgrades(problem, 1.0, 3.0), Trials()))
     assert (len(ranking.outcomes), ranking.planned) == (1, 4)
     assert ranking.outcomes[0].gain.found == pytest.approx(1, abs=0.02)

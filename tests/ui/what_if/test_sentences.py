@@ -17,12 +17,12 @@ BASE = bounded(10, 10.01)
 @pytest.mark.parametrize(
     ("before", "after", "expected"),
     [
-        (BASE, bounded(12, 12.01), "The optimum rises by 20 Mnats/s (20.0%)."),
-        (BASE, bounded(9, 9), "The optimum falls by 10 Mnats/s (10.0%)."),
+        (BASE, bounded(12, 12.01), "The sum rate rises by 20 Mnats/s (20.0%)."),
+        (BASE, bounded(9, 9), "The sum rate falls by 10 Mnats/s (10.0%)."),
         (BASE, bounded(10.005, 10.005), "No difference beyond the gap."),
         (BASE, bounded(9, 15, Status.FEASIBLE), "Too close to call: the bounds overlap."),
-        (BASE, bounded(12.01, 15, Status.FEASIBLE), "The optimum rises by at least 20 Mnats/s."),
-        (bounded(0, 0), BASE, "The optimum rises by 100 Mnats/s."),
+        (BASE, bounded(12.01, 15, Status.FEASIBLE), "The sum rate rises by at least 20 Mnats/s."),
+        (bounded(0, 0), BASE, "The sum rate rises by 100 Mnats/s."),
         (BASE, INFEASIBLE, "The change makes the network infeasible."),
         (INFEASIBLE, BASE, "The change makes the network feasible, at 100 Mnats/s."),
         (INFEASIBLE, INFEASIBLE, "Still infeasible."),
@@ -38,16 +38,21 @@ def test_a_change_of_bandwidth_is_compared_in_rates_not_per_hertz():
     said = difference(
         NetworkView.of_scenario(wider), Solved(SCENARIO, BASE), Solved(wider, bounded(8, 8)), 1e-3
     )
-    assert said == "The optimum rises by 60 Mnats/s (60.0%)."
+    assert said == "The sum rate rises by 60 Mnats/s (60.0%)."
 
 
 @pytest.mark.parametrize(
     ("base", "ranks", "title", "note"),
     [
-        (BASE, [1, 2], "BS1 power +3 dB pays most: it gains 10 Mnats/s.", ""),
+        (BASE, [1, 2], "BS1 power +3 dB pays most: it raises the sum rate by 10 Mnats/s.", ""),
         (BASE, [1, 1], "Too close to call: BS1 power and BS2 power.", "cannot be told apart"),
         (BASE, [None, None], "No upgrade is proved to gain more than the gap.", ""),
-        (BASE, [1], "BS1 power +3 dB pays most so far: it gains 10 Mnats/s.", "Stopped after 1 of 2"),
+        (
+            BASE,
+            [1],
+            "BS1 power +3 dB pays most so far: it raises the sum rate by 10 Mnats/s.",
+            "Stopped after 1 of 2",
+        ),
         (INFEASIBLE, [None, None], "No upgrade tried gave a feasible design.", "infeasible as it stands"),
     ],
 )

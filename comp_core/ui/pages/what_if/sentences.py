@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
+from comp_core.presentation.numbers import share_text
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.studies.gains import gain
-from comp_core.studies.upgrades import Ranking, Upgrade
+from comp_core.studies.upgrades import Ranking
+from comp_core.ui.widgets.questions.sentences import effect
 
 
 @dataclass(frozen=True)
@@ -17,29 +21,41 @@ class Solved:
 
 
 def difference(view: NetworkView, pin: Solved, now: Solved, gap: float) -> str:
-    """The change in the optimum, in one sentence."""
+    """The change in the optimum, in one sentence. `view` is of the network as it is now."""
     before, after = pin.result, now.result
     if Status.UNKNOWN in (before.status, after.status):
         return "No comparison: one solve found no design, and ruled none out."
     if after.status == Status.INFEASIBLE:
         return "Still infeasible." if before.design is None else "The change makes the network infeasible."
     if before.design is None:
-        return f"The change makes the network feasible, at {view.rate(after.lower_bound)}."
-    ratio = pin.scenario.bandwidth_mhz / now.scenario.bandwidth_mhz
+        return f"The change makes the network feasible, at {view.value(after.value)}."
+    old_view = NetworkView.of_scenario(pin.scenario, view.unit)
+    if before.goal != after.goal:
+        assert after.design is not None
+        weights = np.array([user.weight for user in pin.scenario.users])
+        rates = before.design.rates * old_view.scale / view.scale
+        old = view.value(after.goal.value(weights, rates, before.design.watts))
+        # Watts that were counted in another way say nothing.
+        if view.goal.dimension != "rate" and not _same_watts(pin.scenario, now.scenario):
+            return f"The goals differ: {old_view.quantity} then, and {view.quantity} now."
+        return f"The goals differ. The {view.quantity} is {view.value(after.value)} now, and was {old}."
+    ratio = old_view.value_scale / view.value_scale
     change = gain(before, after, gap, ratio)
     both_optimal = before.status == after.status == Status.OPTIMAL
     if not change.proved:
         return "No difference beyond the gap." if both_optimal else "Too close to call: the bounds overlap."
-    opening = f"The optimum {'rises' if change.found > 0 else 'falls'} by"
+    opening = f"The {view.quantity} {'rises' if (change.found > 0) != view.goal.minimised else 'falls'} by"
     if not both_optimal:
-        return f"{opening} at least {view.rate(min(abs(change.low), abs(change.high)))}."
-    share = f" ({abs(change.found) / (before.lower_bound * ratio):.1%})" if before.lower_bound > 0 else ""
-    return f"{opening} {view.rate(abs(change.found))}{share}."
+        return f"{opening} at least {view.value(min(abs(change.low), abs(change.high)), -1)}."
+    share = f" ({share_text(abs(change.found) / (before.value * ratio))})" if before.value > 0 else ""
+    return f"{opening} {view.value(abs(change.found))}{share}."
 
 
-def upgrade_label(view: NetworkView, upgrade: Upgrade) -> str:
-    amount = view.rate(upgrade.amount) if upgrade.resource == "backhaul" else f"{upgrade.amount:g} dB"
-    return f"{view.stations[upgrade.station]} {upgrade.resource} +{amount}"
+def _same_watts(before: Scenario, after: Scenario) -> bool:
+    models = [
+        {station.consumption or each.consumption for station in each.stations} for each in (before, after)
+    ]
+    return models[0] == models[1]
 
 
 def upgrade_verdict(view: NetworkView, base: Result, ranking: Ranking) -> tuple[str, str]:
@@ -49,7 +65,8 @@ def upgrade_verdict(view: NetworkView, base: Result, ranking: Ranking) -> tuple[
     if len(leaders) == 1:
         (winner,) = leaders
         claim = "pays most" if complete else "pays most so far"
-        title = f"{upgrade_label(view, winner.upgrade)} {claim}: it gains {view.rate(winner.gain.found)}."
+        outcome = effect(view, winner.gain, base.proved and winner.status == Status.OPTIMAL)
+        title = f"{winner.upgrade.label(view)} {claim}: it {outcome}."
     elif len(leaders) > 1:
         names = [f"{view.stations[each.upgrade.station]} {each.upgrade.resource}" for each in leaders]
         title = f"Too close to call: {listed(names, limit=4)}."
@@ -63,5 +80,5 @@ def upgrade_verdict(view: NetworkView, base: Result, ranking: Ranking) -> tuple[
     if {base.status, *(each.status for each in ranking.outcomes)} & {Status.FEASIBLE, Status.UNKNOWN}:
         notes.append("Some solves ended before their gap closed. A longer time limit narrows the whiskers.")
     if base.status == Status.INFEASIBLE:
-        notes.append("The network is infeasible as it stands, so a gain is the whole sum rate.")
+        notes.append("The network is infeasible as it stands, so a gain is measured from having no service.")
     return title, " ".join(notes)

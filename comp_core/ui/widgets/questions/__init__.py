@@ -1,0 +1,1 @@
+"""Panels that answer a question by solving the network again and again."""
