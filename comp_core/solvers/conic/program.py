@@ -1,23 +1,21 @@
 """A cone program that cvxpy compiles once and Clarabel solves for many parameter values."""
 
 import math
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import clarabel
 import cvxpy as cp
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from comp_core.model.arrays import Floats, Integers
+from comp_core.model.arrays import Floats
 from comp_core.model.result import StopReason
+from comp_core.solvers.conic.standard_form import MODELLING, Constraints, StandardForm
 from comp_core.solvers.run import Run
 
-MODELLING = threading.Lock()
-"""Held while expressions are built or compiled: cvxpy numbers them from one unguarded counter."""
+__all__ = ["MODELLING", "Answer", "Interrupted", "Program", "stop_if_interrupted"]
 
 SLOW_ABOVE_ENTRIES = 20_000
 SUPERNODAL_ABOVE_ENTRIES = 100_000
@@ -36,90 +34,6 @@ class Interrupted(Exception):
 def stop_if_interrupted(run: Run) -> None:
     if reason := run.interruption():
         raise Interrupted(reason)
-
-
-class Constraints(NamedTuple):
-    """`offset - matrix @ x` is zero in its first rows, then non-negative, then in second-order cones."""
-
-    matrix: sparse.csc_array
-    offset: Floats
-    equalities: int
-    inequalities: int
-    cone_sizes: Integers
-
-    def cones(self) -> list[Any]:
-        return [
-            clarabel.ZeroConeT(self.equalities),
-            clarabel.NonnegativeConeT(self.inequalities),
-            *map(clarabel.SecondOrderConeT, self.cone_sizes.tolist()),
-        ]
-
-    def inside_cones(self, dual: Floats) -> Floats:
-        """The multipliers, raised where rounding left them outside their cones."""
-        inside = dual.copy()
-        first = self.equalities + self.inequalities
-        inside[self.equalities : first] = np.maximum(inside[self.equalities : first], 0.0)
-        heads = first + np.cumsum(self.cone_sizes) - self.cone_sizes
-        squares = inside**2
-        squares[heads] = 0.0
-        inside[heads] = np.maximum(inside[heads], np.sqrt(np.add.reduceat(squares, heads)))
-        return inside
-
-
-class StandardForm:
-    """Minimise `x @ quadratic @ x / 2 + cost @ x` under `Constraints`.
-
-    cvxpy compiles the constraints to a linear map from the parameters to their matrix and offset. This
-    applies that map directly, as `Problem.solve` spends longer repacking it than Clarabel does solving.
-    """
-
-    def __init__(self, problem: cp.Problem) -> None:
-        for parameter in problem.parameters():
-            parameter.value = np.ones(parameter.shape)
-        data = problem.get_problem_data(cp.CLARABEL, enforce_dpp=True, canon_backend="COO")[0]
-        compiled = data[cp.settings.PARAM_PROB]
-        height, width = data["A"].shape
-        self.cost = data["c"]
-        self.quadratic = sparse.triu(data.get("P", sparse.csc_array((width, width))), format="csc")
-        self._variable_starts, self._parameter_starts = compiled.var_id_to_col, compiled.param_id_to_col
-
-        # The tensor's rows are the entries of [-matrix, offset] by columns. Its last column is constant.
-        tensor = sparse.coo_array(compiled.A)
-        places, entries = np.unique(tensor.row, return_inverse=True)
-        self._map = sparse.csr_array((tensor.data, (entries, tensor.col)), (len(places), tensor.shape[1]))
-        self._columns, self._rows = np.divmod(places, height)
-
-        dims = data["dims"]
-        self._linear_rows = (dims.zero, dims.nonneg)
-        self._cone_heads = sum(self._linear_rows) + np.cumsum([0, *dims.soc[:-1]])
-        self._essential_rows = np.arange(height) < sum(self._linear_rows)
-        self._essential_rows[self._cone_heads] = self._essential_rows[self._cone_heads + 1] = True
-
-    def columns(self, variable: cp.Variable) -> slice:
-        start = self._variable_starts[variable.id]
-        return slice(start, start + variable.size)
-
-    def constraints(self, values: Mapping[cp.Parameter, ArrayLike], scale: Floats) -> Constraints:
-        """For these vectors of parameters, with each column of the matrix multiplied by its `scale`.
-
-        Zeros are left out, with the cones' rows that hold nothing else, so a link that is off costs no time.
-        """
-        parameters = np.ones(self._map.shape[1])
-        for parameter, value in values.items():
-            start = self._parameter_starts[parameter.id]
-            parameters[start : start + parameter.size] = value
-        entries = (self._map @ parameters) * np.append(-scale, 1.0)[self._columns]
-        present = np.flatnonzero(entries)
-        entries, rows, columns = entries[present], self._rows[present], self._columns[present]
-        kept = self._essential_rows.copy()
-        kept[rows] = True
-        rows = (np.cumsum(kept) - 1)[rows]
-        starts = np.searchsorted(columns, np.arange(len(scale) + 1))
-        end = starts[-1]
-        offset = np.zeros(kept.sum())
-        offset[rows[end:]] = entries[end:]
-        matrix = sparse.csc_array((entries[:end], rows[:end], starts), (len(offset), len(scale)))
-        return Constraints(matrix, offset, *self._linear_rows, np.add.reduceat(kept, self._cone_heads))
 
 
 @dataclass(frozen=True)

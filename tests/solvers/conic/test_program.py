@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import cvxpy as cp
 import numpy as np
@@ -7,8 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.reference import load_cases
+from comp_core import solve
 from comp_core.solvers.conic.beams import Beams
 from comp_core.solvers.conic.program import Program
+from comp_core.solvers.conic.standard_form import StandardForm
 from comp_core.solvers.run import Options, Run
 from tests.support import random_problem
 
@@ -29,6 +33,37 @@ def test_parameters_reach_both_the_matrix_and_the_offset():
     assert 5 <= answer.proved_maximum(reach=5) <= 5 + 1e-5
     answer, _ = solve_on_disc([3, 4], least=6)
     assert not answer.has_point and answer.proved_maximum(reach=10) == -math.inf
+
+
+def without_the_map(compiled):
+    return SimpleNamespace()
+
+
+def with_the_parameters_elsewhere(compiled):
+    return SimpleNamespace(A=compiled.A, param_id_to_col=dict.fromkeys(compiled.param_id_to_col, 0))
+
+
+@pytest.mark.parametrize("changed", [without_the_map, with_the_parameters_elsewhere])
+def test_a_cvxpy_with_other_private_parts_gives_the_same_answers(monkeypatch, changed):
+    case = load_cases("small")[4]
+    usual = solve(case.problem, "sparse_wmmse").value
+    public = cp.Problem.get_problem_data
+
+    def get_problem_data(*arguments, **options):
+        data, *rest = public(*arguments, **options)
+        return data | {cp.settings.PARAM_PROB: changed(data[cp.settings.PARAM_PROB])}, *rest
+
+    monkeypatch.setattr(cp.Problem, "get_problem_data", get_problem_data)
+    test_parameters_reach_both_the_matrix_and_the_offset()
+    assert solve(case.problem, "sparse_wmmse").value == pytest.approx(usual, rel=1e-4)
+    result = solve(case.problem, "dbrb", gap=0.05, time_limit=None)
+    assert result.status == "optimal" and result.value <= case.optimum[1] and case.optimum[0] <= result.bound
+
+
+@pytest.mark.parametrize("method", ["dbrb", "sparse_wmmse"])
+def test_the_tested_cvxpy_needs_no_fallback(monkeypatch, method):
+    monkeypatch.delattr(StandardForm, "_entries_from_cvxpy")
+    assert solve(random_problem(0), method, gap=0.05, time_limit=None).design
 
 
 def test_units_do_not_change_the_answer_but_zero_fixes_an_entry():
