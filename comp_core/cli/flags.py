@@ -2,13 +2,61 @@
 
 import math
 import re
-from argparse import ArgumentTypeError
-from collections.abc import Callable, Mapping
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from comp_core.files.layouts.selection import Centre
 from comp_core.files.source import ChoiceNeeded
+from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.network.scenario import MAX_CANDIDATES
 
 _FLAG_OF = {"power": "power-w", "noise": "noise-w"}
+_CONSUMPTION = {
+    "efficiency": "efficiency",
+    "active_w": "active",
+    "sleep_w": "sleep",
+    "per_rate_w": "per_rate",
+}
+_OF_THE_DESIGN = ("variable", "imag", "axes", "pick", "unit", "conjugate")
+
+
+def add_objective_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the goal (consumption also takes one value per station)").add_argument
+    add("--objective", type=_underscored, choices=OBJECTIVES, metavar="NAME", help=", ".join(OBJECTIVES))
+    add("--efficiency", type=numbers(), metavar="E", help="of the power amplifiers: above 0, and at most 1")
+    add("--active-w", type=numbers(), metavar="W", help="what a station with a link draws besides")
+    add("--sleep-w", type=numbers(), metavar="W", help="what a station with no link draws")
+    add("--per-rate-w", type=numbers(), metavar="W", help="watts per nats/s/Hz of backhaul load")
+
+
+def objective_settings(arguments: Namespace, base: Consumption | None = None) -> dict[str, Any]:
+    """`objective` and `consumption`, for a Problem or a Scenario, as far as the flags change them."""
+    settings = given(arguments, ("objective",))
+    changes = {_CONSUMPTION[name]: np.squeeze(each) for name, each in given(arguments, _CONSUMPTION).items()}
+    return settings | {"consumption": replace(base or TRANSMIT_ONLY, **changes)} if changes else settings
+
+
+def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the flags that the command has and the user typed."""
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def counts(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"must be a whole number, or several such as 4,2, not {text!r}") from None
+
+
+def candidates(text: str) -> int:
+    if text.lower() != "all" and not (text.isdecimal() and int(text)):
+        raise ArgumentTypeError(f"must be a whole number from 1 up, or all, not {text!r}")
+    return MAX_CANDIDATES if text.lower() == "all" else min(int(text), MAX_CANDIDATES)
 
 
 def numbers(none: float = math.nan) -> Callable[[str], list[float]]:
@@ -46,11 +94,22 @@ def centre(text: str) -> Centre:
     return first, second
 
 
-def in_flags(need: ChoiceNeeded, prefix: str = "") -> ValueError:
+def in_flags(error: ValueError, prefix: str = "") -> ValueError:
     """The same message, with flags in place of Python's arguments."""
-    flags = [f"--{prefix}{_FLAG_OF.get(name, name)} {_typed(value)}" for name, value in need.choices.items()]
-    reason = re.sub(r"`(pick|user_file)`", lambda name: f"--{prefix}{name[1].replace('_', '-')}", need.reason)
+
+    def flag(name: str) -> str:
+        return f"--{prefix * (name in _OF_THE_DESIGN)}{_FLAG_OF.get(name, name).replace('_', '-')}"
+
+    reason = error.reason if isinstance(error, ChoiceNeeded) else str(error)
+    reason = re.sub(r"`(pick|imag|unit|stations|antennas|user_file)`", lambda name: flag(name[1]), reason)
+    if not isinstance(error, ChoiceNeeded):
+        return ValueError(reason)
+    flags = [flag(name) + f" {_typed(value)}" * (value is not True) for name, value in error.choices.items()]
     return ValueError(f"{reason} Add these flags, with your own values: {' '.join(flags)}")
+
+
+def _underscored(text: str) -> str:
+    return text.replace("-", "_")
 
 
 def _typed(value: object) -> str:
@@ -61,4 +120,4 @@ def _typed(value: object) -> str:
     if isinstance(value, tuple):
         return ",".join(map(_typed, value))
     text = f"{value:.10g}" if isinstance(value, float) else str(value)
-    return f"'{text}'" if set(text) & set("{}*() ") else text
+    return f"'{text}'" if set(text) & set("{}*() ") and "<" not in text else text

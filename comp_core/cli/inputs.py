@@ -1,40 +1,53 @@
-"""The flags that say how to read a file, and the problem that the file and those flags give."""
+"""The flags that say how to read a file, and the problems and designs that the file and those flags give."""
 
 import math
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from comp_core.cli import flags
+from comp_core.cli.flags import given
 from comp_core.files.arrays.axes import KEPT
 from comp_core.files.arrays.channels import (
-    CHANNELS,
+    CHANNEL_UNITS,
+    Problems,
     candidates_note,
+    default_candidates,
     paired_links,
-    problem_from,
-    stored_limits,
+    problems_from,
+    stored_settings,
     with_candidates,
 )
-from comp_core.files.arrays.designs import beamformers_from
-from comp_core.files.arrays.reader import read_variables
+from comp_core.files.arrays.description import Description
+from comp_core.files.arrays.designs import DESIGN_UNITS, Designs, designs_from
+from comp_core.files.arrays.reader import CHANNELS, read_variables
 from comp_core.files.layouts.selection import read_layout
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.storage import open_saved
-from comp_core.files.source import ARRAY_KINDS, ChoiceNeeded, InputFile, reading
+from comp_core.files.source import ARRAY_KINDS, InputFile, reading
 from comp_core.model.arrays import Complexes
-from comp_core.model.limits import MAX_STATIONS
 from comp_core.model.problem import Problem
-from comp_core.model.units import dbm_from_watts
-from comp_core.network.nodes import whole_number
-from comp_core.network.scenario import Scenario
+from comp_core.model.units import BITS_PER_NAT, dbm_from_watts
+from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.studies.scoring import check_faint_threshold
 
-_AXIS_FLAGS = ("variable", "axes", "pick", "conjugate", "power_gains")
+_DESCRIPTION_FLAGS = ("variable", "imag", "axes", "pick", "unit", "conjugate")
+_ARRAY_FLAGS = (*_DESCRIPTION_FLAGS, "power_gains")
+_DESIGN_FLAGS = tuple(f"design_{name}" for name in _DESCRIPTION_FLAGS)
 _PROBLEM_FLAGS = ("noise_w", "noise_dbm", "weights", "paired")
 _LAYOUT_FLAGS = ("user_file", "centre", "users", "encoding", "decimal")
-_SCENARIO_FLAGS = ("backhaul_mnats", "bandwidth_mhz", "antennas", "seed")
+_SCENARIO_FLAGS = ("backhaul_mnats", "backhaul_mbits", "bandwidth_mhz", "seed")
+_ALTERNATIVES = (
+    ("power_w", "power_dbm"),
+    ("noise_w", "noise_dbm"),
+    ("backhaul_nats", "backhaul_bits", "backhaul_mnats", "backhaul_mbits"),
+    ("unit", "power_gains"),
+)
 
 
 @dataclass(frozen=True)
@@ -42,31 +55,63 @@ class Loaded:
     problem: Problem
     scenario: Scenario | None
     notes: list[str]
+    beamformers: Complexes | None = None
 
 
-def add_input_arguments(parser: ArgumentParser) -> None:
+@dataclass(frozen=True)
+class DataSet:
+    problems: Problems
+    designs: Designs | None
+    notes: list[str]
+
+
+def add_array_arguments(parser: ArgumentParser) -> None:
+    """The limits, the goal, and how to read channels and a design: all that `load_data_set` needs."""
     add = parser.add_argument_group(
         "limits (channel files also take one value per node, with commas)"
     ).add_argument
     add("--power-w", type=flags.numbers(), metavar="W", help="each station's power budget")
     add("--power-dbm", type=flags.numbers(), metavar="DBM", help="the same, in dBm")
     add("--backhaul-nats", type=flags.numbers(math.inf), metavar="C", help="capacity in nats/s/Hz, or none")
+    add("--backhaul-bits", type=flags.numbers(math.inf), metavar="C", help="the same, in bit/s/Hz")
     add("--min-sinr-db", type=flags.numbers(-math.inf), metavar="DB", help="each user's SINR floor, or none")
-    add("--candidates", type=int, metavar="N", help="serve each user from its N strongest stations only")
+    add("--candidates", type=flags.candidates, metavar="N", help="a user's N strongest stations only, or all")
     add("--stations", type=int, metavar="N", help="how many share a merged axis, or to take from a layout")
+    add("--antennas", type=flags.counts, metavar="N", help="at each station, such as 4 or 4,2")
+    flags.add_objective_arguments(parser)
 
-    add = parser.add_argument_group("channel files (.mat, .npy, .npz)").add_argument
+    add = parser.add_argument_group("channel files (MATLAB, Octave, NumPy, a text matrix)").add_argument
     add("--variable", metavar="NAME", help="the array that holds the channels")
-    add("--axes", metavar="NAMES", help="such as draw,station,user,antenna; or the preset sionna or matrix")
+    add("--imag", metavar="NAME", help="the array of its imaginary parts, if they are stored apart")
+    add(
+        "--axes", metavar="NAMES", help="such as draw,station,user,antenna,reim; or sionna, sionna_rt, matrix"
+    )
     add("--pick", type=flags.picks, metavar="AXIS=I", help="such as draw=0,subcarrier=12; from 0")
+    add("--unit", metavar="UNIT", help=f"what the numbers are: {', '.join(CHANNEL_UNITS)}")
+    add("--power-gains", action="store_true", default=None, help="the file holds |h|^2: --unit power")
     add("--conjugate", action="store_true", default=None, help="a user receives h^H w, not h w")
-    add("--power-gains", action="store_true", default=None, help="the file holds |h|^2")
     add("--noise-w", type=flags.numbers(), metavar="W", help="each user's noise power")
     add("--noise-dbm", type=flags.numbers(), metavar="DBM", help="the same, in dBm")
-    add("--weights", type=flags.numbers(), metavar="A", help="the users' weights in the sum rate")
-    add("--paired", action="store_true", default=None, help="station k may serve only user k")
+    add("--weights", type=flags.numbers(), metavar="A", help="the users' weights in the objective")
+    own = "station k may serve only user k, or only the users of cell k"
+    add("--paired", "--own-cell", action="store_true", default=None, help=own)
 
-    add = parser.add_argument_group("layouts (.csv, .xlsx)").add_argument
+    add = parser.add_argument_group("your own design").add_argument
+    add("--design", metavar="FILE", help="beamformers or powers to audit and to set against the optimum")
+    add("--design-variable", metavar="NAME", help="as --variable")
+    add("--design-imag", metavar="NAME", help="as --imag")
+    add("--design-axes", metavar="NAMES", help="as --axes")
+    add("--design-pick", type=flags.picks, metavar="AXIS=I", help="as --pick (default: the channels' own)")
+    add("--design-unit", metavar="UNIT", help=f"what the numbers are: {', '.join(DESIGN_UNITS)}")
+    add("--design-conjugate", action="store_true", default=None, help="the file holds w^H")
+    faint = "first zero the links this far below their station's budget, such as -50; this can cost rate"
+    add("--off-below-db", type=float, metavar="DB", help=faint)
+
+
+def add_input_arguments(parser: ArgumentParser) -> None:
+    """All that `load_input` needs."""
+    add_array_arguments(parser)
+    add = parser.add_argument_group("layouts (.csv, .xlsx, .geojson, .kml, .kmz)").add_argument
     add("--user-file", metavar="FILE", help="a list of users to go with a list of sites")
     add("--centre", type=flags.centre, metavar="LAT,LON", help="or X,Y, or a station's name")
     add("--users", type=int, metavar="N", help="how many to take, or to place at random if none are listed")
@@ -77,151 +122,176 @@ def add_input_arguments(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("layouts and scenarios").add_argument
     add("--backhaul-mnats", type=flags.numbers(math.inf), metavar="C", help="capacity in Mnats/s, or none")
+    add("--backhaul-mbits", type=flags.numbers(math.inf), metavar="C", help="the same, in Mbit/s")
     add("--bandwidth-mhz", type=float, metavar="MHZ", help="the bandwidth")
-    add("--antennas", type=int, metavar="N", help="antennas at each station")
     add("--seed", type=int, metavar="N", help="the draw of shadowing and fading")
 
-    add = parser.add_argument_group("your own design").add_argument
-    add("--design", metavar="FILE", help="beamformers to audit and to set against the result")
-    add("--design-variable", metavar="NAME", help="as --variable")
-    add("--design-axes", metavar="NAMES", help="as --axes")
-    add("--design-pick", type=flags.picks, metavar="AXIS=I", help="as --pick")
-    add(
-        "--off-below-db",
-        type=float,
-        metavar="DB",
-        help="zero the links this far below the budget, such as -50",
-    )
+
+def load_data_set(arguments: Namespace) -> DataSet:
+    """Every draw of the channel file `arguments.file`. By default all stations may serve all users."""
+    _check_flags(arguments)
+    with _advising_flags(), reading(arguments.file) as file:
+        problems, notes = _read_channels(file, arguments, every_draw=True)
+    notes += _candidates_notes(problems.first, arguments.candidates) + snr_warnings(problems.first)
+    return DataSet(problems, _read_designs(arguments, problems), notes)
 
 
 def load_input(arguments: Namespace) -> Loaded:
-    for first, second in (
-        ("power_w", "power_dbm"),
-        ("noise_w", "noise_dbm"),
-        ("backhaul_nats", "backhaul_mnats"),
-    ):
-        if getattr(arguments, first) is not None:
-            _refuse(arguments, (second,), f"together with {_flag(first)}")
-    try:
+    """One problem from any file. With a design, no user is cut to its strongest stations unasked."""
+    _check_flags(arguments)
+    target: Problem | Problems | None = None
+    with _advising_flags():
         with reading(arguments.file) as file:
             if file.kind in ARRAY_KINDS:
-                return _from_channels(file, arguments)
-            if file.kind == "json":
-                return _from_saved(file, arguments)
-        return _from_layout(file, arguments)
-    except ChoiceNeeded as need:
-        raise flags.in_flags(need) from None
+                target, loaded = _from_channels(file, arguments)
+            elif file.kind == "json":
+                loaded = _from_saved(file, arguments)
+        if file.kind not in (*ARRAY_KINDS, "json"):
+            loaded = _from_layout(file, arguments)
+    designs = _read_designs(arguments, target or loaded.problem)
+    with _advising_flags("design-"):
+        return replace(loaded, beamformers=designs[0]) if designs else loaded
 
 
-def load_design(arguments: Namespace, problem: Problem) -> Complexes | None:
-    if arguments.design is None:
-        _refuse(
-            arguments, ("design_variable", "design_axes", "design_pick", "off_below_db"), "without --design"
-        )
-        return None
-    choices = (arguments.design_variable, arguments.design_axes, arguments.design_pick)
+@contextmanager
+def _advising_flags(prefix: str = "") -> Iterator[None]:
     try:
-        with reading(arguments.design) as file:
-            return beamformers_from(read_variables(file), problem, *choices)
-    except ChoiceNeeded as need:
-        raise flags.in_flags(need, "design-") from None
+        yield
+    except ValueError as error:
+        raise flags.in_flags(error, prefix) from None
 
 
-def _from_channels(file: InputFile, arguments: Namespace) -> Loaded:
-    _refuse(arguments, _LAYOUT_FLAGS + _SCENARIO_FLAGS, "with a channel file")
+def _check_flags(arguments: Namespace) -> None:
+    for names in _ALTERNATIVES:
+        for first in given(arguments, names):
+            _refuse(arguments, set(names) - {first}, f"together with {_flag(first)}")
+    if arguments.design is None:
+        _refuse(arguments, (*_DESIGN_FLAGS, "off_below_db"), "without --design")
+    check_faint_threshold("--off-below-db", arguments.off_below_db)
+
+
+def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> tuple[Problems, list[str]]:
     variables = read_variables(file)
-    options = _given(arguments, ("pick", "stations", "conjugate", "power_gains"))
-    limits = _problem_limits(arguments)
-    problem = problem_from(variables, arguments.variable, arguments.axes, limits, **options)
-    stored = stored_limits(variables, arguments.variable or CHANNELS)
+    fields = given(arguments, (*_DESCRIPTION_FLAGS, "stations", "antennas"))
+    described = Description(**fields | ({"unit": "power"} if arguments.power_gains else {}))
+    stored = stored_settings(variables, arguments.variable or CHANNELS)
+    settings = _problem_limits(arguments) | given(arguments, ("paired", "candidates"))
+    settings |= flags.objective_settings(arguments, stored.get("consumption"))
+    problems = problems_from(variables, described, settings, every_draw=every_draw)
     notes = []
     if arguments.axes is None and "axes" not in variables.texts:
         notes.append(f"Read {CHANNELS} as [{', '.join(KEPT)}], since the file uses Problem's argument names.")
     unset = {"backhaul": "unlimited backhaul (--backhaul-nats)", "min_sinr": "no SINR floor (--min-sinr-db)"}
-    if assumed := [words for name, words in unset.items() if name not in limits | stored]:
+    if assumed := [words for name, words in unset.items() if name not in problems.settings]:
         notes.append(f"Solving with {' and '.join(assumed)}.")
-    return _restricted(problem, arguments, notes, links_stated="allowed_links" in stored)
+    return problems, notes
+
+
+def _read_designs(arguments: Namespace, target: Problem | Problems) -> Designs | None:
+    if arguments.design is None:
+        return None
+    fields = {name.removeprefix("design_"): value for name, value in given(arguments, _DESIGN_FLAGS).items()}
+    with _advising_flags("design-"), reading(arguments.design) as file:
+        return designs_from(read_variables(file), Description(**fields), target)
+
+
+def _from_channels(file: InputFile, arguments: Namespace) -> tuple[Problems, Loaded]:
+    _refuse(arguments, _LAYOUT_FLAGS + _SCENARIO_FLAGS, "with a channel file")
+    problems, notes = _read_channels(file, arguments, every_draw=False)
+    problem, count = problems[0], arguments.candidates
+    if count is None and arguments.design is None and "allowed_links" not in problems.settings:
+        problem = with_candidates(problem, count := default_candidates(problem))
+    return problems, Loaded(problem, None, notes + _candidates_notes(problem, count) + snr_warnings(problem))
 
 
 def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
-    _refuse(arguments, (*_AXIS_FLAGS, *_LAYOUT_FLAGS, "stations"), "with a scenario or run file")
+    _refuse(arguments, (*_ARRAY_FLAGS, *_LAYOUT_FLAGS, "stations"), "with a scenario or run file")
     opened = open_saved(file)
     if isinstance(opened, SavedRun) and opened.scenario is None:
-        _refuse(arguments, _SCENARIO_FLAGS, "with a run that was made from channels")
-        return _restricted(
-            replace(opened.problem, **_problem_limits(arguments)), arguments, [], links_stated=True
-        )
+        _refuse(arguments, (*_SCENARIO_FLAGS, "antennas"), "with a run that was made from channels")
+        problem = opened.problem
+        changes = _problem_limits(arguments) | flags.objective_settings(arguments, problem.consumption)
+        if arguments.paired:
+            changes["allowed_links"] = paired_links(problem.n_stations, problem.n_users, by_cell=False)
+        elif arguments.candidates:
+            changes["allowed_links"] = None
+        problem = with_candidates(replace(problem, **changes), arguments.candidates or MAX_CANDIDATES)
+        return Loaded(problem, None, _candidates_notes(problem, arguments.candidates) + snr_warnings(problem))
     scenario = opened.scenario if isinstance(opened, SavedRun) else opened
     assert scenario is not None
-    return _from_scenario(replace(scenario, **_scenario_settings(arguments, scenario)), [])
+    return _from_scenario(replace(scenario, **_scenario_settings(arguments, scenario)), [], arguments)
 
 
 def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
-    _refuse(arguments, _AXIS_FLAGS, "with a layout")
+    _refuse(arguments, _ARRAY_FLAGS, "with a layout")
     choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, "stations")}
-    return _from_scenario(*read_layout(file, settings=_scenario_settings(arguments, Scenario()), **choices))
+    scenario, notes = read_layout(file, settings=_scenario_settings(arguments, Scenario()), **choices)
+    return _from_scenario(scenario, notes, arguments)
 
 
-def _from_scenario(scenario: Scenario, notes: list[str]) -> Loaded:
+def _from_scenario(scenario: Scenario, notes: list[str], arguments: Namespace) -> Loaded:
+    if len(counts := arguments.antennas or []) > 1:
+        if len(counts) != len(scenario.stations):
+            raise ValueError(f"--antennas needs one value, or one per station ({len(scenario.stations)}).")
+        sized = (replace(each, antennas=count) for each, count in zip(scenario.stations, counts, strict=True))
+        scenario = replace(scenario, stations=tuple(sized))
+    if (
+        arguments.design
+        and scenario.candidates is None
+        and scenario.candidates_per_user < len(scenario.stations)
+    ):
+        scenario = replace(scenario, candidates=MAX_CANDIDATES)
     problem = scenario.problem()
-    if scenario.candidates_per_user < len(scenario.stations):
-        notes.append(candidates_note(scenario.candidates_per_user))
+    notes += _candidates_notes(problem, scenario.candidates_per_user)
     return Loaded(problem, scenario, notes + snr_warnings(problem, from_positions=True))
 
 
-def _restricted(problem: Problem, arguments: Namespace, notes: list[str], links_stated: bool) -> Loaded:
-    if arguments.paired:
-        problem = paired_links(problem)
-    if arguments.candidates is not None:
-        whole_number("--candidates", arguments.candidates, 1, MAX_STATIONS)
-    if arguments.candidates is not None or not links_stated:
-        problem, more = with_candidates(problem, arguments.candidates)
-        notes += more
-    return Loaded(problem, None, notes + snr_warnings(problem))
+def _candidates_notes(problem: Problem, count: int | None) -> list[str]:
+    if count is None or count >= problem.n_stations:
+        return []
+    return [f"{candidates_note(count)} --candidates all lifts this."]
 
 
 def _problem_limits(arguments: Namespace) -> dict[str, Any]:
     sources = {
-        "power_w": ("power", None),
-        "power_dbm": ("power", -30),
-        "noise_w": ("noise", None),
-        "noise_dbm": ("noise", -30),
-        "backhaul_nats": ("backhaul", None),
-        "min_sinr_db": ("min_sinr", 0),
-        "weights": ("weights", None),
+        "power_w": ("power", lambda watts: watts),
+        "power_dbm": ("power", lambda dbm: 10 ** ((dbm - 30) / 10)),
+        "noise_w": ("noise", lambda watts: watts),
+        "noise_dbm": ("noise", lambda dbm: 10 ** ((dbm - 30) / 10)),
+        "backhaul_nats": ("backhaul", lambda nats: nats),
+        "backhaul_bits": ("backhaul", lambda bits: bits / BITS_PER_NAT),
+        "min_sinr_db": ("min_sinr", lambda decibels: 10 ** (decibels / 10)),
+        "weights": ("weights", lambda weights: weights),
     }
-    limits = {}
-    for flag, values in _given(arguments, tuple(sources)).items():
-        name, offset_db = sources[flag]
-        with np.errstate(over="ignore"):
-            limits[name] = np.squeeze(values if offset_db is None else 10 ** (np.add(values, offset_db) / 10))
-    return limits
+    with np.errstate(over="ignore"):
+        typed = given(arguments, sources).items()
+        return {sources[flag][0]: sources[flag][1](np.squeeze(values)) for flag, values in typed}
 
 
 def _scenario_settings(arguments: Namespace, base: Scenario) -> dict[str, Any]:
     _refuse(arguments, _PROBLEM_FLAGS, "with a layout or scenario")
-    settings = _given(arguments, ("bandwidth_mhz", "antennas", "seed", "candidates"))
-    limits = ("power_w", "power_dbm", "backhaul_nats", "backhaul_mnats", "min_sinr_db")
-    for name, values in _given(arguments, limits).items():
-        if len(values) > 1:
+    settings = given(arguments, ("bandwidth_mhz", "seed", "candidates"))
+    settings |= flags.objective_settings(arguments, base.consumption)
+    if arguments.antennas:
+        settings["antennas"] = max(arguments.antennas)
+    megahertz = settings.get("bandwidth_mhz", base.bandwidth_mhz)
+    mnats_per = {"mnats": 1, "mbits": 1 / BITS_PER_NAT, "nats": megahertz, "bits": megahertz / BITS_PER_NAT}
+    limits = ("power_w", "power_dbm", "min_sinr_db", *(f"backhaul_{unit}" for unit in mnats_per))
+    for name, (value, *more) in given(arguments, limits).items():
+        if more:
             raise ValueError(f"{_flag(name)} takes one value here. Put per-node limits in the file.")
-        settings[name] = values[0]
-    if "power_w" in settings:
-        settings["power_dbm"] = dbm_from_watts(settings.pop("power_w"))
-    if "backhaul_nats" in settings:
-        settings["backhaul_mnats"] = settings.pop("backhaul_nats") * settings.get(
-            "bandwidth_mhz", base.bandwidth_mhz
-        )
+        if name == "power_w":
+            settings["power_dbm"] = dbm_from_watts(value)
+        elif name.startswith("backhaul_"):
+            settings["backhaul_mnats"] = value * mnats_per[name.removeprefix("backhaul_")]
+        else:
+            settings[name] = value
     return settings
 
 
-def _given(arguments: Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
-
-
-def _refuse(arguments: Namespace, names: tuple[str, ...], when: str) -> None:
+def _refuse(arguments: Namespace, names: Iterable[str], when: str) -> None:
     """A flag that had no effect would leave the user with the answer to another question."""
-    for name in _given(arguments, names):
+    for name in given(arguments, names):
         raise ValueError(f"{_flag(name)} cannot be used {when}.")
 
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from comp_core.cli.inputs import Loaded, add_input_arguments, load_design, load_input
+from comp_core.cli.inputs import Loaded, add_input_arguments, load_input
 from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
@@ -42,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     loaded = load_input(arguments)
-    beamformers = load_design(arguments, loaded.problem)
+    beamformers = loaded.beamformers
     _check_before_solving(arguments, loaded)
     for note in loaded.notes:
         _note(note)
@@ -71,8 +71,6 @@ def run(arguments: Namespace) -> int:
 
 def _check_before_solving(arguments: Namespace, loaded: Loaded) -> None:
     check_stopping(arguments.gap, arguments.time_limit)
-    if arguments.off_below_db is not None and not arguments.off_below_db <= 0:
-        raise ValueError("--off-below-db must be zero or negative, such as -50.")
     if arguments.save_scenario and loaded.scenario is None:
         raise ValueError("--save-scenario needs positions, and channels have none. Use --out or --export.")
     for path in arguments.export:

@@ -4,8 +4,8 @@ The names in `__all__` are the public interface. Readers take a path or a binary
 ValueError with the file's name and the cause. Writers replace a file atomically.
 """
 
-from comp_core.files.arrays.channels import list_variables, load_problem
-from comp_core.files.arrays.designs import load_beamformers
+from comp_core.files.arrays.channels import list_variables, load_problem, load_problems
+from comp_core.files.arrays.designs import load_beamformers, load_designs
 from comp_core.files.exports.formats import export
 from comp_core.files.layouts.selection import load_layout
 from comp_core.files.saved.run import SavedRun
@@ -18,8 +18,10 @@ __all__ = [
     "export",
     "list_variables",
     "load_beamformers",
+    "load_designs",
     "load_layout",
     "load_problem",
+    "load_problems",
     "load_run",
     "load_scenario",
     "save_run",

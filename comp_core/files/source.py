@@ -3,9 +3,10 @@
 import gzip
 import io
 import os
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,13 +20,18 @@ MAX_TABLE_BYTES = 20 * MEGABYTE
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB_HDF5_OFFSET = 512
 
-Kind = Literal["npy", "npz", "mat5", "mat73", "xlsx", "json", "text"]
+Kind = Literal["npy", "npz", "mat5", "mat73", "xlsx", "kmz", "json", "geojson", "text"]
 ARRAY_KINDS = ("npy", "npz", "mat5", "mat73")
 
+_GEOJSON_KEY = re.compile(rb'"(features|geometry|geometries|coordinates)"\s*:')
+_NO_PICKLES = (
+    "It is never unpickled, since that can run code. Save the array with numpy.save('H.npy', H), or a "
+    "tensor with numpy.save('H.npy', H.numpy(force=True))."
+)
 _UNREADABLE_STARTS = {
     b"\xd0\xcf\x11\xe0": "This is an old .xls or a password-protected workbook. Save it as .xlsx or CSV.",
     b"# Created by Octave": "This is Octave's text format. Save it with `save -v7`.",
-    b"\x80": "This looks like a pickle, which is never loaded because it can run code. Use numpy.savez.",
+    b"\x80": f"This looks like a pickle. {_NO_PICKLES}",
 }
 
 
@@ -42,7 +48,7 @@ class InputFile:
             return "npy"
         if data.startswith(b"PK\x03\x04") or data.startswith(b"PK\x05\x06"):
             with open_zip(data) as archive:
-                return "xlsx" if "[Content_Types].xml" in archive.namelist() else "npz"
+                return _zip_kind(archive.namelist())
         if data.startswith((HDF5_SIGNATURE, b"MATLAB 7.3 MAT")) or data.startswith(
             HDF5_SIGNATURE, MATLAB_HDF5_OFFSET
         ):
@@ -57,7 +63,17 @@ class InputFile:
             advice = "In MATLAB, save it with -v7 or -v7.3." if suffix == ".mat" else "Save it again."
             raise ValueError(f"It does not start as a {suffix} file does: it may be damaged. {advice}")
         opening = data[:256].lstrip(b"\xef\xbb\xbf\xfe\xff\x00 \t\r\n")
-        return "json" if opening.startswith(b"{") or suffix == ".json" else "text"
+        if opening.startswith(b"{") or suffix in (".json", ".geojson"):
+            return "geojson" if _GEOJSON_KEY.search(data[:65536].replace(b"\0", b"")) else "json"
+        return "text"
+
+
+def _zip_kind(members: list[str]) -> Kind:
+    if "[Content_Types].xml" in members:
+        return "xlsx"
+    if any(name.endswith("/data.pkl") for name in members):
+        raise ValueError(f"This is a PyTorch archive. {_NO_PICKLES}")
+    return "kmz" if any(name.lower().endswith(".kml") for name in members) else "npz"
 
 
 Source = str | os.PathLike[str] | BinaryIO | InputFile
@@ -72,6 +88,26 @@ class ChoiceNeeded(ValueError):
         self.choices = choices
         wanted = " and ".join(f"{name}={example!r}" for name, example in choices.items())
         super().__init__(f"{reason} Give, for example, {wanted}.")
+
+    @classmethod
+    def raise_together(cls, needs: Sequence["ChoiceNeeded"]) -> None:
+        if needs:
+            choices = {name: example for need in needs for name, example in need.choices.items()}
+            raise cls(" ".join(need.reason for need in needs), **choices)
+
+
+class Unknown(str):
+    """A blank in a piece of advice, such as <how many>. A guess would be copied, and give a wrong answer."""
+
+    def __new__(cls, what: str) -> "Unknown":
+        return super().__new__(cls, f"<{what}>")
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def one_of(options: Sequence[str]) -> str:
+    return options[0] if len(options) == 1 else Unknown("|".join(options))
 
 
 @contextmanager

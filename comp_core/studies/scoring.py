@@ -52,8 +52,7 @@ def score_design(
     optimum = _checked_optimum(problem, optimum)
     report = audit(problem, beamformers)
     if off_below_db is not None:
-        if not off_below_db <= 0:
-            raise ValueError(f"off_below_db must be zero or negative, such as -50, not {off_below_db!r}.")
+        check_faint_threshold("off_below_db", off_below_db)
         report = audit(problem, _without_faint_links(problem, report.design, off_below_db))
     share = proved = None
     if report.ok:
@@ -62,6 +61,11 @@ def score_design(
             share, proved = of_best, of_bound
     sentence = _sentence(report, share, proved, optimum)
     return Score(report.design, report.violations, share, proved, _hints(problem, report), sentence)
+
+
+def check_faint_threshold(name: str, decibels: float | None) -> None:
+    if decibels is not None and not decibels <= 0:
+        raise ValueError(f"{name} must be zero or negative, such as -50, not {decibels!r}.")
 
 
 def as_result(problem: Problem, design: Design) -> Result:

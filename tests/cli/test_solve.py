@@ -86,9 +86,12 @@ def test_a_design_that_breaks_a_limit_fails_and_says_which(command):
 def test_a_design_may_use_every_station_of_a_large_network(command, answer):
     problem = random_problem(0, stations=10, users=1)
     np.savez("wide.npz", channels=problem.channels, power=1, noise=1, beamformers=np.full((10, 1, 2), 0.5))
-    status, output, errors = command("solve wide.npz --design wide.npz")
+    assert answer("wide.npz --design wide.npz")["your_design"]["ok"]
+    assert (
+        np.sum(answer("wide.npz")["links"]) == 3 and np.sum(answer("wide.npz --candidates all")["links"]) > 3
+    )
+    status, output, errors = command("solve wide.npz --design wide.npz --candidates 3")
     assert status == 1 and "strongest stations (3)" in errors and "candidate stations" in output
-    assert answer("wide.npz --design wide.npz --candidates 10")["your_design"]["ok"]
 
 
 def test_the_public_two_cell_file_gives_its_optimum(answer):

@@ -1,28 +1,30 @@
 """Channels and problems from array files."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from comp_core.files.arrays.axes import KEPT, Axes, Pick, arrange, example_axes
-from comp_core.files.arrays.reader import choose_variable, read_variables
-from comp_core.files.arrays.variables import Variables, shape_text
+from comp_core.files.arrays.axes import CELL, KEPT, Axes, may_be_parts, usual_layouts
+from comp_core.files.arrays.description import Description, Draws, Pick, checked_unit, unnamed_axes
+from comp_core.files.arrays.reader import BEAMFORMERS, CHANNELS, choose_variable, read_variables
+from comp_core.files.arrays.variables import Variables
 from comp_core.files.plausibility import snr_warnings
-from comp_core.files.source import ChoiceNeeded, Source, reading
-from comp_core.model.arrays import Complexes
+from comp_core.files.source import ChoiceNeeded, Source, one_of, reading
+from comp_core.model.consumption import Consumption
 from comp_core.model.problem import Problem, strongest_links
-from comp_core.network.scenario import ALL_CLUSTERS_UP_TO, DEFAULT_CANDIDATES
+from comp_core.network.nodes import whole_number
+from comp_core.network.scenario import ALL_CLUSTERS_UP_TO, DEFAULT_CANDIDATES, MAX_CANDIDATES
 
-CHANNELS = "channels"
 LIMITS = ("power", "noise", "backhaul", "min_sinr", "weights", "allowed_links")
+CHANNEL_UNITS = ("amplitude", "power", "gain_db", "loss_db", "gain_over_noise_db")
 
 
 def list_variables(source: Source) -> dict[str, tuple[int, ...]]:
-    """The name and shape of each array of numbers in a .mat, .npy or .npz file."""
+    """The name and shape of each array of numbers in a file."""
     return {name: array.shape for name, array in read_variables(source).arrays.items()}
 
 
@@ -30,99 +32,120 @@ def load_problem(
     source: Source,
     *,
     variable: str | None = None,
+    imag: str | None = None,
     axes: Axes | None = None,
     pick: Pick | None = None,
     stations: int | None = None,
+    antennas: int | Sequence[int] | None = None,
+    unit: str | None = None,
     conjugate: bool = False,
     power_gains: bool = False,
-    **limits: ArrayLike | None,
+    **settings: Any,
 ) -> Problem:
-    """A problem from the channels in a .mat, .npy or .npz file. Warns if the SNRs suggest wrong units.
+    """A problem from the channels in a MATLAB, Octave, NumPy or text file. Warns of doubtful units.
 
     Args:
         variable: The array's name. It may be left out where the file has only one.
-        axes: A name for each axis, such as "draw,user,antenna", or the preset "sionna" or "matrix".
-        pick: One index, from 0, for each axis but station, user and antenna. Those take a slice.
+        imag: The array of its imaginary parts. Pairs such as H_real and H_imag are joined unasked.
+        axes: A name for each axis, such as "draw,user,antenna,reim", or "sionna", "sionna_rt" or "matrix".
+        pick: One index, from 0, for each axis but station, cell, user and antenna. Those take a slice.
         stations: How many stations share a "station*antenna" axis.
+        antennas: How many each station has, such as (4, 2).
+        unit: "amplitude", the default; "power"; "gain_db"; "loss_db"; or "gain_over_noise_db".
         conjugate: True if a user receives hᴴw in the file's convention.
-        power_gains: True if the file holds |h|².
-        limits: `Problem`'s power, noise, backhaul, min_sinr, weights and allowed_links.
+        power_gains: The same as `unit="power"`.
+        settings: `Problem`'s other arguments. Also `paired=True`, for station k to serve only user k or the
+            users of cell k; and `candidates`, for each user to have only that many of its strongest stations.
 
     Example:
         >>> load_problem("H.mat", axes="matrix", stations=3, power=39.8, noise=4e-14)  # doctest: +SKIP
     """
-    with reading(source) as file:
-        variables = read_variables(file)
-        options = {"pick": pick, "stations": stations, "conjugate": conjugate, "power_gains": power_gains}
-        problem = problem_from(variables, variable, axes, limits, **options)
-    for warning in snr_warnings(problem):
-        warnings.warn(warning, stacklevel=2)
-    return problem
+    described = Description(variable, imag, axes, pick, stations, antennas, unit, conjugate)
+    return _loaded(source, described, power_gains, settings, every_draw=False)[0]
 
 
-def problem_from(
-    variables: Variables, variable: str | None, axes: Axes | None, limits: Mapping[str, Any], **options: Any
-) -> Problem:
+def load_problems(source: Source, *, power_gains: bool = False, **options: Any) -> "Problems":
+    """A problem for each entry of the axis named "draw". The arguments are those of `load_problem`.
+
+    The sequence holds the one array, and makes each problem when it is asked for.
+    `pick={"draw": slice(100)}` takes a range. With no such axis there is one problem.
+    """
+    fields = {name: options.pop(name) for name in vars(Description()) if name in options}
+    return _loaded(source, Description(**fields), power_gains, options, every_draw=True)
+
+
+class Problems(Sequence[Problem]):
+    """The draws of a file. `draws[i]` is the number that `problems[i]` has in the file."""
+
+    def __init__(self, channels: Draws, settings: Mapping[str, Any]) -> None:
+        self.channels = channels
+        self.draws = channels.numbers
+        self.settings = dict(settings)
+        if self.settings.pop("paired", False):
+            self.settings["allowed_links"] = paired_links(*channels.shape[:2], by_cell=CELL in channels.sizes)
+        self.candidates = self.settings.pop("candidates", None)
+        self.first = self._problem(self.draws[0])
+
+    def __len__(self) -> int:
+        return len(self.draws)
+
+    @overload
+    def __getitem__(self, index: int) -> Problem: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: int | slice) -> Problem | Self:
+        if not isinstance(index, slice):
+            return self._problem(self.draws[index])
+        part = copy(self)
+        part.draws = self.draws[index]
+        return part
+
+    def __repr__(self) -> str:
+        return f"{len(self)} draws of {self.first}"
+
+    def _problem(self, draw: int) -> Problem:
+        problem = Problem(self.channels[draw], **self.settings)
+        if self.channels.described.unit == "gain_over_noise_db":
+            problem = replace(problem, channels=problem.channels * np.sqrt(problem.noise)[:, None])
+        return problem if self.candidates is None else with_candidates(problem, self.candidates)
+
+
+def problems_from(
+    variables: Variables, described: Description, settings: Mapping[str, Any], *, every_draw: bool
+) -> Problems:
     """Every choice that is still open is named in one ChoiceNeeded, not one at a time."""
-    reasons: list[str] = []
-    choices: dict[str, Any] = {}
-    try:
-        variable = choose_variable(variables, variable, CHANNELS)
-    except ChoiceNeeded as need:
-        reasons, choices, variable = [need.reason], need.choices, str(need.choices["variable"])
-    try:
-        channels = channels_from(variables, variable, axes, **options)
-    except ChoiceNeeded as need:
-        reasons, choices = [*reasons, need.reason], choices | need.choices
-    except ValueError:
-        if not choices:  # Otherwise the fault is in a variable that was only our example.
-            raise
-    settings = stored_limits(variables, variable) | dict(limits)
-    missing = [name for name in ("power", "noise") if settings.get(name) is None]
-    if missing:
-        reasons.append(f"The {' and '.join(missing)}, in watts, must be stated.")
-        choices |= dict.fromkeys(missing, 1.0)
-    if choices:
-        raise ChoiceNeeded(" ".join(reasons), **choices)
-    return Problem(channels, **settings)
-
-
-def channels_from(
-    variables: Variables,
-    variable: str,
-    axes: Axes | None,
-    *,
-    pick: Pick | None = None,
-    stations: int | None = None,
-    conjugate: bool = False,
-    power_gains: bool = False,
-) -> Complexes:
-    array = variables.arrays[variable]
-    axes = stated_axes(variables, variable) if axes is None else axes
+    needs: list[ChoiceNeeded] = []
+    unit = checked_unit(described.unit, CHANNEL_UNITS)
+    variable = choose_variable(variables, described.variable, CHANNELS, needs)
+    array = variables.joined(variable, described.imag)
+    axes = stated_axes(variables, variable) if described.axes is None else described.axes
     if axes is None:
-        raise unnamed_axes(variable, array.shape)
-    channels = arrange(array, variable, axes, pick=pick, stations=stations, from_matlab=variables.from_matlab)
-    if power_gains:
-        if channels.imag.any() or (channels.real < 0).any():
-            raise ValueError(
-                f"Variable {variable!r} has complex or negative entries: not linear power gains."
+        needs.append(unnamed_axes(variable, array, usual_layouts(array)))
+        if unit is None and not np.iscomplexobj(array) and not may_be_parts(array):
+            needs.append(
+                ChoiceNeeded("Its numbers have no phase: state their unit.", unit=one_of(CHANNEL_UNITS))
             )
-        channels = np.sqrt(channels)
-    return channels.conj() if conjugate else channels
-
-
-def unnamed_axes(variable: str, shape: tuple[int, ...]) -> ChoiceNeeded:
-    return ChoiceNeeded(
-        f"The {len(shape)} axes of {variable!r} ({shape_text(shape)}) must be named in their own order: "
-        "station, user, antenna, or a name such as draw with a `pick` of one entry. "
-        "The order shown is only an example.",
-        axes=example_axes(shape),
-    )
+    else:
+        try:
+            described = replace(described, variable=variable, axes=axes, unit=unit)
+            channels = Draws(variables, described, every_draw=every_draw)
+        except ChoiceNeeded as need:
+            needs.append(need)
+        except ValueError:
+            if not needs:  # Otherwise the fault is in a variable that was only our example.
+                raise
+    implied = {"noise": 1.0} if unit == "gain_over_noise_db" else {}
+    settings = implied | stored_settings(variables, variable) | dict(settings)
+    if missing := [name for name in ("power", "noise") if settings.get(name) is None]:
+        reason = f"The {' and '.join(missing)}, in watts, must be stated."
+        needs.append(ChoiceNeeded(reason, **dict.fromkeys(missing, 1.0)))
+    ChoiceNeeded.raise_together(needs)
+    return Problems(channels, settings)
 
 
 def stated_axes(variables: Variables, variable: str) -> Axes | None:
     """The axes that the file itself gives: in a text `axes`, or by using `Problem`'s argument names."""
-    if variable not in (CHANNELS, "beamformers"):
+    if variable not in (CHANNELS, BEAMFORMERS):
         return None
     if "axes" in variables.texts:
         return variables.texts["axes"]
@@ -130,22 +153,40 @@ def stated_axes(variables: Variables, variable: str) -> Axes | None:
     return KEPT if spells_out_a_problem and variables.arrays[variable].ndim == len(KEPT) else None
 
 
-def stored_limits(variables: Variables, variable: str) -> dict[str, Any]:
-    """Limits saved beside `channels`. Beside any other name, their units would be a guess."""
+def stored_settings(variables: Variables, variable: str) -> dict[str, Any]:
+    """`Problem`'s arguments saved beside `channels`. Beside any other name, their units would be a guess."""
     if variable != CHANNELS:
         return {}
-    found = {name: variables.arrays[name] for name in LIMITS if name in variables.arrays}
-    return {name: array if name == "allowed_links" else array.squeeze() for name, array in found.items()}
+    for name in {*LIMITS, "consumption"} & variables.unusable.keys():
+        if variables.unusable[name] != "is empty":
+            raise ValueError(f"Variable {name!r}, a part of the problem, {variables.unusable[name]}.")
+    arrays = variables.arrays
+    found: dict[str, Any] = {
+        name: arrays[name] if name == "allowed_links" else arrays[name].squeeze()
+        for name in LIMITS
+        if name in arrays
+    }
+    if "objective" in variables.texts:
+        found["objective"] = variables.texts["objective"]
+    if "consumption" in arrays:
+        if arrays["consumption"].shape[:1] != (4,):
+            raise ValueError("Variable 'consumption' needs four rows: efficiency, active, sleep, per_rate.")
+        found["consumption"] = Consumption(*(row.squeeze() for row in arrays["consumption"]))
+    return found
 
 
-def with_candidates(problem: Problem, candidates: int | None) -> tuple[Problem, list[str]]:
-    """Keep each user's strongest stations, as a scenario does. None chooses by the network's size."""
-    most = int(problem.allowed_links.sum(axis=0).max())
-    if candidates is None:
-        candidates = most if most <= ALL_CLUSTERS_UP_TO else DEFAULT_CANDIDATES
-    if candidates >= most:
-        return problem, []
-    return replace(problem, allowed_links=strongest_links(problem, candidates)), [candidates_note(candidates)]
+def default_candidates(problem: Problem) -> int:
+    """As a scenario chooses by the network's size."""
+    return (
+        MAX_CANDIDATES
+        if problem.allowed_links.sum(axis=0).max() <= ALL_CLUSTERS_UP_TO
+        else DEFAULT_CANDIDATES
+    )
+
+
+def with_candidates(problem: Problem, candidates: int) -> Problem:
+    count = whole_number("candidates", candidates, 1, MAX_CANDIDATES)
+    return replace(problem, allowed_links=strongest_links(problem, count))
 
 
 def candidates_note(candidates: int) -> str:
@@ -154,8 +195,25 @@ def candidates_note(candidates: int) -> str:
     )
 
 
-def paired_links(problem: Problem) -> Problem:
-    """An interference channel: station k may serve only user k."""
-    if problem.n_stations != problem.n_users:
-        raise ValueError(f"{problem.n_stations} stations and {problem.n_users} users cannot be paired.")
-    return replace(problem, allowed_links=np.eye(problem.n_users, dtype=bool))
+def paired_links(stations: int, users: int, *, by_cell: bool) -> np.ndarray:
+    """Station k may serve only user k, or only the users of cell k."""
+    if users % stations or (users != stations and not by_cell):
+        raise ValueError(
+            f"{stations} stations and {users} users cannot be paired. Where each station has several users "
+            f"of its own, name an axis {CELL}, or {CELL}*user."
+        )
+    return np.eye(stations, dtype=bool).repeat(users // stations, axis=1)
+
+
+def _loaded(
+    source: Source, described: Description, power_gains: bool, settings: dict[str, Any], every_draw: bool
+) -> Problems:
+    if power_gains:
+        if described.unit not in (None, "power"):
+            raise ValueError(f"power_gains cannot be used together with unit={described.unit!r}.")
+        described = replace(described, unit="power")
+    with reading(source) as file:
+        problems = problems_from(read_variables(file), described, settings, every_draw=every_draw)
+    for warning in snr_warnings(problems.first):
+        warnings.warn(warning, stacklevel=3)
+    return problems

@@ -1,6 +1,7 @@
 """The named arrays of a file, whatever its format."""
 
 import math
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +12,7 @@ BYTES_PER_NUMBER = 16
 """Every number counts as the complex double that it may become."""
 MAX_PARTS = 100_000
 MAX_NESTING = 16
+_PART_WORDS = {"real": "imag", "re": "im", "r": "i", "i": "q"}
 
 
 @dataclass
@@ -41,6 +43,49 @@ class Variables:
             self._add_cells(name, value)
         else:
             self.unusable[name] = "does not hold numbers"
+
+    def joined(self, name: str, imag: str | None) -> np.ndarray:
+        """The array `name`, with its imaginary parts if another array holds them."""
+        if imag is None and (real := self.real_part(name)):
+            name, imag = real, name
+        array, imag = self.arrays[name], imag or self.imaginary_part(name)
+        if imag is None:
+            return array
+        if imag not in self.arrays:
+            raise ValueError(
+                f"Variable {imag!r}, the imaginary parts, {self.unusable.get(imag, 'is missing')}."
+            )
+        if self.arrays[imag].shape != array.shape or "c" in (array.dtype.kind, self.arrays[imag].dtype.kind):
+            raise ValueError(
+                f"To be the parts of one array, {name!r} and {imag!r} must be real and of one shape."
+            )
+        return array + 1j * self.arrays[imag]
+
+    def imaginary_part(self, name: str) -> str | None:
+        """H_imag for H_real, imH for reH, and so on."""
+        return self._partner(name, _PART_WORDS)
+
+    def real_part(self, name: str) -> str | None:
+        return self._partner(name, {second: first for first, second in _PART_WORDS.items()})
+
+    def _partner(self, name: str, words: dict[str, str]) -> str | None:
+        array = self.arrays[name]
+        for word, other in words.items():
+            for found in re.finditer(word, name, re.IGNORECASE):
+                for spelling in (other, other.upper(), other.title()):
+                    twin = name[: found.start()] + spelling + name[found.end() :]
+                    if array.dtype.kind == "c" or (len(word) == 1 and not self._are_parts(name, twin)):
+                        continue
+                    if twin in self.arrays or twin in self.unusable:
+                        return twin
+        return None
+
+    def _are_parts(self, *names: str) -> bool:
+        """One letter is little to go by: Hr may be a reflected path, and Hi an interfering one."""
+        arrays = [self.arrays.get(name, np.array(1j)) for name in names]
+        return all(
+            each.dtype.kind != "c" and each.shape == arrays[0].shape and each.min() < 0 for each in arrays
+        )
 
     def _add_cells(self, name: str, cells: np.ndarray) -> None:
         stacked = _stacked(cells)

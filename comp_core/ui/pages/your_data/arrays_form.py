@@ -4,10 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from comp_core.files.arrays.axes import KEPT, MERGED, PRESETS, Axes, axis_names
+from comp_core.files.arrays.axes import KEPT, PRESETS, Axes, axis_names
 from comp_core.files.arrays.variables import shape_text
 from comp_core.ui.pages.your_data.uploads import Opened
 
+MERGED = ("station*antenna", "antenna*station")
 _PICKED = ("draw", "subcarrier", "time", "rx_antenna", "other")
 _SHOWN = {
     "station*antenna": "stations·antennas (station by station)",

@@ -6,19 +6,24 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from comp_core.files.arrays.axes import MERGED
 from comp_core.files.arrays.channels import (
-    CHANNELS,
-    channels_from,
-    paired_links,
+    candidates_note,
+    default_candidates,
+    problems_from,
     stated_axes,
-    stored_limits,
+    stored_settings,
     with_candidates,
 )
-from comp_core.files.arrays.reader import likely_variables
+from comp_core.files.arrays.description import Description
+from comp_core.files.arrays.reader import CHANNELS, likely_variables
 from comp_core.model.limits import MAX_STATIONS
-from comp_core.model.problem import Problem
-from comp_core.ui.pages.your_data.arrays_form import axes_control, cells, pick_controls, variable_control
+from comp_core.ui.pages.your_data.arrays_form import (
+    MERGED,
+    axes_control,
+    cells,
+    pick_controls,
+    variable_control,
+)
 from comp_core.ui.pages.your_data.network import Network
 from comp_core.ui.pages.your_data.uploads import Opened
 
@@ -49,17 +54,16 @@ def channels_form(file: Opened) -> Network | None:
     with st.expander("Advanced"):
         more = _advanced(file)
     ranges = {name: slice(more[name]) for name in ("station", "user") if more[name]}
-    options = {"pick": picks | ranges, "conjugate": conjugate, "power_gains": more["power_gains"]}
-    channels = channels_from(variables, variable, list(sizes), stations=stations, **options)
+    unit = "power" if more["power_gains"] else None
+    described = Description(variable, None, list(sizes), picks | ranges, stations, None, unit, conjugate)
     if more["weights"].strip():
         limits["weights"] = _numbers("Weights", more["weights"], None)
-    problem = Problem(channels, **limits)
-    if more["paired"]:
-        problem = paired_links(problem)
+    problem = problems_from(variables, described, limits | {"paired": more["paired"]}, every_draw=False)[0]
     if more["candidates"] is None and "allowed_links" in limits:
         return Network(problem, picks=picks, variable=variable)
-    problem, notes = with_candidates(problem, more["candidates"])
-    return Network(problem, notes=notes, picks=picks, variable=variable)
+    count = more["candidates"] or default_candidates(problem)
+    notes = [candidates_note(count)] if count < problem.allowed_links.sum(axis=0).max() else []
+    return Network(with_candidates(problem, count), notes=notes, picks=picks, variable=variable)
 
 
 def _station_count(cell: Any, file: Opened, antennas: int) -> int | None:
@@ -77,7 +81,7 @@ def _station_count(cell: Any, file: Opened, antennas: int) -> int | None:
 
 
 def _limits(file: Opened, variable: str) -> dict[str, Any]:
-    stored = stored_limits(file.content, variable)
+    stored = stored_settings(file.content, variable)
     if stored and not st.toggle(
         "Use the limits saved in the file", True, help=f"It has {', '.join(stored)}.", **file.widget("stored")
     ):

@@ -8,8 +8,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from comp_core.files import example
-from comp_core.files.arrays.designs import BEAMFORMERS, beamformers_from, evident_axes
-from comp_core.files.arrays.reader import likely_variables, read_variables
+from comp_core.files.arrays.description import Description
+from comp_core.files.arrays.designs import designs_from, evident_axes
+from comp_core.files.arrays.reader import BEAMFORMERS, likely_variables, read_variables
 from comp_core.files.arrays.variables import Variables
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.source import InputFile
@@ -124,7 +125,7 @@ def design_step(network: Network) -> Complexes | None:
         if sizes is None:
             return None
         picks = pick_controls(file, sizes, network.picks)
-        return beamformers_from(variables, network.problem, variable, list(sizes), picks)
+        return designs_from(variables, Description(variable, None, list(sizes), picks), network.problem)[0]
     except ValueError as error:
         st.error(markdown_text(str(error)), icon=":material/error:")
         return None
