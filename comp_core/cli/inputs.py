@@ -173,7 +173,9 @@ def _check_flags(arguments: Namespace) -> None:
 def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> tuple[Problems, list[str]]:
     variables = read_variables(file)
     fields = given(arguments, (*_DESCRIPTION_FLAGS, "stations", "antennas"))
-    described = Description(**fields | ({"unit": "power"} if arguments.power_gains else {}))
+    if arguments.power_gains:
+        fields["unit"] = "power"
+    described = Description(**fields)
     stored = stored_settings(variables, arguments.variable or CHANNELS)
     settings = _problem_limits(arguments) | given(arguments, ("paired", "candidates"))
     settings |= flags.objective_settings(arguments, stored.get("consumption"))
