@@ -112,3 +112,23 @@ def test_a_brief_disconnection_cancels_nothing(submit):
     task = submit(Scheduler(1, grace_seconds=3), "a", is_open)
     assert all(looked_enough.acquire(timeout=PATIENCE) for _ in range(3))
     assert not task.cancel.is_set()
+
+
+def test_an_abandoned_task_goes_on_when_revived_but_a_stopped_or_finished_one_does_not():
+    scheduler, is_open, steps = Scheduler(1, grace_seconds=0.01), threading.Event(), []
+
+    def work(task):
+        steps.append(task.cancel.wait(0.01))
+        return "all done" if is_open.is_set() else UNFINISHED
+
+    task, stopped = (Task(work, "tab", is_open.is_set) for _ in range(2))
+    scheduler.cancel(stopped)
+    scheduler.submit(task)
+    assert task.finished.wait(60) and task.abandoned and task.result is None
+    is_open.set()
+    scheduler.revive(task)
+    assert task.finished.wait(60) and task.result == "all done"
+    task.abandoned, count = True, len(steps)
+    scheduler.revive(task)
+    scheduler.revive(stopped)
+    assert (task.state, stopped.state, len(steps), scheduler.tabs()) == ("done", "done", count, set())

@@ -10,7 +10,7 @@ from comp_core.network.scenario import Scenario
 from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import solve_job, solve_key
+from comp_core.ui.jobs.solving import best_known, solve_job, solve_key
 from comp_core.ui.session import state
 
 BEST, OTHER, DIAGNOSIS, PROOF = (f"explore_{part}" for part in ("best", "other", "diagnosis", "proof"))
@@ -42,7 +42,9 @@ class Runs:
 
     @property
     def best(self) -> Result | None:
-        return self.best_job.latest if self.best_job and not self.best_job.error else None
+        """The search's result so far, with the comparison's design if that is better."""
+        searched = self.best_job.latest if self.best_job and not self.best_job.error else None
+        return best_known(searched, self.other)
 
     @property
     def other(self) -> Result | None:
@@ -52,7 +54,7 @@ class Runs:
     @property
     def finished(self) -> list[Result]:
         """The exact method's result and then the comparison's, as far as they are there."""
-        best = self.best_job.result if self.best_job else None
+        best = self.best if self.best_job and self.best_job.result else None
         return [result for result in (best, self.other) if best and result]
 
     @property

@@ -29,6 +29,10 @@ class Task:
         self.result: Any = None
         self.error: Exception | None = None
         self.abandoned = False
+        self.unfinished = True
+        """Until its work has returned anything but `UNFINISHED`, or failed."""
+        self.borrows = False
+        """Set by work that can use idle cores. It must then keep to `Scheduler.cores_for`."""
         self.tab_last_seen = time.monotonic()
 
     def report(self, progress: Any) -> None:
@@ -39,8 +43,9 @@ class Task:
 class Scheduler:
     """Threads exist only while there is work, so an idle server holds none."""
 
-    def __init__(self, capacity: int, grace_seconds: float = GRACE_SECONDS) -> None:
+    def __init__(self, capacity: int, grace_seconds: float = GRACE_SECONDS, cores: int = 1) -> None:
         self.capacity = capacity
+        self._cores = min(cores, capacity)
         self._grace_seconds = grace_seconds
         self._lock = threading.Lock()
         self._waiting: list[Task] = []
@@ -68,6 +73,29 @@ class Scheduler:
                 if task in self._waiting:
                     self._waiting.remove(task)
                 self._finish(task)
+
+    def revive(self, task: Task) -> None:
+        """Queue an abandoned task again, now that its tab is back."""
+        with self._lock:
+            if task.state != "done" or not (task.abandoned and task.unfinished):
+                return
+            task.state, task.abandoned, task.tab_last_seen = "queued", False, time.monotonic()
+            task.cancel.clear()
+            task.finished.clear()
+        self.submit(task)
+
+    def cores_for(self, task: Task) -> int:
+        """Its own core and, if it borrows, an equal share of those that are idle."""
+        with self._lock:
+            if not task.borrows or task not in self._running:
+                return 1
+            idle = max(self._cores - len(self._running), 0)
+            return 1 + idle // sum(each.borrows for each in self._running)
+
+    def tabs(self) -> set[str]:
+        """Those with a task running or queued."""
+        with self._lock:
+            return {task.tab for task in self._running + self._waiting}
 
     def place(self, task: Task) -> int:
         """Its place in the queue, from 1; 0 if it is not waiting."""
@@ -98,11 +126,12 @@ class Scheduler:
         finally:
             with self._lock:
                 self._running.remove(task)
-                if outcome is UNFINISHED and not task.cancel.is_set():
+                task.unfinished = outcome is UNFINISHED
+                if task.unfinished and not task.cancel.is_set():
                     task.state = "queued"
                     self._waiting.append(task)
                 else:
-                    task.result = None if outcome is UNFINISHED else outcome
+                    task.result = None if task.unfinished else outcome
                     self._finish(task)
                 self._start_waiting()
 

@@ -9,30 +9,29 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import streamlit as st
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from streamlit.runtime import Runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.scriptrunner_utils.script_run_context import ThreadState, enqueue_message
 
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.jobs.scheduler import Scheduler, State, Task
+from comp_core.ui.session import internals, kept
+from comp_core.ui.session.tabs import TABS
 
 T = TypeVar("T")
 
 POLL_SECONDS = 0.25
+CORES = (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+_BACKGROUND = "background_jobs"
 
 
 def _capacity() -> int:
     setting = os.environ.get("COMP_MAX_SOLVES", "").strip()
     if not setting:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(max(2, cores or 1), 8)
+        return min(max(2, CORES), 8)
     if not setting.isdecimal() or int(setting) < 1:
         raise ValueError(f"COMP_MAX_SOLVES must be a whole number of at least 1, not {setting!r}.")
     return int(setting)
 
 
-SCHEDULER = Scheduler(_capacity())
+SCHEDULER = Scheduler(_capacity(), cores=CORES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,24 +86,33 @@ def run(
     again: bool = False,
     start: bool = True,
     background: bool = False,
+    known: T | None = None,
 ) -> Job[T]:
     """The slot's job for `key`. A new key, or `again`, cancels the old job and starts `work(task)`.
 
     With `start=False` the job waits for `Job.start`, so that a page can draw before it competes.
     On a full server a job gives way to those of the tab's next page, unless it is a `background` one.
+    That also outlasts a reload: its `work` is called again if it was ended while the tab was away.
+    With a `known` result, a new job is done at once and never queues.
     """
     old_key, task, _ = _slots().get(slot, (None, None, None))
     if task is None or again or task.abandoned or old_key != key:
         forget(slot)
-        task = Task(work, *_this_tab())
-    _slots()[slot] = _Entry(key, task, None if background else _this_page())
+        task = Task(work, *_this_tab(background))
+        if known is not None:
+            task.result, task.state = known, "done"
+            task.finished.set()
+    entry = _slots()[slot] = _Entry(key, task, None if background else internals.this_page())
+    if background:
+        kept.put(_BACKGROUND, (kept.get(_BACKGROUND) or {}) | {slot: entry})
     if start:
         _snapshot(key, task).start()
     return _snapshot(key, task)
 
 
 def current(slot: str) -> Job[Any] | None:
-    """The slot's job, whatever its key. Starts nothing."""
+    """The slot's job, whatever its key. Starts nothing new."""
+    _take_back_background_jobs()
     entry = _slots().get(slot)
     return _snapshot(entry.key, entry.task) if entry else None
 
@@ -113,10 +121,13 @@ def forget(slot: str) -> None:
     """Cancel the slot's job and drop its result."""
     if entry := _slots().pop(slot, None):
         SCHEDULER.cancel(entry.task)
+    if slot in (background := kept.get(_BACKGROUND) or {}):
+        kept.put(_BACKGROUND, {name: each for name, each in background.items() if name != slot} or None)
 
 
 def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
     """Rerun the page as soon as one of `jobs` starts or ends, and `every` so many seconds as it advances."""
+    _take_back_background_jobs()
     active = [job for job in jobs if job and job.active]
     if not active:
         return
@@ -130,7 +141,8 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
         if not polling:  # The first call is part of the page's own run.
             polling = True
             return
-        _renew_timer(interval)
+        kept.mark_open()  # After a short break, a poll is the first that the server hears of the tab.
+        internals.renew_timer(interval)
         active[0].wait(POLL_SECONDS / 2)
         pairs = [(job, job.wait(0)) for job in active]
         if any(now.state != drawn.state for drawn, now in pairs):
@@ -143,15 +155,9 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
     poll()
 
 
-def _renew_timer(interval: float) -> None:
-    """A poll that arrives just as a page's run ends makes Streamlit drop that run's unsent messages.
-
-    The last of them starts the timer, so on a busy server the page would wait for ever.
-    """
-    message = ForwardMsg()
-    message.auto_rerun.interval = interval
-    message.auto_rerun.fragment_id = ThreadState.get().fragment_id or ""
-    enqueue_message(message)
+def server_is_busy() -> bool:
+    """Whether another tab has a job running or queued."""
+    return bool(SCHEDULER.tabs() - {kept.this_tab().key})
 
 
 def queue_notice(job: Job[Any]) -> str:
@@ -174,18 +180,22 @@ def _slots() -> dict[str, _Entry]:
     return st.session_state.setdefault("jobs", {})
 
 
+def _take_back_background_jobs() -> None:
+    """After a reload they are this visit's, and those that ended because the tab was away go on."""
+    for slot, entry in (kept.get(_BACKGROUND) or {}).items():
+        if _slots().setdefault(slot, entry) is entry and entry.task.abandoned:
+            entry.task.tab, entry.task.tab_is_open = _this_tab(background=True)
+            entry.task.finished.wait(POLL_SECONDS)
+            SCHEDULER.revive(entry.task)
+
+
 def _make_room() -> None:
     """Drop the unfinished jobs of pages that the tab has left, so that it does not queue behind itself."""
-    if get_script_run_ctx(suppress_warning=True) is None:  # A download is built outside any page.
+    if (page := internals.this_page()) is None:
         return
     for slot, entry in list(_slots().items()):
-        if entry.page not in (None, _this_page()) and entry.task.state != "done":
+        if entry.page not in (None, page) and entry.task.state != "done":
             forget(slot)
-
-
-def _this_page() -> str:
-    context = get_script_run_ctx()
-    return context.page_script_hash if context else ""
 
 
 def _snapshot(key: Any, task: Task) -> Job[Any]:
@@ -194,9 +204,11 @@ def _snapshot(key: Any, task: Task) -> Job[Any]:
     return Job(key, state, SCHEDULER.place(task), task.progress, result, error, task.cancel.is_set(), task)
 
 
-def _this_tab() -> tuple[str, Callable[[], bool]]:
-    context = get_script_run_ctx()
-    if context is None or not Runtime.exists():
-        return "", lambda: True
-    runtime, session = Runtime.instance(), context.session_id
-    return session, lambda: runtime.is_active_session(session)
+def _this_tab(background: bool) -> tuple[str, Callable[[], bool]]:
+    """Its key, and whether it is still there. A background job is also wanted by the tab once reloaded."""
+    tab = kept.this_tab()
+    if not kept.is_attached():  # As in a download, where there is no tab to leave.
+        return tab.key, lambda: True
+    if background:
+        return tab.key, lambda: TABS.holder(tab.key) is not None
+    return tab.key, lambda: TABS.holder(tab.key) is tab

@@ -1,19 +1,25 @@
-"""`solve` as a background job, with its progress in the shape of a result."""
+"""`solve` as a background job: remembered, resumed after a stop, and run on the cores that are idle."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Progress, Result, Status, StopReason
-from comp_core.solvers.api import solve
+from comp_core.model.result import Progress, Result, Status, StopReason, with_best_design
+from comp_core.solvers.api import Resumable
 from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.memory import MEMORY, Paused, Request
 from comp_core.ui.jobs.scheduler import Task
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.session import state
+from comp_core.ui.jobs.slots import SCHEDULER, Job
+from comp_core.ui.session import kept, state
 
 MAX_LIVE_POINTS = 400
+BORROW_AFTER_SECONDS = 2.0
+"""A quicker search stays on one core, so that its answer does not depend on the server's load."""
+HANDOVER_SECONDS = 5.0
 COMPILING = (
     "Preparing the solver. The first run after installing compiles it, which takes about 20 s; "
     "later starts load it from the cache."
@@ -29,18 +35,39 @@ def solve_job(
     start: bool = True,
     **options: Any,
 ) -> Job[Result]:
-    """Solve in the background, at the tab's gap and time limit unless `options` say otherwise."""
+    """Solve in the background, at the tab's gap and time limit unless `options` say otherwise.
+
+    A remembered result is there at once, unless `again`. A search that this tab stopped goes on.
+    """
     key = solve_key(problem, method, **options)
+    options = dict(key[2])
+    time_limit = options.pop("time_limit")
+    request, tab, before = Request(problem, method, **options), kept.this_tab().key, slots.current(slot)
+    stopping = before.task.finished if before and before.active and before.key[:2] == key[:2] else None
 
     def work(task: Task) -> Result:
-        return solve(problem, method, progress=_reporter(task, problem, method), cancel=task.cancel, **key[2])
+        if stopping:  # It is putting down the tree that this job will pick up.
+            stopping.wait(HANDOVER_SECONDS)
+        return solve_as_task(task, request, time_limit)
 
-    return slots.run(slot, key, work, again=again, start=start)
+    known = None if again else MEMORY.recall(request, (tab, time_limit))
+    return slots.run(slot, key, work, again=again, start=start, known=known)
 
 
 def solve_key(problem: Problem, method: str, **options: Any) -> tuple[Problem, str, dict[str, Any]]:
     """The `Job.key` of such a solve."""
     return problem, method, {"gap": state.settings().gap, "time_limit": state.settings().time_limit} | options
+
+
+def best_known(search: Result | None, *others: Result | None, gap: float | None = None) -> Result | None:
+    """The search's result, with any better design that `others` hold for the same problem."""
+    return search and _best_known(search, others, gap or state.settings().gap)
+
+
+@lru_cache(maxsize=8)  # So that a rerun gets the same object, which widgets and jobs use as a key.
+def _best_known(search: Result, others: tuple[Result | None, ...], gap: float) -> Result:
+    designs = [other.design for other in others if other and other.problem == search.problem]
+    return with_best_design(search, designs, gap)
 
 
 def waiting_notice(job: Job[Any]) -> str:
@@ -50,11 +77,57 @@ def waiting_notice(job: Job[Any]) -> str:
     return COMPILING if job.active and job.progress is None and not kernels_ready() else ""
 
 
-def _reporter(task: Task, problem: Problem, method: str) -> Callable[[Progress], None]:
-    history: list[Progress] = []
+def solve_as_task(task: Task, request: Request, time_limit: float | None) -> Result:
+    """The work of `solve_job`. It runs in legs, and each leg takes the cores that are idle as it starts."""
+    problem, method, gap, certificate, record = request
+    search, result = MEMORY.take(task.tab, request) or (
+        Resumable(problem, method, gap=gap, certificate=certificate, record=record),
+        None,
+    )
+    report = _reporter(task, request, result)
+    deadline = (result.seconds if result else 0) + (math.inf if time_limit is None else time_limit)
+    threads = 1
+    while True:
+        leg = _Leg(task, report, threads, result.seconds if result else 0, method == "optimal" and not record)
+        result = search.run(
+            time_limit=max(deadline - leg.started, 0), progress=leg.note, cancel=leg, threads=threads
+        )
+        if result.stop_reason != StopReason.CANCELLED or task.cancel.is_set():
+            break
+        threads = SCHEDULER.cores_for(task)
+    MEMORY.remember(request, result, (task.tab, time_limit))
+    interrupted = result.stop_reason in (StopReason.CANCELLED, StopReason.TIME_LIMIT)
+    if interrupted and search.nbytes and not (record or task.abandoned):
+        MEMORY.pause(task.tab, request, Paused(search, result))
+    return result
+
+
+@dataclass
+class _Leg:
+    """A cancel flag that also ends a leg: at once to give cores back, and after a while to take more."""
+
+    task: Task
+    report: Callable[[Progress], None]
+    threads: int
+    started: float
+    can_borrow: bool
+    is_long: bool = False
+
+    def note(self, now: Progress) -> None:
+        self.is_long = now.seconds - self.started >= BORROW_AFTER_SECONDS
+        self.task.borrows |= self.is_long and self.can_borrow
+        self.report(now)
+
+    def is_set(self) -> bool:
+        cores = SCHEDULER.cores_for(self.task)
+        return self.task.cancel.is_set() or cores < self.threads or (cores > self.threads and self.is_long)
+
+
+def _reporter(task: Task, request: Request, earlier: Result | None) -> Callable[[Progress], None]:
+    history = list(earlier.history if earlier else ())
 
     def report(now: Progress) -> None:
-        if len(history) >= MAX_LIVE_POINTS:
+        while len(history) >= MAX_LIVE_POINTS:
             del history[1::2]
         history.append(replace(now, design=None))
         # What the run would return if it were stopped now, but with no verdict: that is the solver's.
@@ -64,12 +137,12 @@ def _reporter(task: Task, problem: Problem, method: str) -> Callable[[Progress],
                 lower_bound=now.lower_bound,
                 upper_bound=now.upper_bound,
                 design=now.design,
-                method=method,
+                method=request.method,
                 stop_reason=StopReason.CANCELLED,
                 seconds=now.seconds,
                 iterations=now.iterations,
                 history=tuple(history),
-                problem=problem,
+                problem=request.problem,
             )
         )
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
+from comp_core.ui.session import internals, kept
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 
@@ -67,9 +67,9 @@ def link_code() -> str:
 
 def follow_url() -> None:
     """Load the URL's scenario when a tab opens, or on Back and Forward. At other times the URL follows us."""
-    context = get_script_run_ctx()
+    kept.attach()
     first_run = "url_was_read" not in st.session_state
-    if (first_run or (context and context.is_history_navigation)) and LINK_PARAMETER in st.query_params:
+    if (first_run or internals.came_by_history()) and LINK_PARAMETER in st.query_params:
         try:
             linked, st.session_state["settings"] = decode_link(st.query_params[LINK_PARAMETER])
         except ValueError as error:
