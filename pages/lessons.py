@@ -34,8 +34,7 @@ with telling:
     rival = solve_job("lesson_other", problem, lesson.comparison, gap=GAP, time_limit=TIME_LIMIT).wait(0.2)
     answer = show_answer(lesson)
     if st.button("Open in Explore", icon=":material/arrow_forward:", help="Take this network there to edit."):
-        state.change_settings(comparison=lesson.comparison)
-        state.open_in_explore(scenario)
+        state.open_in_explore(scenario, comparison=lesson.comparison)
 
 best, other, diagnosis = optimum.latest, rival.result, None
 infeasible = best is not None and best.status == Status.INFEASIBLE

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import headline, link_to, linked_scenario, right_answer
 from comp_core import Scenario
+from comp_core.ui.pages.explore.share import qr_code
 from comp_core.ui.shell import OTHER_PAGES
 
 NETWORK = Scenario.paper(seed=5, stations=2, users=3, backhaul_mnats=123.4)
@@ -17,6 +18,7 @@ def test_the_shared_link_and_a_reload_give_the_same_answer(visit):
     expect(headline(page)).to_contain_text(right_answer(edited))
     page.get_by_role("button", name="Share").click()
     link = page.get_by_test_id("stCode").inner_text()
+    assert page.get_by_alt_text("A QR code of the link").get_attribute("src") == qr_code(link)
     page.reload()
     expect(headline(page)).to_contain_text(right_answer(edited))
     assert link == page.url

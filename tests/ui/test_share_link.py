@@ -4,13 +4,16 @@ import math
 import random
 import tracemalloc
 import zlib
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core import Scenario, Station, User
+from comp_core import Consumption, Scenario, Station, User
 from comp_core.files.saved.scenario_format import scenario_to_dict
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.ui.pages.explore.share import qr_code
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import MAX_CODE_LENGTH, decode_link, encode_link
 
@@ -21,12 +24,18 @@ VERSION_1_SAMPLE = (
     "JodgF_eeW22OwexLxa1TPxudczb5-ocjkuyWOMulVIUUzCKYi3E8eXoKwzjqsjvXtkS2Zgmwb2Pxem2DtdD9yoTRx0PiWomYWUFX"
     "Rpv2X5BjW_nKw"
 )
+VERSION_2_SAMPLE = (
+    "2.eNp9j9FOwzAMRf_Fz2G4U4tQ_4Ev6KoqjdzNbHWrxmFCVf6dJIA08cBjHN97jncYrbtebLgNs1j10ALLBAaW8Z2c8gelycwyrMu"
+    "dtjR3i_gwr8qLQLsDTRM7JnGf0OKhNmB_Qq_1AQ34G9EKbfOSHyttw2aV8mYT06faXJOYXYcGzQ5i58x7s14T6kqpNFeKkohNe8d_-"
+    "VWG_PIrfODjXzzG2JuuwW9sAWHsewPB01aEqmOSNE_1g9YpILrG26R2Jz5ftAiVcFXCnlRZzj6LBWHNp4yszx5i_AJUjXHy"
+)
+VERSION_2_OF_DEFAULTS = "2.eNqrViouSSzJzM8rVrKKjjbQMYiN1VEqLU4tAvMNDQx0TIFCtQAEQgxW"
 PAPER = scenario_to_dict(Scenario.paper())
 
 
-def link_holding(content):
+def link_holding(content, version=1):
     raw = content if isinstance(content, bytes) else json.dumps(content).encode()
-    return "1." + base64.urlsafe_b64encode(zlib.compress(raw, 9)).decode()
+    return f"{version}." + base64.urlsafe_b64encode(zlib.compress(raw, 9)).decode()
 
 
 def test_a_version_1_link_still_opens():
@@ -38,6 +47,42 @@ def test_a_version_1_link_still_opens():
         seed=7,
     )
     assert settings == Settings(unit="Mbit/s", gap=0.01, comparison="fast")
+
+
+def test_a_version_2_link_opens_with_the_defaults_that_it_was_made_with():
+    scenario, settings = decode_link(VERSION_2_SAMPLE)
+    assert scenario == Scenario(
+        (
+            Station("Mast", 0, 0, antennas=2, key=4, consumption=Consumption(active=10)),
+            Station("BS2", 500, 0),
+        ),
+        (User("Åsa", 120.5, -40, weight=2, key=1),),
+        backhaul_mnats=math.inf,
+        objective="min_power",
+        consumption=Consumption(0.4, 84, 56, 0.5),
+    )
+    assert settings.unit == "Mbit/s"
+    nodes = (Station("BS1", 0, 0, key=0),), (User("U1", 100, 50, weight=1, key=0),)
+    assert decode_link(VERSION_2_OF_DEFAULTS) == (
+        Scenario(*nodes, 46, 200, 0, 4, 10, -174, 8, 0, None, 0, "sum_rate", None),
+        Settings("Mnats/s", 1e-3, 60, "optimal", "sparse_wmmse"),
+    )
+
+
+def test_the_default_link_is_short_and_only_a_very_long_one_has_no_qr_code():
+    assert len(encode_link(Scenario.paper(), Settings())) < 160
+    largest = encode_link(Scenario.paper(stations=32, users=64), Settings())
+    assert qr_code(f"https://example.org/?s={largest}").startswith("data:image/png")
+    assert qr_code("x" * 3000) is None
+
+
+@given(st.sampled_from(list(OBJECTIVES)), st.none() | st.integers(1, 8), st.floats(0, 1e6), st.booleans())
+def test_a_link_carries_the_goal_and_each_nodes_own_settings(objective, antennas, number, shared):
+    watts = Consumption(0.5, number, number / 2, 0.1)
+    scenario = Scenario.paper(objective=objective, consumption=watts if shared else None, candidates=antennas)
+    scenario = scenario.edit("BS2", antennas=antennas, consumption=watts).edit("U3", weight=number)
+    for each in (scenario, scenario.remove("BS1"), replace(scenario, users=scenario.users[::-1]), Scenario()):
+        assert decode_link(encode_link(each, Settings())) == (each, Settings())
 
 
 @given(st.integers(0, 99), st.floats(-1e8, 1e8), st.text(min_size=1, max_size=30), st.floats(1e-6, 0.5))
@@ -71,7 +116,14 @@ def test_a_link_that_is_cut_short_or_altered_is_refused(place):
 @pytest.mark.parametrize(
     ("code", "words"),
     [
-        ("2" + VERSION_1_SAMPLE[1:], "newer CoMP Explorer"),
+        ("3" + VERSION_1_SAMPLE[1:], "newer CoMP Explorer"),
+        ("2" + VERSION_1_SAMPLE[1:], "lists of stations and users"),
+        (VERSION_2_SAMPLE[:-9], "damaged"),
+        (link_holding({"stations": [], "users": [], "settings": 1}, 2), "must be an object"),
+        (link_holding({"stations": [[0]], "users": []}, 2), "Entry 1 of its stations"),
+        (link_holding({"stations": [], "users": [[0, "far"]]}, 2), "y_m must be a number"),
+        (link_holding({"stations": [], "users": [], "objective": "luck"}, 2), "objective must be one of"),
+        (link_holding({"stations": [], "users": [], "powr": 1}, 2), "unknown field"),
         ("1." + "A" * MAX_CODE_LENGTH, "too long"),
         ("1.é", "damaged"),
         (link_holding(b"\xff\xfe{"), "damaged"),

@@ -1,6 +1,6 @@
 """What a tab remembers across pages, and keeps in its URL: its scenario and its settings."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
@@ -19,24 +19,27 @@ def scenario() -> Scenario:
     return st.session_state.get("scenario", DEFAULT_SCENARIO)
 
 
-def set_scenario(new: Scenario) -> None:
-    if new != scenario():
-        earlier = st.session_state.get("earlier_scenarios", ())
-        st.session_state["earlier_scenarios"] = (*earlier, scenario())[-UNDO_DEPTH:]
-        st.session_state["scenario"] = new
+def set_scenario(new: Scenario, **with_settings: Any) -> None:
+    """One step of Undo, which also takes back the settings that come with it."""
+    new_settings = replace(settings(), **with_settings)
+    if (new, new_settings) != (scenario(), settings()):
+        step = scenario(), {name: getattr(settings(), name) for name in with_settings}
+        st.session_state["undo_steps"] = (*st.session_state.get("undo_steps", ()), step)[-UNDO_DEPTH:]
+        st.session_state.update(scenario=new, settings=new_settings)
         if new != DEFAULT_SCENARIO:
             st.session_state.pop("link_error", None)
         _write_url()
 
 
 def can_undo() -> bool:
-    return bool(st.session_state.get("earlier_scenarios"))
+    return bool(st.session_state.get("undo_steps"))
 
 
 def undo() -> None:
     if can_undo():
-        *earlier, st.session_state["scenario"] = st.session_state["earlier_scenarios"]
-        st.session_state["earlier_scenarios"] = tuple(earlier)
+        *earlier, (st.session_state["scenario"], old_settings) = st.session_state["undo_steps"]
+        st.session_state["undo_steps"] = tuple(earlier)
+        change_settings(**old_settings)
 
 
 def settings() -> Settings:
@@ -53,10 +56,10 @@ def view(of: Scenario | None = None) -> NetworkView:
     return NetworkView.of_scenario(of or scenario(), settings().unit)
 
 
-def open_in_explore(new: Scenario | None = None) -> None:
+def open_in_explore(new: Scenario | None = None, **with_settings: Any) -> None:
     """Switch to the Explore page, on `new` if given. Call it from a page's body, not from a callback."""
     if new is not None:
-        set_scenario(new)
+        set_scenario(new, **with_settings)
     st.switch_page("pages/explore.py")
 
 
@@ -71,12 +74,13 @@ def follow_url() -> None:
     first_run = "url_was_read" not in st.session_state
     if (first_run or internals.came_by_history()) and LINK_PARAMETER in st.query_params:
         try:
-            linked, st.session_state["settings"] = decode_link(st.query_params[LINK_PARAMETER])
+            linked, linked_settings = decode_link(st.query_params[LINK_PARAMETER])
         except ValueError as error:
-            linked, st.session_state["link_error"] = DEFAULT_SCENARIO, f"{error} This is the default network."
+            linked, linked_settings = DEFAULT_SCENARIO, settings()
+            st.session_state["link_error"] = f"{error} This is the default network."
         if first_run:
-            st.session_state["scenario"] = linked
-        set_scenario(linked)
+            st.session_state.update(scenario=linked, settings=linked_settings)
+        set_scenario(linked, **asdict(linked_settings))
     st.session_state["url_was_read"] = True
     _write_url()
 

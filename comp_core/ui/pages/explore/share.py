@@ -1,25 +1,50 @@
-"""The link to the tab's network."""
+"""The link to the tab's network, as text and as a QR code."""
 
+from functools import lru_cache
 from urllib.parse import urlsplit
 
+import segno
 import streamlit as st
 
 from comp_core.ui.session import state
 from comp_core.ui.session.share_link import LINK_PARAMETER
 
+WIDTH = 320
+
 
 def share_menu() -> None:
-    with st.popover("Share", icon=":material/link:", help="A link to this network and its settings."):
-        try:
-            query = f"{LINK_PARAMETER}={state.link_code()}"
-        except ValueError as error:
-            st.warning(str(error))
-            return
-        address = urlsplit(st.context.url or "")
-        link = address._replace(path=address.path or "/", query=query).geturl()
-        st.markdown("This link holds the whole network and its settings. So does the address bar.")
-        st.code(link, language=None, width=440)
-        if address.hostname in ("localhost", "127.0.0.1"):
-            st.caption(
-                "It names this computer. Others can open it if they run CoMP Explorer on the same port."
-            )
+    explanation = "A link to this network and its settings, with a QR code."
+    menu = st.popover("Share", icon=":material/link:", help=explanation, key="share_menu", on_change="rerun")
+    if menu.open:  # Or every edit would pay for a code that nobody sees.
+        with menu, st.container(width=WIDTH):
+            _show_link()
+
+
+@lru_cache(maxsize=8)
+def qr_code(link: str) -> str | None:
+    """An image as a data URL, dark on white in either theme. None if the link is too long for one."""
+    try:
+        return segno.make_qr(link).png_data_uri(scale=8, dark="black", light="white")
+    except segno.DataOverflowError:
+        return None
+
+
+def _show_link() -> None:
+    try:
+        query = f"{LINK_PARAMETER}={state.link_code()}"
+    except ValueError as error:
+        st.warning(str(error))
+        return
+    address = urlsplit(st.context.url or "")
+    link = address._replace(path=address.path or "/", query=query).geturl()
+    st.markdown("This link holds the whole network and its settings. So does the address bar.")
+    st.code(link, language=None)
+    if code := qr_code(link):
+        st.image(code, width="stretch", alt="A QR code of the link")
+    else:
+        st.caption("This network's link is too long for a QR code.")
+    if address.hostname in ("localhost", "127.0.0.1", "::1"):
+        st.caption(
+            "The link names this computer, so a phone cannot open it. For that, start the dashboard with "
+            "`--address 0.0.0.0`, and open it by this computer's network name."
+        )
