@@ -77,7 +77,7 @@ def _check_tree(network: _Network, proof: PairedCertificate, ceiling: float, uni
     pending = [(np.zeros(1, np.int64), np.zeros((1, len(network.full))), network.full[None].copy())]
     while pending:
         nodes, low, high = pending.pop()
-        possible = (low <= high).all(axis=1)
+        possible = np.asarray((low <= high).all(axis=1))
         for done in range(proof.rounds[nodes].max()):
             rows = possible & (proof.rounds[nodes] > done)
             low[rows], high[rows], possible[rows] = _where_an_optimum_can_be(network, low[rows], high[rows])

@@ -6,7 +6,8 @@ from comp_core.model.arrays import Complexes
 from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason, relative_gap
-from comp_core.solvers.paired.kernels import Boxes, Pairs, Record, advance, compile_kernels
+from comp_core.solvers.paired.boxes import Boxes, Record, advance, compile_kernels
+from comp_core.solvers.paired.pairs import Pairs
 from comp_core.solvers.paired.scope import served_pairs
 from comp_core.solvers.run import Run
 
@@ -38,7 +39,8 @@ def search(run: Run) -> Result:
             closed = relative_gap(run.value, run.bound) <= options.gap
             reason = StopReason.COMPLETED if closed else StopReason.NUMERICAL_LIMIT
             break
-    return run.finish(reason, certificate=tree.certificate() if tree.certifies and run.iterations else None)
+    certificate = tree.certificate() if tree.certifies and run.iterations else None
+    return run.finish(reason, certificate=certificate)  # type: ignore[arg-type]
 
 
 class PowerSearch:
