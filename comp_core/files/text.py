@@ -1,8 +1,14 @@
-"""Decodes text as editors and spreadsheets save it."""
+"""Decodes text as editors and spreadsheets save it.
+
+charset-normalizer is not used: tables hold too few letters for it, and it garbles Töölö or Århus in silence.
+"""
 
 import codecs
+import json
 
 from comp_core.files.source import ChoiceNeeded
+
+MAX_JSON_VALUES = 6_000_000
 
 # UTF-32's marks begin with UTF-16's, so they are tried first.
 _MARKS = (
@@ -34,6 +40,25 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str
     except UnicodeDecodeError:
         raise ChoiceNeeded(f"{fault}, and a file does not say its code page.", encoding="cp1250") from None
     return text, [f"{fault}, so it was read as Windows-1252. If names look wrong, state the encoding."]
+
+
+def json_value(data: bytes) -> object:
+    # A parsed value takes dozens of bytes, however short its text.
+    if sum(data.count(mark) for mark in b",[{") > MAX_JSON_VALUES:
+        raise ValueError(f"It holds more than the limit of {MAX_JSON_VALUES:,} values.")
+    try:
+        text, assumed = decode_text(data)
+    except ValueError:
+        text, assumed = "", ["undecodable"]
+    if assumed:
+        raise ValueError("It is not UTF-8 or UTF-16 text. Save it as UTF-8, as JSON requires.")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise ValueError(f"It is truncated, or not valid JSON ({where}: {error.msg}).") from None
+    except RecursionError:
+        raise ValueError("It is nested too deeply to be read.") from None
 
 
 def _is_partly_utf8(data: bytes) -> bool:

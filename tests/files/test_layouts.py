@@ -1,6 +1,8 @@
 import gzip
 import io
 import math
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,9 +13,11 @@ from openpyxl import Workbook
 from comp_core import Scenario, Station, User
 from comp_core.files import load_layout
 from comp_core.files.layouts.earth import east_and_north
+from comp_core.network.scenario import MAX_CANDIDATES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
+SAMPLES = Path(__file__).parent / "samples"
 CLEAN = """\
 kind,name,x_m,y_m,power_dbm,backhaul_mnats,min_sinr_db,weight
 station,Töölö,0,0,43.5,150,,
@@ -87,6 +91,65 @@ def test_any_coordinate_is_read_exactly(x, separator, comma):
     assert layout(text.replace(".", ",") if comma else text).stations[0].x_m == x
 
 
+def test_stations_may_differ_in_their_antennas():
+    text = "kind,name,x_m,y_m,antennas\nstation,A,0,0,8\nstation,B,300,0,2.0\nstation,C,0,9,\nuser,D,90,9,"
+    assert layout(text, antennas=3).problem().antennas.tolist() == [8, 2, 3]
+    for wrong, message in (("2.5", "a whole number"), ("0", "from 1 to"), ("two", "a number")):
+        with pytest.raises(ValueError, match=f"Row 3: antennas must be {message}"):
+            layout(text.replace("2.0", wrong))
+
+
+def test_every_station_can_be_a_candidate():
+    options = {"stations": 12, "users": 2}
+    assert layout(SITES, **options).problem().allowed_links.sum() == 2 * 3
+    assert layout(SITES, candidates=MAX_CANDIDATES, **options).problem().allowed_links.all()
+
+
+def with_formula(stored, recalculated=False):
+    """The sample, whose cell E2 is =40-10, with what a program stored as that cell's value."""
+    saved = io.BytesIO()
+    with zipfile.ZipFile(SAMPLES / "formula.xlsx") as old, zipfile.ZipFile(saved, "w") as new:
+        for name in old.namelist():
+            part = old.read(name).replace(b'<c r="E2"><f>40-10</f><v />', stored)
+            new.writestr(name, part.replace(b'fullCalcOnLoad="1"', b"") if recalculated else part)
+    return saved.getvalue()
+
+
+def test_a_formula_with_no_stored_value_is_named():
+    for content in ((SAMPLES / "formula.xlsx").read_bytes(), with_formula(b'<c r="E2"><f>40-10</f><v>0</v>')):
+        with pytest.raises(ValueError, match="Cell E2 has a formula but no stored value"):
+            layout(content)
+
+
+@pytest.mark.parametrize(
+    ("stored", "power"),
+    [
+        (b'<c r="E2"><f>40-10</f><v>30</v>', 30),
+        (b'<c r="E2"><f>40-40</f><v>0</v>', 0),
+        (b'<c r="E2" t="str"><f>""</f><v></v>', None),
+    ],
+)
+def test_a_calculated_formula_gives_its_value(stored, power):
+    assert layout(with_formula(stored, recalculated=True)).stations[0].power_dbm == power
+
+
+def test_a_formula_in_an_unused_column_does_no_harm():
+    assert (
+        layout(workbook(Places=CLEAN.replace("weight", "weight,note").replace("3.5,2", "3.5,2,=A1+A")))
+        == EXPECTED
+    )
+
+
+def test_a_workbook_expands_no_entities():
+    saved = io.BytesIO()
+    with zipfile.ZipFile(SAMPLES / "formula.xlsx") as old, zipfile.ZipFile(saved, "w") as new:
+        for name in old.namelist():
+            part = old.read(name).replace(b"<worksheet", b'<!DOCTYPE w [<!ENTITY e "West">]><worksheet')
+            new.writestr(name, part.replace(b"<t>West", b"<t>&e;").replace(b"<f>40-10</f>", b""))
+    with pytest.raises(ValueError, match="damaged"):
+        layout(saved.getvalue())
+
+
 def test_an_ambiguous_number_is_asked_about():
     text = "kind;name;x_m;y_m\nstation;A;1.250;0\nuser;B;0;0\n"
     with pytest.raises(ValueError, match=r"Row 2: x_m is '1\.250'.*decimals or thousands.*decimal="):
@@ -158,13 +221,13 @@ def test_the_date_line_is_no_gap():
 
 @pytest.mark.parametrize("header", ["", "radio,mcc,net,area,cell,unit,lon,lat,range,a,b,c,d,e\n"])
 def test_opencellid_has_longitude_first_and_several_cells_on_a_site(header):
-    cells = [(1, 25, 60), (2, 25, 60), (3, 25, 60.01)]
+    cells = [(1, 25, 60), (300, 25, 60), (600, 25, 60.01)]
     text = header + "".join(f"LTE,244,91,1,{cell},-1,{lon},{lat},500,4,1,0,0,0\n" for cell, lon, lat in cells)
     with pytest.warns(UserWarning, match="3 rows gave 2"):
         scenario = layout(text, centre="1", users=4)
     assert [(each.name, each.x_m, round(each.y_m)) for each in scenario.stations] == [
         ("1", 0, 0),
-        ("3", 0, 1114),
+        ("600", 0, 1114),
     ]
     assert len({(user.x_m, user.y_m) for user in scenario.users}) == 4
 

@@ -61,4 +61,7 @@ def test_melbournes_sites_and_users_make_a_small_network():
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_opencellid_export_loads_with_no_header():
     scenario = load_layout(public_file("opencellid.csv"), centre=(38.4494, -123.1182), stations=2, users=3)
-    assert [(each.name, each.x_m > 100) for each in scenario.stations] == [("61698", False), ("61697", True)]
+    # The two cells there, 61698 and 61697, are one base station. The next is in another state.
+    near, far = sorted(scenario.stations, key=lambda each: abs(each.x_m))
+    assert (near.name, round(near.x_m), round(near.y_m)) == ("61698", 61, -61)
+    assert far.x_m > 100_000

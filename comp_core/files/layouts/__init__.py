@@ -1,1 +1,1 @@
-"""Tables of places (CSV, xlsx), and the scenarios made from them."""
+"""Lists of places (CSV, xlsx, GeoJSON, KML), and the scenarios made from them."""

@@ -1,4 +1,9 @@
-"""Latitude and longitude as metres, on the WGS 84 ellipsoid."""
+"""Latitude and longitude as metres, on the WGS 84 ellipsoid.
+
+pyproj would do this too, but it adds 32 MB to the install to replace these few formulas.
+"""
+
+import math
 
 import numpy as np
 
@@ -27,3 +32,9 @@ def east_and_north(degrees: Floats, centre: Floats) -> Floats:
     offset = earth_centred(degrees) - earth_centred(centre)
     bearing = np.arctan2(offset @ north, offset @ east)
     return np.linalg.norm(offset, axis=1, keepdims=True) * np.stack([np.cos(bearing), np.sin(bearing)], 1)
+
+
+def from_web_mercator(east_m: float, north_m: float) -> tuple[float, float]:
+    """Latitude and longitude. Web maps' metres are true only at the equator, and twice too many at 60°."""
+    latitude = math.atan(math.sinh(north_m / _EQUATOR_RADIUS_M))
+    return math.degrees(latitude), math.remainder(math.degrees(east_m / _EQUATOR_RADIUS_M), 360)

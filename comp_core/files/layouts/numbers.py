@@ -22,7 +22,7 @@ def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
     """The mark that the cells show, or None if they show both or neither."""
     seen = set()
     for cell in cells:
-        match = _NUMBER.fullmatch(_plain(cell)) if isinstance(cell, str) else None
+        match = _NUMBER.fullmatch(plain(cell)) if isinstance(cell, str) else None
         if match and len(marks := _possible_marks(match)) == 1:
             seen.update(marks)
         elif match and separator == "," and "," in match["digits"]:
@@ -36,7 +36,7 @@ def parse_number(cell: Cell, where: str, units: Iterable[str], mark: str | None,
     """`small` says that the value is under 1000, so that 1,234 can only be a decimal."""
     if not isinstance(cell, str):
         return cell
-    text = _plain(cell)
+    text = plain(cell)
     if text in _INFINITIES:
         return _INFINITIES[text]
     match = _NUMBER.fullmatch(text)
@@ -57,7 +57,7 @@ def parse_number(cell: Cell, where: str, units: Iterable[str], mark: str | None,
     return float(match["sign"] + bare + (match["exponent"] or ""))
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("–", "-").replace("’", "'")
 
 

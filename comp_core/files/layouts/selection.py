@@ -1,5 +1,6 @@
 """Makes a scenario from the places nearest to a centre."""
 
+import math
 import warnings
 from dataclasses import replace
 from itertools import chain, count
@@ -8,16 +9,21 @@ from typing import Any
 import numpy as np
 
 from comp_core.files.layouts.earth import earth_centred, east_and_north
-from comp_core.files.layouts.places import Place, Places, read_places
+from comp_core.files.layouts.places import Places, read_places
+from comp_core.files.layouts.sites import Place
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.source import ChoiceNeeded, Source, read_file, reading
 from comp_core.model.arrays import Floats
 from comp_core.model.limits import MAX_STATIONS, MAX_USERS
 from comp_core.network.nodes import MAX_NAME_LENGTH, whole_number
-from comp_core.network.scenario import Node, Scenario, Station, User
+from comp_core.network.scenario import Node, Scenario, Station, User, positions
 
 Centre = tuple[float, float] | str
 USUAL_STATIONS, USUAL_USERS = 3, 6
+GRID_BEYOND_M = 10_000
+"""A centre this far from the origin is in a national grid, and becomes the origin."""
+FAR_APART_M = 7_000
+"""With the paper's settings, the edge of such a cell is under the 0 dB floor."""
 
 
 def load_layout(
@@ -29,21 +35,25 @@ def load_layout(
     users: int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    coordinates: str | None = None,
     **settings: Any,
 ) -> Scenario:
-    """A scenario from a CSV or xlsx table of places. Whatever had to be assumed is given as a warning.
+    """A scenario from a list of places. Whatever had to be assumed is given as a warning.
 
     Args:
-        source: Columns `kind,name,x_m,y_m`, sites in latitude and longitude, or an OpenCellID export.
+        source: CSV or xlsx with the columns `kind,name,x_m,y_m`; or a list of sites, also as GeoJSON or KML.
         user_file: A list of users to go with a list of sites.
         centre: (latitude, longitude), (x, y) in metres, or a station's name. By default, the middle station.
         stations: Take this many, nearest to the centre.
         users: Take this many, nearest to the centre. Where the files list none, they are placed at random.
         encoding: The code page of a text file that is not Unicode.
         decimal: "." or ",", where the numbers do not show which it is.
+        coordinates: "x=COLUMN,y=COLUMN" or "lat=COLUMN,lon=COLUMN", where their names do not say.
         settings: Any of `Scenario`'s, such as `antennas` or `seed`.
     """
-    scenario, notes = read_layout(source, user_file, centre, stations, users, encoding, decimal, settings)
+    scenario, notes = read_layout(
+        source, user_file, centre, stations, users, encoding, decimal, settings, coordinates
+    )
     for note in notes + snr_warnings(scenario.problem(), from_positions=True):
         warnings.warn(note, stacklevel=2)
     return scenario
@@ -58,12 +68,16 @@ def read_layout(
     encoding: str | None,
     decimal: str | None,
     settings: dict[str, Any],
+    coordinates: str | None = None,
 ) -> tuple[Scenario, list[str]]:
     file = read_file(source)
-    places = read_places(file, encoding=encoding, decimal=decimal)
+    options: dict[str, Any] = {"encoding": encoding, "decimal": decimal, "coordinates": coordinates}
+    places = read_places(file, **options)
     if user_file is not None:
-        places = with_users(places, read_places(user_file, "user", encoding=encoding, decimal=decimal))
+        places = with_users(places, read_places(user_file, "user", sites=places, **options))
     with reading(file):
+        if coordinates is not None and not places.as_stated:
+            raise ValueError(f"It has no such columns as {coordinates!r}.")
         return scenario_from(places, centre, stations, users, settings)
 
 
@@ -72,7 +86,12 @@ def with_users(sites: Places, people: Places) -> Places:
         raise ValueError("One file gives metres and the other latitude and longitude. Use the same in both.")
     if not people.users:
         raise ValueError("The user file lists no users.")
-    return replace(sites, users=sites.users + people.users, notes=sites.notes + people.notes)
+    return replace(
+        sites,
+        users=sites.users + people.users,
+        notes=sites.notes + people.notes,
+        as_stated=sites.as_stated or people.as_stated,
+    )
 
 
 def scenario_from(
@@ -90,12 +109,15 @@ def scenario_from(
             f"Took the {len(chosen_stations)} of {len(places.stations)} stations{people} "
             f"nearest to {middle[0]:.8g}, {middle[1]:.8g}."
         )
-    origin = middle if places.geographic else None
+    in_grid = not places.geographic and not places.own_origin and abs(middle).max() > GRID_BEYOND_M
+    if in_grid:
+        notes.append(f"Positions are in metres from {middle[0]:.9g}, {middle[1]:.9g}.")
+    origin = middle if places.geographic or in_grid else None
     taken = {place.name for place in chosen_stations + chosen_users}
     used: set[str] = set()
     scenario = Scenario(
-        _nodes(chosen_stations, Station, origin, taken, used),
-        _nodes(chosen_users, User, origin, taken, used),
+        _nodes(chosen_stations, Station, origin, places.geographic, taken, used),
+        _nodes(chosen_users, User, origin, places.geographic, taken, used),
         **settings,
     )
     if not places.users:
@@ -103,6 +125,7 @@ def scenario_from(
             scenario = scenario.add_user(0, 0)
         scenario = scenario.with_random_users(scenario.seed)
         notes.append(f"No users are listed, so {users} were placed at random round the stations.")
+        notes += _far_apart(scenario)
     return scenario, notes
 
 
@@ -110,6 +133,19 @@ def middle_station(places: Places) -> Place:
     """The station nearest to the median of the users, or of the stations where there are no users."""
     median = np.median(_points(places, places.users or places.stations), axis=0)
     return places.stations[int(np.linalg.norm(_points(places, places.stations) - median, axis=1).argmin())]
+
+
+def _far_apart(scenario: Scenario) -> list[str]:
+    sites = positions(scenario.stations)
+    distances = np.sort(np.linalg.norm(sites[:, None] - sites, axis=2), axis=1)
+    spacing = float(np.median(distances[:, 1])) if len(sites) > 1 else 0.0
+    if spacing <= FAR_APART_M:
+        return []
+    step = 10 ** math.floor(math.log10(spacing))
+    return [
+        f"The sites are over {spacing // step * step / 1000:,.0f} km apart, which leaves users between "
+        "them out of reach. Take sites that are closer together, list the users, or lower the SINR floor."
+    ]
 
 
 def _check_counts(places: Places, stations: int | None, users: int | None) -> None:
@@ -130,7 +166,9 @@ def _check_counts(places: Places, stations: int | None, users: int | None) -> No
         reasons.append("The nearest few to a centre can be taken.")
         choices["centre"] = middle_station(places).position
     if users is None and not places.users:
-        reasons.append("It lists no users: give a `user_file`, or say how many to place at random.")
+        reasons.append(
+            "It lists no users: add a kind column, give a `user_file`, or say how many to place at random."
+        )
         choices["users"] = USUAL_USERS
     if choices:
         raise ChoiceNeeded(" ".join(reasons), **choices)
@@ -141,7 +179,7 @@ def _centre(places: Places, centre: Centre | None) -> Floats:
         return np.array(middle_station(places).position)
     if isinstance(centre, str):
         for station in places.stations:
-            if station.name == centre:
+            if centre in (station.name, *station.other_names):
                 return np.array(station.position)
         raise ValueError(
             f"The centre must be two numbers or a station's name, and none is called {centre!r}."
@@ -155,8 +193,8 @@ def _centre(places: Places, centre: Centre | None) -> Floats:
 
 
 def _points(places: Places, listed: list[Place]) -> Floats:
-    positions = np.array([place.position for place in listed]).reshape(-1, 2)
-    return earth_centred(positions) if places.geographic else positions
+    points = np.array([place.position for place in listed]).reshape(-1, 2)
+    return earth_centred(points) if places.geographic else points
 
 
 def _nearest(places: Places, listed: list[Place], centre: Floats, wanted: int | None) -> list[Place]:
@@ -167,14 +205,19 @@ def _nearest(places: Places, listed: list[Place], centre: Floats, wanted: int | 
 
 
 def _nodes(
-    listed: list[Place], kind: type[Node], origin: Floats | None, taken: set[str], used: set[str]
+    listed: list[Place],
+    kind: type[Node],
+    origin: Floats | None,
+    geographic: bool,
+    taken: set[str],
+    used: set[str],
 ) -> tuple[Node, ...]:
-    positions = np.array([place.position for place in listed]).reshape(-1, 2)
+    points = np.array([place.position for place in listed]).reshape(-1, 2)
     if origin is not None:
-        positions = np.round(east_and_north(positions, origin), 2) + 0.0
+        points = np.round(east_and_north(points, origin) if geographic else points - origin, 2) + 0.0
     prefix = "BS" if kind is Station else "U"
     nodes = []
-    for place, (x_m, y_m) in zip(listed, positions, strict=True):
+    for place, (x_m, y_m) in zip(listed, points, strict=True):
         if place.name:
             numbered = (f"{place.name[: MAX_NAME_LENGTH - 6]} ({number})" for number in count(2))
             options = chain([place.name[:MAX_NAME_LENGTH]], numbered)

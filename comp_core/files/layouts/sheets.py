@@ -3,14 +3,14 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from comp_core.files.source import (
     MAX_TABLE_BYTES,
-    MEGABYTE,
-    InputFile,
     Refused,
     check_expanded_size,
     damage_reported,
@@ -36,15 +36,18 @@ class Sheet:
     title: str = ""
 
 
-def read_sheets(file: InputFile, encoding: str | None) -> tuple[list[Sheet], list[str]]:
-    """A workbook's sheets, or a text split by each separator in turn, and any notes for the user."""
-    if file.kind == "xlsx":
-        return _workbook_sheets(file.data), []
-    if file.kind != "text":
-        raise ValueError("This is not a CSV or xlsx table.")
-    if len(file.data) > MAX_TABLE_BYTES:
-        raise ValueError(f"It is larger than the limit for tables, {MAX_TABLE_BYTES // MEGABYTE} MB.")
-    text, notes = decode_text(file.data, encoding)
+class Uncalculated(str):
+    """The address of a cell whose formula no program has worked out, as in a workbook that a script wrote."""
+
+
+def keyword(cell: Cell) -> str:
+    """Without letter case, spaces or punctuation: "X (m)" and "x_m" are one word."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(cell)).casefold())
+
+
+def text_sheets(data: bytes, encoding: str | None) -> tuple[list[Sheet], list[str]]:
+    """The text split by each separator in turn, and any notes for the user."""
+    text, notes = decode_text(data, encoding)
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
     separators = declared[1] if declared else SEPARATORS
     return [Sheet(_filled(_text_rows(text, separator)), separator) for separator in separators], notes
@@ -66,20 +69,33 @@ def _text_rows(text: str, separator: str) -> Iterator[tuple[int, Iterable[object
         raise Refused(f"Row {number} cannot be read ({error}). Is a quotation mark missing?") from None
 
 
-def _workbook_sheets(data: bytes) -> list[Sheet]:
+def workbook_sheets(data: bytes) -> list[Sheet]:
     from openpyxl import load_workbook  # Slow to import, and most tables are CSV.
 
     with open_zip(data) as archive:
         check_expanded_size(
             sum(part.file_size for part in archive.infolist()), "The workbook", MAX_TABLE_BYTES
         )
+        with damage_reported("The workbook"):
+            # Programs that cannot calculate store 0 for every formula, and ask for this.
+            settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+            zero_is_unknown = b'fullCalcOnLoad="1"' in settings
     with damage_reported("The workbook"), warnings.catch_warnings(action="ignore"):
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        # With defusedxml installed, openpyxl expands no entities.
+        book, typed = (
+            load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+        )
+
+    def value(cell: Any, as_typed: Any) -> object:
+        unknown = (cell.value is None and cell.data_type != "str") or (cell.value == 0 and zero_is_unknown)
+        return Uncalculated(as_typed.coordinate) if as_typed.data_type == "f" and unknown else cell.value
 
     def rows(title: str) -> Iterator[tuple[int, Iterable[object]]]:
         with damage_reported(f"Sheet {title!r}"):
-            book[title].reset_dimensions()  # Some programs record a wrong extent.
-            yield from enumerate(book[title].iter_rows(values_only=True), start=1)
+            for each in (book, typed):
+                each[title].reset_dimensions()  # Some programs record a wrong extent.
+            for number, both in enumerate(zip(book[title].rows, typed[title].rows, strict=True), start=1):
+                yield number, map(value, *both)
 
     visible = (sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible")
     return [Sheet(_filled(rows(title)), title=title) for title in visible]
@@ -87,7 +103,7 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
 
 def _filled(rows: Iterator[tuple[int, Iterable[object]]]) -> Iterator[Row]:
     for number, values in rows:
-        cells = [_cell(value) for value in values]
+        cells = [as_cell(value) for value in values]
         while cells and cells[-1] == "":
             cells.pop()
         if number > (MAX_ROWS if cells else _EXCEL_ROWS) or len(cells) > MAX_COLUMNS:
@@ -96,7 +112,9 @@ def _filled(rows: Iterator[tuple[int, Iterable[object]]]) -> Iterator[Row]:
             yield number, cells
 
 
-def _cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
+    if isinstance(value, Uncalculated):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
+        return float(str(value))  # A whole number past the floats becomes inf, and is then refused.
     return "" if value is None else str(value).replace("\0", "").strip()

@@ -12,11 +12,10 @@ from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.run_format import run_from_dict, run_to_dict
 from comp_core.files.saved.scenario_format import scenario_from_dict, scenario_to_dict
 from comp_core.files.source import MEGABYTE, InputFile, Source, reading
-from comp_core.files.text import decode_text
+from comp_core.files.text import json_value
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 
-MAX_JSON_VALUES = 6_000_000
 MAX_CERTIFICATE_BYTES = 100 * MEGABYTE
 """With this, a run file stays under the size limit for reading."""
 EDITED = "The file has been changed since it was saved: its checksum does not match."
@@ -73,22 +72,7 @@ def run_bytes(run: SavedRun) -> bytes:
 def read_document(file: InputFile) -> object:
     if file.kind != "json":
         raise ValueError("This is not a scenario or run file, which are JSON.")
-    # A parsed value takes dozens of bytes, however short its text.
-    if sum(file.data.count(mark) for mark in b",[{") > MAX_JSON_VALUES:
-        raise ValueError(f"It holds more than the limit of {MAX_JSON_VALUES:,} values.")
-    try:
-        text, assumed = decode_text(file.data)
-    except ValueError:
-        text, assumed = "", ["undecodable"]
-    if assumed:
-        raise ValueError("It is not UTF-8 or UTF-16 text. Save it as UTF-8, as JSON requires.")
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, column {error.colno}"
-        raise ValueError(f"It is truncated, or not valid JSON ({where}: {error.msg}).") from None
-    except RecursionError:
-        raise ValueError("It is nested too deeply to be a scenario or a run.") from None
+    return json_value(file.data)
 
 
 def _sound_run(document: object) -> SavedRun:

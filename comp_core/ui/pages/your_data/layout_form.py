@@ -1,9 +1,11 @@
-"""Controls that turn a table of places into a scenario."""
+"""Controls that turn a list of places into a scenario."""
+
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
 
-from comp_core.files.layouts.places import Place, Places, read_places
+from comp_core.files.layouts.places import Places, read_places
 from comp_core.files.layouts.selection import (
     USUAL_STATIONS,
     USUAL_USERS,
@@ -11,9 +13,11 @@ from comp_core.files.layouts.selection import (
     scenario_from,
     with_users,
 )
+from comp_core.files.layouts.sites import Place
 from comp_core.files.source import ChoiceNeeded
 from comp_core.model.arrays import Floats
 from comp_core.model.limits import MAX_STATIONS, MAX_USERS
+from comp_core.network.scenario import ALL_CLUSTERS_UP_TO, DEFAULT_CANDIDATES, MAX_CANDIDATES, Scenario
 from comp_core.plots.your_data import sites_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.pages.your_data import uploads
@@ -21,7 +25,7 @@ from comp_core.ui.pages.your_data.network import Network
 from comp_core.ui.pages.your_data.uploads import Opened
 from comp_core.ui.widgets.chart import chart
 
-TABLE_TYPES = ["csv", "tsv", "txt", "xlsx", "gz"]
+TABLE_TYPES = ["csv", "tsv", "txt", "xlsx", "gz", "geojson", "json", "kml", "kmz"]
 MOST_DRAWN = 3000
 _ENCODINGS = {
     "cp1252": "Western European",
@@ -44,7 +48,7 @@ _DECIMALS = {".": "a point: 1,234.5", ",": "a comma: 1.234,5"}
 
 
 def layout_form(file: Opened) -> Network | None:
-    places = _places(file, "station")
+    places = _places(file, None)
     if places is None:
         return None
     if not places.users:
@@ -54,18 +58,36 @@ def layout_form(file: Opened) -> Network | None:
         )
         uploads.uploader(uploads.USERS, "Users", TABLE_TYPES, lambda each: uploads.read_table(each, "user"))
         if people:
-            if (listed := _places(people, "user")) is None:
+            if (listed := _places(people, places)) is None:
                 return None
             places = with_users(places, listed)
     if not places.stations:
         raise ValueError(f"{file.name} lists no stations.")
     fits = len(places.stations) <= MAX_STATIONS and 0 < len(places.users) <= MAX_USERS
     centre, stations, users = _selection(file, places, fits) if places.geographic or not fits else (None,) * 3
-    return Network.of_scenario(*scenario_from(places, centre, stations, users, {}))
+    scenario, notes = scenario_from(places, centre, stations, users, {})
+    return Network.of_scenario(_with_candidates(file, scenario), notes)
 
 
-def _places(file: Opened, kind: str) -> Places | None:
-    """The table, with a control for the code page or the decimal mark only where the file leaves it open."""
+def _with_candidates(file: Opened, scenario: Scenario) -> Scenario:
+    """A user's own design may use any station, so it is never held to the default."""
+    if len(scenario.stations) <= ALL_CLUSTERS_UP_TO:
+        return scenario
+    options = [*range(1, len(scenario.stations)), MAX_CANDIDATES]
+    usual = MAX_CANDIDATES if uploads.opened(uploads.DESIGN) else DEFAULT_CANDIDATES
+    count = st.selectbox(
+        "Stations that may serve a user",
+        options,
+        options.index(usual),
+        lambda count: "All" if count == MAX_CANDIDATES else f"Its {count} strongest",
+        help="With fewer, the proof comes sooner, and holds only for those.",
+        **file.widget(f"candidates{len(options)}_{usual}"),
+    )
+    return replace(scenario, candidates=count)
+
+
+def _places(file: Opened, sites: Places | None) -> Places | None:
+    """The sites, or the users that go with `sites`. There is a control only for what the file leaves open."""
     asked = file.cache.setdefault("asked", set())
     controls = {
         "encoding": ("The file's code page", _ENCODINGS),
@@ -78,9 +100,14 @@ def _places(file: Opened, kind: str) -> Places | None:
         for name, (label, options) in controls.items()
         if name in asked
     }
+    if "coordinates" in asked:
+        example = "x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
+        typed = st.text_input("The positions' columns", placeholder=example, **file.widget("coordinates"))
+        chosen["coordinates"] = typed or None
     try:
         if file.cache.get("chosen") != chosen:
-            file.cache.update(places=read_places(file.content, kind, **chosen), chosen=chosen)
+            places = read_places(file.content, "user" if sites else "station", sites=sites, **chosen)
+            file.cache.update(places=places, chosen=chosen)
     except ChoiceNeeded as need:
         if asked >= need.choices.keys():
             st.warning(markdown_text(need.reason), icon=":material/help:")
