@@ -1,45 +1,69 @@
-"""See what a change does to the optimum, and which upgrade would pay most."""
+"""Ask what a change would do: compare, upgrade, size, site, and price fairness."""
 
 import streamlit as st
 
 from comp_core.network.scenario import Scenario
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.reference import reference_job
+from comp_core.ui.pages.what_if import fairness, siting, sizing, upgrades
 from comp_core.ui.pages.what_if.pinning import show_comparison
-from comp_core.ui.pages.what_if.upgrades import show_upgrades
 from comp_core.ui.pages.what_if.waiting import show_waiting
 from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.network_choice import pick_network, require_problem
 from comp_core.ui.widgets.sidebar import limit_sliders
 
-COMPARE, UPGRADE = "Pin and compare", "Which upgrade pays most?"
+COMPARE = "what_if_compare"
+QUESTIONS = {
+    COMPARE: "Pin and compare",
+    upgrades.SLOT: "Which upgrade pays most?",
+    sizing.SLOT: "How much do I need?",
+    siting.SLOT: "Where should a station go?",
+    fairness.SLOT: "What does fairness cost?",
+}
 
 enter_page()
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-    st.title("What if")
-    question = st.segmented_control(
+    st.title("What if", width="content")
+    question = st.pills(
         "Question",
-        (COMPARE, UPGRADE),
+        QUESTIONS,
         default=COMPARE,
         required=True,
+        format_func=QUESTIONS.__getitem__,
         key="what_if_question",
         persist_state="session",
         label_visibility="collapsed",
     )
+for slot in QUESTIONS.keys() - {question}:
+    if (left := slots.current(slot)) and left.active:
+        slots.forget(slot)
 
 with st.sidebar:
-    network = pick_network("what_if_network") if question == UPGRADE else state.scenario()
-    if isinstance(network, Scenario):
+    needs_places = question in (COMPARE, siting.SLOT)
+    network = state.scenario() if needs_places else pick_network("what_if_network")
+    scenario = network if isinstance(network, Scenario) else None
+    if scenario:
         limit_sliders()
         st.page_link("pages/explore.py", label="More settings in Explore", icon=":material/tune:")
     else:
         st.page_link("pages/your_data.py", label="Change its limits in Your data", icon=":material/tune:")
 
 if question == COMPARE:
-    slots.watch(show_comparison(), every=1.0)
+    jobs = [show_comparison()]
 else:
     problem, view = require_problem(network)
-    optimum = reference_job(problem).wait(0.3)
-    show_waiting(view, optimum)
-    slots.watch(optimum, show_upgrades(view, problem, optimum.result) if optimum.result else None, every=1.0)
+    if question == sizing.SLOT:
+        jobs = [sizing.show_sizing(view, problem)]
+    elif question == fairness.SLOT:
+        jobs = [fairness.show_fairness(view, problem, scenario)]
+    else:
+        optimum = reference_job(problem).wait(0.3)
+        jobs = [optimum]
+        if question == siting.SLOT and (optimum.result or siting.placement()):
+            jobs.append(siting.show_siting(optimum))
+        elif optimum.result:
+            jobs.append(upgrades.show_upgrades(view, problem, optimum))
+        else:
+            show_waiting(view, optimum)
+slots.watch(*jobs, every=1.0)

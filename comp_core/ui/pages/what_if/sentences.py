@@ -1,12 +1,18 @@
 """What a change or an upgrade does, in words. A difference within the gap gets no sign and no rank."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
-from comp_core.presentation.numbers import share_text
+from comp_core.presentation.numbers import number, share_text
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.presentation.verdict import verdict
+from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
+from comp_core.studies.siting import SiteMap
+from comp_core.studies.sizing import LEVELLED, POWER_STEP_DB, Sizing, level_text
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.studies.gains import gain
@@ -81,4 +87,107 @@ def upgrade_verdict(view: NetworkView, base: Result, ranking: Ranking) -> tuple[
         notes.append("Some solves ended before their gap closed. A longer time limit narrows the whiskers.")
     if base.status == Status.INFEASIBLE:
         notes.append("The network is infeasible as it stands, so a gain is measured from having no service.")
+    return title, " ".join(notes)
+
+
+def sizing_verdict(view: NetworkView, sizing: Sizing) -> tuple[str, str]:
+    """The headline, and a note under it."""
+    best, enough, resource = sizing.reference, sizing.enough, sizing.resource
+    if best is None or sizing.reference_level is None:
+        return "There is no answer yet.", ""
+    at = "unlimited backhaul" if resource == "backhaul" else level_text(view, resource, sizing.reference_level)
+    if enough is None:
+        if best.status == Status.INFEASIBLE:
+            return f"Infeasible even with {at}.", "Another limit stands in the way. Explore says which."
+        return f"No design was found even with {at}.", "None was ruled out either."
+    if sizing.unlimited:
+        whole = "the unlimited optimum" if best.proved else "the best unlimited design found"
+        notes = [f"With {at}: {verdict(view, best)}"]
+        if resource == "power":
+            notes.append(f"The last {POWER_STEP_DB:g} dB gained under {1 - LEVELLED:.1%}, so that counts as unlimited.")
+    else:
+        whole = f"the {'optimum' if best.proved else 'best design found'} at {at}"
+        top = level_text(view, resource, max(sizing.results))
+        notes = [f"No unlimited optimum is in sight: it had not levelled off at {top}."]
+    if (short := sizing.too_little) is not None:
+        notes.append(f"{level_text(view, resource, short, -1)} is proved to be too little.")
+    if best.proved and not sizing.proved:
+        notes.append("The share is inside the gap, so it is of the best design found.")
+    if not all(each.proved for each in sizing.results.values()):
+        notes.append("Some solves ended before their gap closed, so less may do.")
+    needed = f"{level_text(view, resource, enough, 1)} of {resource}{' a station' * (resource == 'backhaul')}"
+    return f"{needed} reaches {100 * sizing.share:g}% of {whole}.", " ".join(notes)
+
+
+def site_verdict(view: NetworkView, base: Result, sites: SiteMap, complete: bool) -> tuple[str, str]:
+    """The headline, and a note under it. The map's solves are rough, so nothing here is called proved."""
+    x, y = site = sites.ranked[0]
+    value, so_far = sites.values[site], "" if complete else " so far"
+    note = f"An estimate from {len(sites.values)} sites, each solved roughly. Place the station for a proof."
+    if not math.isfinite(value):
+        return f"No site tried{so_far} gives a feasible design.", note
+    assert view.user_places is not None
+    nearest = int(np.linalg.norm(view.user_places - site, axis=1).argmin())
+    opening = f"The best site{so_far} is {math.dist(view.user_places[nearest], site):,.0f} m from "
+    opening += view.users[nearest]
+    note = f"It is at ({x:g} m, {y:g} m). {note}"
+    if base.design is None:
+        return f"{opening}: it gives a design, at about {view.value(value, digits=3)}.", note
+    if not view.goal.better(value, base.bound if base.proved else base.value):
+        return f"No site tried{so_far} improves the {view.quantity} by more than the gap.", note
+    verb = "saves" if view.goal.minimised else "gains"
+    return f"{opening}: it {verb} about {view.value(abs(value - base.value), digits=2)}.", note
+
+
+def placed_verdict(view: NetworkView, before: Solved, now: Solved, gap: float) -> tuple[str, str]:
+    """The headline once the new station is placed and solved, and a note under it."""
+    new = now.scenario.stations[-1]
+    title = f"{new.name} is placed. {difference(view, before, now, gap)}"
+    note = f"It is at ({new.x_m:g} m, {new.y_m:g} m). Click another site to move it."
+    if before.result.design and now.result.design:
+        note = f"The gain is proved to be {gain(before.result, now.result, gap).span(view)}. {note}"
+    return title, note
+
+
+def site_note(scenario: Scenario) -> str:
+    """What the map of sites assumes."""
+    notes = ["The new station has the power, backhaul and antennas of the sidebar."]
+    if math.isinf(scenario.k_factor):
+        notes.append("A pure line of sight has no shadowing, so the map is all geometry.")
+    else:
+        notes.append(
+            "Its shadowing and fading to each user are one draw, the same at every site and the one that a "
+            "click gets; only the geometry changes. Real shadowing differs from site to site, so press New "
+            "fading in Explore to see whether the best site holds."
+        )
+    larger = scenario.add_station(0, 0)
+    if larger.candidates_per_user < len(larger.stations):
+        notes.append(f"With it, each user may use only its strongest {larger.candidates_per_user}.")
+    return " ".join([*notes, "Dots mark the sites solved, and the rest take the nearest one's colour."])
+
+
+def fairness_verdict(view: NetworkView, found: Tradeoff, gap: float, running: bool) -> tuple[str, str]:
+    """The headline, and a note under it."""
+    greedy = found.goals.get(TOTAL)
+    if isinstance(greedy, Result) and greedy.status == Status.INFEASIBLE:
+        return "Infeasible under every goal.", "A goal cannot change what is feasible. Explore says why."
+    if not found.curve:
+        missing = "One of the two goals has no design." if len(found.goals) > 1 and not running else ""
+        return "What does fairness cost?", missing or "The network is solved for each goal in turn."
+    greedy, fair = found.curve[0], found.curve[-1]
+    total, worst = aimed_view(view, TOTAL), aimed_view(view, WORST)
+    results = [each for each in found.goals.values() if isinstance(each, Result)]
+    notes = [f"{OBJECTIVES[name].label}: {why}" for name, why in found.goals.items() if isinstance(why, str)]
+    exact = all(each.proved for each in (*results, *found.curve))
+    if not exact:
+        notes.append("Some solves ended before their gap closed, and show the best design found.")
+    cost = -gain(greedy, fair, gap)
+    if cost.low <= 0:
+        title = "Fairness costs nothing beyond the gap." if exact else "Too close to call: the bounds overlap."
+    else:
+        share = share_text(cost.found / greedy.value)
+        title = f"Fairness costs {'' if exact else 'about '}{share} of the {total.quantity}"
+        title += f", and lifts the worst user from {number(worth(greedy, WORST) * view.scale, digits=3)} "
+        title += f"to {worst.value(worth(fair, WORST), digits=3)}."
+        notes.insert(0, f"The {total.quantity} falls from {view.rate(greedy.value)} by {cost.span(total)}.")
     return title, " ".join(notes)

@@ -11,6 +11,7 @@ from comp_core.plots.gains import gains_figure
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.upgrades import Upgrade, backhaul_step, candidate_upgrades, rank_upgrades
+from comp_core.ui.jobs.reference import stop_or_resume
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import upgrade_verdict
 from comp_core.ui.widgets.chart import chart
@@ -23,11 +24,13 @@ ROW_HEIGHT = 44
 TIGHT_ROW_HEIGHT = 24
 
 
-def show_upgrades(view: NetworkView, problem: Problem, base: Result) -> Job[Any] | None:
-    """The study of `problem`, whose own result is `base`. Returns its job, for `slots.watch`."""
+def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> Job[Any] | None:
+    """The study of `problem`, whose own solve has ended as `optimum`. Returns its job, for `slots.watch`."""
+    base: Result = optimum.latest
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         upgrades = _sizes(view, problem)
+        stop_or_resume(optimum)
     study = run_study(
         SLOT,
         problem,

@@ -13,9 +13,7 @@ from comp_core.ui.widgets.result_view import headline
 
 
 def show_waiting(view: NetworkView, optimum: Job[Result]) -> None:
-    with st.container():
-        if optimum.result is None:
-            note = waiting_notice(optimum) or "The network as it stands is solved first."
-            headline(verdict(view, optimum.latest, optimum.active), note, key="waiting")
-            slots.show_status(optimum if optimum.error else None)
-        stop_or_resume(optimum)
+    note = waiting_notice(optimum) or "The network as it stands is solved first."
+    headline(verdict(view, optimum.latest, optimum.active), note, key="waiting")
+    slots.show_status(optimum if optimum.error else None)
+    stop_or_resume(optimum)

@@ -1,0 +1,56 @@
+"""A map of what another station would gain, site by site."""
+
+import math
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from comp_core.model.result import Result
+from comp_core.plots.gains import BEST_COLOUR, LOSS_COLOUR
+from comp_core.plots.network import map_layout, node_traces
+from comp_core.plots.theme import INK, MUTED, PAPER, figure, translucent
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.siting import SiteMap
+
+
+def site_figure(view: NetworkView, sites: SiteMap, base: Result) -> go.Figure:
+    """The gain over `base`; or the value itself, where `base` has no design. A click reports its site."""
+    values = sites.filled()
+    shown = view.goal.sign * (values - base.value) if base.design else values
+    known = shown[np.isfinite(shown)] * view.value_scale
+    losing = bool(base.design) and known.size > 0 and known.max() <= 0
+    colour = LOSS_COLOUR if losing else BEST_COLOUR
+    noun = f"{'Saving' if view.goal.minimised else 'Gain'} in {view.quantity}" if base.design else view.quantity
+    heat: dict[str, Any] = {
+        "type": "heatmap",
+        "x": sites.x_m.tolist(),
+        "y": sites.y_m.tolist(),
+        "z": [[each * view.value_scale if math.isfinite(each) else None for each in row] for row in shown],
+        "colorscale": [[0, translucent(colour, 0.03)], [1, translucent(colour, 0.95)]],
+        # The deepest colour is the largest loss, or else the best site.
+        "reversescale": losing or (view.goal.minimised and not base.design),
+        "colorbar": {
+            "title": {"text": f"{noun.capitalize()} ({view.value_unit})", "side": "right"},
+            "thickness": 12,
+            "outlinewidth": 0,
+        },
+        "hovertemplate": f"About %{{z:.3g}} {view.value_unit}<br>Click to place a station<extra></extra>",
+        "hoverongaps": False,
+    }
+    x, y = zip(*sites.values, strict=True)
+    quiet = {"type": "scatter", "hoverinfo": "skip", "showlegend": False}
+    dots = {"mode": "markers", "x": x, "y": y, "marker": {"size": 2.5, "color": MUTED}}
+    traces = [heat, quiet | dots]
+    if known.size:
+        x_best, y_best = sites.ranked[0]
+        star = {"symbol": "star", "size": 18, "color": PAPER, "line": {"color": INK, "width": 1.5}}
+        traces.append(quiet | {"mode": "markers", "x": [x_best], "y": [y_best], "marker": star})
+    # The markers must not catch the click that is meant for the site under them.
+    traces += [trace | {"hoverinfo": "skip"} for trace in node_traces(view)]
+    layout = map_layout(view)
+    half = (sites.x_m[1] - sites.x_m[0]) / 2
+    for axis, along in (("xaxis", sites.x_m), ("yaxis", sites.y_m)):
+        frame = {"range": [along[0] - half, along[-1] + half], "constrain": "domain", "showgrid": False}
+        layout[axis] = layout[axis] | frame
+    return figure(traces, **layout)

@@ -1,0 +1,114 @@
+"""What fairness costs: each goal's design on one network, and the best sum rate at each worst user's rate."""
+
+import statistics
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from comp_core.model.audit import audit
+from comp_core.model.design import Design
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.model.problem import Problem
+from comp_core.model.result import Result, with_best_design
+from comp_core.model.units import to_db
+from comp_core.network.scenario import Scenario
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.trials import Trials
+
+TOTAL, WORST = "sum_rate", "max_min"
+CURVE_STEPS = 10
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    goals: Mapping[str, Result | str] = field(default_factory=dict)
+    """By objective: its result, or why it has no optimum here."""
+    curve: tuple[Result, ...] = ()
+    """The best sum rate under ever higher floors: from the problem's own, to the fairest design's rates."""
+
+    @property
+    def steps(self) -> dict[str, Result]:
+        """The curve by name. The names count from the fair end, so they hold as the curve grows."""
+        names = [TOTAL, *(f"step {step}" for step in range(len(self.curve) - 1, 0, -1))]
+        return dict(zip(names, self.curve, strict=False))
+
+    @property
+    def designs(self) -> dict[str, Result]:
+        """Every result that has a design, under its objective's name or its step's."""
+        goals = {name: each for name, each in self.goals.items() if isinstance(each, Result) and each.design}
+        return goals | self.steps
+
+
+def worth(result: Result, objective: str) -> float:
+    """What the result's design is worth under any objective."""
+    assert result.problem is not None and result.design is not None
+    return OBJECTIVES[objective].value(result.problem.weights, result.design.rates, result.design.watts)
+
+
+def aimed_view(view: NetworkView, objective: str) -> NetworkView:
+    """`view`, for naming and formatting the values of any objective."""
+    return replace(view, goal=OBJECTIVES[objective])
+
+
+def scenario_of(scenario: Scenario, problem: Problem) -> Scenario:
+    """`scenario` with the objective and the floors of `problem`, which is otherwise its own."""
+    aimed = replace(scenario, objective=problem.objective)
+    if np.array_equal(problem.min_sinr, scenario.problem().min_sinr):
+        return aimed
+    # Rounded down: at the fair end, a floor that is any higher cannot be met.
+    floors = [float(np.floor(100 * to_db(floor))) / 100 for floor in problem.min_sinr]
+    common = statistics.mode(floors)
+    users = (
+        replace(user, min_sinr_db=None if floor == common else floor)
+        for user, floor in zip(scenario.users, floors, strict=True)
+    )
+    return replace(aimed, min_sinr_db=common, users=tuple(users))
+
+
+def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
+    """Every objective is tried, whichever `problem` has. Watts are counted by its consumption."""
+    trials.expected = len(OBJECTIVES) + CURVE_STEPS
+    goals: dict[str, Result | str] = {}
+    for objective in OBJECTIVES:
+        try:
+            aimed = replace(problem, objective=objective)
+        except ValueError as error:
+            goals[objective] = str(error)
+        else:
+            goals[objective] = trials.solve(aimed)
+        yield Tradeoff(dict(goals))
+    greedy, fair = goals[TOTAL], goals[WORST]
+    if not (isinstance(greedy, Result) and isinstance(fair, Result) and greedy.design and fair.design):
+        return
+
+    curve: list[Result] = []
+    free = fair.value <= worth(greedy, WORST) * (1 + trials.gap)
+    levels = [] if free else np.linspace(fair.value, worth(greedy, WORST), CURVE_STEPS, endpoint=False)
+    # From the fair end, since each design found there also meets every lower floor.
+    design = fair.design
+    for level in levels:
+        floors = np.maximum(problem.min_sinr, np.expm1(level * problem.weights))
+        floored = replace(problem, objective=TOTAL, min_sinr=floors)
+        result = with_best_design(trials.solve(floored), [_scored(floored, design)], trials.gap)
+        assert result.design is not None
+        design = result.design
+        curve.insert(0, result)
+        goals[WORST] = _with_design(fair, curve[-1])
+        yield Tradeoff(dict(goals), (greedy, *curve))
+    if free:
+        yield Tradeoff(goals | {WORST: _with_design(fair, greedy)}, (greedy,))
+
+
+def _with_design(fair: Result, richer: Result) -> Result:
+    """Many designs are best for the worst user, to within the gap. This one does most for the others."""
+    assert fair.problem is not None and richer.design is not None
+    design = _scored(fair.problem, richer.design)
+    return replace(fair, design=design, lower_bound=min(design.objective, fair.bound))
+
+
+def _scored(problem: Problem, design: Design) -> Design:
+    """`design`, whose rates meet the floors of `problem`, with its value there."""
+    report = audit(problem, design.beamformers, design.links)
+    assert report.ok, report.violations
+    return report.design

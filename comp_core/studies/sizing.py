@@ -1,0 +1,153 @@
+"""How much backhaul, or power, it takes to reach a share of the unlimited optimum.
+
+More of either can only help, so the answer is found by bisection.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from comp_core.model.limits import MAX_SNR_DB
+from comp_core.model.problem import Problem
+from comp_core.model.result import Result
+from comp_core.model.units import dbm_from_watts, from_db, to_db
+from comp_core.presentation.numbers import number
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.trials import Trials
+
+Resource = Literal["backhaul", "power"]
+
+CURVE_STEPS = 10
+BISECTIONS = 7
+POWER_STEP_DB = 10.0
+MOST_EXTRA_POWER_DB = 60.0
+LEAST_POWER_DB = -120.0
+LEVELLED = 0.995
+"""The optimum has levelled off if the last power step but one reaches this share of the last."""
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """A level is every station's backhaul in nats/s/Hz, or the strongest station's power in dBm."""
+
+    resource: Resource
+    share: float
+    results: Mapping[float, Result]
+    """By level."""
+    reference_level: float | None = None
+    """The level whose optimum counts as 100%, once it is known."""
+    unlimited: bool = True
+    """False if the optimum never levels off, so that today's optimum is the reference."""
+
+    @property
+    def reference(self) -> Result | None:
+        return None if self.reference_level is None else self.results[self.reference_level]
+
+    @property
+    def proved(self) -> bool:
+        """Whether the share is of the reference's bound. If its gap is too wide, it is of its design."""
+        best = self.reference
+        return bool(best and best.proved and best.goal.share(best.value, best.bound) >= self.share)
+
+    @property
+    def enough(self) -> float | None:
+        """The lowest level at which a design reaches the share."""
+        if (best := self.reference) is None or best.design is None:
+            return None
+        whole = best.bound if self.proved else best.value
+        reached = (level for level, each in self.results.items() if self._reaches(each.value, whole))
+        return min(reached, default=None)
+
+    @property
+    def too_little(self) -> float | None:
+        """The highest level at which it is proved that no design does."""
+        if (best := self.reference) is None:
+            return None
+        short = (level for level, each in self.results.items() if not self._reaches(each.bound, best.value))
+        return max(short, default=None)
+
+    def _reaches(self, value: float, whole: float) -> bool:
+        assert self.reference is not None
+        return self.reference.goal.share(value, whole) >= self.share
+
+
+def present_level(problem: Problem, resource: Resource) -> float | None:
+    """None if the stations' backhauls differ."""
+    if resource == "power":
+        return dbm_from_watts(problem.power.max())
+    return float(problem.backhaul[0]) if len(set(problem.backhaul)) == 1 else None
+
+
+def level_text(view: NetworkView, resource: Resource, level: float, direction: int = 0) -> str:
+    """Rounded as `number` does: up for a level that is enough, and down for one that is too little."""
+    if resource == "backhaul":
+        return f"{number(level * view.scale, direction, 3)} {view.unit}"
+    tenths = {1: math.ceil, 0: round, -1: math.floor}[direction](round(10 * level, 6))
+    return f"{tenths / 10:g} dBm"
+
+
+def at_level(problem: Problem, resource: Resource, level: float) -> Problem:
+    """Powers move together, so that small cells stay small."""
+    if resource == "backhaul":
+        return replace(problem, backhaul=level)
+    return replace(problem, power=problem.power * from_db(level - dbm_from_watts(problem.power.max())))
+
+
+def size_resource(
+    problem: Problem,
+    resource: Resource,
+    share: float,
+    trials: Trials,
+    known: Mapping[float, Result] | None = None,
+) -> Iterator[Sizing]:
+    """`known` holds the `results` of an earlier study of this problem and resource, for another share."""
+    if not 0 < share < 1:
+        raise ValueError(f"share must lie between 0 and 1, not {share!r}.")
+    trials.expected = CURVE_STEPS + BISECTIONS + 1
+    sizing = Sizing(resource, share, dict(known or {}))
+
+    def with_level(sizing: Sizing, level: float) -> Sizing:
+        if level in sizing.results:
+            return sizing
+        result = trials.solve(at_level(problem, resource, level))
+        return replace(sizing, results={**sizing.results, level: result})
+
+    if resource == "backhaul":
+        sizing = replace(with_level(sizing, math.inf), reference_level=math.inf)
+        yield sizing
+        unlimited = sizing.results[math.inf]
+        if unlimited.design is None:
+            return
+        # The unlimited design fits in its own highest load, and the unlimited bound holds at any level.
+        top = float(unlimited.design.loads.max())
+        sizing = replace(sizing, results={**sizing.results, top: unlimited})
+        for level in np.linspace(top, 0, CURVE_STEPS + 1).tolist():
+            yield (sizing := with_level(sizing, level))
+    else:
+        now = dbm_from_watts(problem.power.max())
+        room = min(MOST_EXTRA_POWER_DB, MAX_SNR_DB - 1 - to_db(problem.link_snr.max()))
+        levels = (now + np.arange(0, max(room, 0) + 1e-9, POWER_STEP_DB)).tolist()
+        for level in levels:
+            yield (sizing := with_level(sizing, level))
+        first, before, last = (sizing.results[level] for level in (now, levels[-2:][0], levels[-1]))
+        levelled = len(levels) > 1 and problem.goal.share(before.value, last.value) >= LEVELLED
+        # With no design today, the highest power tried is all that there is to measure against.
+        level = levels[-1] if levelled or first.design is None else now
+        yield (sizing := replace(sizing, reference_level=level, unlimited=levelled))
+        if sizing.enough is None:
+            return
+        for level in (now - np.arange(POWER_STEP_DB, -LEAST_POWER_DB, POWER_STEP_DB)).tolist():
+            yield (sizing := with_level(sizing, level))
+            if sizing.results[level].design is None or sizing.enough > level + POWER_STEP_DB:
+                break
+
+    trials.expected = BISECTIONS
+    for _ in range(BISECTIONS):
+        high = sizing.enough
+        if high is None or high == min(sizing.results):
+            return
+        low = max(level for level in sizing.results if level < high)
+        yield (sizing := with_level(sizing, (low + high) / 2))

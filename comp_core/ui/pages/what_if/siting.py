@@ -1,0 +1,122 @@
+"""Where should another station go? The map, and the proof for the site that is chosen."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from comp_core.model.limits import MAX_STATIONS
+from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
+from comp_core.plots.network import network_figure
+from comp_core.plots.siting import site_figure
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.verdict import verdict
+from comp_core.studies.differences import carried_over
+from comp_core.studies.siting import Site, SiteMap, map_sites
+from comp_core.ui.jobs.reference import stop_or_resume
+from comp_core.ui.jobs.slots import Job
+from comp_core.ui.pages.what_if.sentences import Solved, placed_verdict, site_note, site_verdict
+from comp_core.ui.session import state
+from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.questions.running import run_study
+from comp_core.ui.widgets.result_view import headline
+
+SLOT = "what_if_siting"
+HEIGHT = 480
+
+
+@dataclass(frozen=True)
+class Placement:
+    before: Solved
+    after: Scenario
+
+
+def placement() -> Placement | None:
+    """The station placed from the map, for as long as nothing else has changed."""
+    placed = st.session_state.get("placed_station")
+    return placed if placed and placed.after == state.scenario() else None
+
+
+def show_siting(optimum: Job[Result]) -> Job[Any] | None:
+    """`optimum` solves the tab's network, and has ended unless there is a `placement`."""
+    placed = placement()
+    if placed is None and len(state.scenario().stations) == MAX_STATIONS:
+        headline("There is no room for another station.", f"The limit is {MAX_STATIONS}.", key="siting")
+        return None
+    assert placed or optimum.result
+    before = placed.before if placed else Solved(state.scenario(), optimum.latest)
+    top, buttons = st.container(), st.container(horizontal=True, gap="xsmall")
+    study = run_study(
+        SLOT,
+        before.scenario.problem(),
+        (before.scenario.stations, before.scenario.users),
+        lambda trials: map_sites(before.scenario, before.result, trials),
+        "Map the sites",
+    )
+    view, sites = state.view(before.scenario), study.found
+    with top:
+        if placed and optimum.result:
+            now = Solved(placed.after, optimum.result)
+            headline(*placed_verdict(view, before, now, state.settings().gap), key="siting")
+        elif placed:
+            title = "Proving the gain…" if optimum.active else "The new network is not solved."
+            headline(title, verdict(view, optimum.latest, optimum.active), key="siting")
+        elif sites:
+            headline(*site_verdict(view, before.result, sites, study.complete), key="siting")
+        else:
+            headline("Where should another station go?", "One is tried at each site of a grid.", key="siting")
+    with buttons:
+        _buttons(before, sites, placed)
+        stop_or_resume(optimum)
+    if sites:
+        _maps(before, sites, placed, optimum.latest)
+    return study.job
+
+
+def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) -> None:
+    st.button(
+        "Place it at the star",
+        type="secondary" if placed else "primary",
+        disabled=sites is None,
+        on_click=lambda: _place(before, sites.ranked[0]) if sites else None,
+        help="Add a station at the best site found, and prove what it gains.",
+    )
+    st.button(
+        "Take it away",
+        disabled=placed is None,
+        on_click=state.set_scenario,
+        args=(before.scenario,),
+        help="Back to the network without the new station.",
+    )
+    st.button(
+        "Site one more",
+        disabled=placed is None,
+        on_click=lambda: st.session_state.pop("placed_station"),
+        help="Keep the new station, and map the sites for the next.",
+    )
+
+
+def _maps(before: Solved, sites: SiteMap, placed: Placement | None, result: Result | None) -> None:
+    view = state.view()
+    left, right = st.columns(2)
+    with left.container(gap="xsmall"):
+        st.markdown("**Gain by site** &nbsp; :gray[Click to place the station]")
+        figure = site_figure(view, sites, before.result)
+        click = chart(figure, "site_map", height=HEIGHT, clickable=True, alt="Gain from another station, by site")
+    with right.container(gap="xsmall"):
+        st.markdown(f"**Now** &nbsp; :gray[{markdown_text(verdict(view, result, result is None))}]")
+        old = before.result.design
+        rival = carried_over(old.links, before.scenario, placed.after) if placed and old else None
+        links = network_figure(view, result.design if result else None, rival)
+        chart(links, "site_links", height=HEIGHT, alt="The links as they are now")
+    st.caption(site_note(before.scenario))
+    if click and click.get("x") in sites.x_m.tolist() and click.get("y") in sites.y_m.tolist():
+        _place(before, (click["x"], click["y"]))
+        st.rerun()
+
+
+def _place(before: Solved, site: Site) -> None:
+    after = before.scenario.add_station(*site)
+    st.session_state["placed_station"] = Placement(before, after)
+    state.set_scenario(after)
