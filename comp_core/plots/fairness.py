@@ -22,7 +22,9 @@ def goals_figure(view: NetworkView, held: Mapping[str, Result]) -> go.Figure:
     traces, axes = [], {}
     for column, measure in enumerate(COLUMNS):
         aimed, suffix = aimed_view(view, measure), str(column + 1) * bool(column)
-        values = [worth(held[name], measure) * aimed.value_scale if name in held else 0 for name in OBJECTIVES]
+        values = [
+            worth(held[name], measure) * aimed.value_scale if name in held else 0 for name in OBJECTIVES
+        ]
         colours = [method_colour("optimal") if name == measure else MUTED for name in OBJECTIVES]
         traces.append(
             {
@@ -32,7 +34,10 @@ def goals_figure(view: NetworkView, held: Mapping[str, Result]) -> go.Figure:
                 "x": values,
                 "y": rows,
                 "marker": {"color": [translucent(colour, 0.7) for colour in colours]},
-                "text": [number(each) if name in held else "–" for name, each in zip(OBJECTIVES, values, strict=True)],
+                "text": [
+                    number(each) if name in held else "–"
+                    for name, each in zip(OBJECTIVES, values, strict=True)
+                ],
                 "textposition": "outside",
                 "cliponaxis": False,
                 "customdata": list(OBJECTIVES),
@@ -65,7 +70,8 @@ def tradeoff_figure(view: NetworkView, tradeoff: Tradeoff, opened: Result | None
             "y": [y * view.scale for _, y in pairs],
             "customdata": list(results),
             "hovertext": [
-                f"{view.rate(y)} in all<br>{view.rate(x)} for the worst user<br>Click to open" for x, y in pairs
+                f"{view.rate(y)} in all<br>{view.rate(x)} for the worst user<br>Click to open"
+                for x, y in pairs
             ],
             "hoverinfo": "text",
             "cliponaxis": False,

@@ -87,10 +87,8 @@ def shares_figure(view: NetworkView, values: Mapping[str, float | None], best: f
     return rows_figure(bars, [plotly_text(method_label(name)) for name in values], axis)
 
 
-def before_and_after_figure(
-    unit: str, rows: Sequence[tuple[str, float | None, float | None]], title: str
-) -> go.Figure:
-    """A pinned and a current bar for each name. The values are in `unit` already; None is absent."""
+def before_and_after_figure(rows: Sequence[tuple[str, float | None, float | None]], axis: str) -> go.Figure:
+    """A pinned and a current bar for each name, in the unit that `axis` names. None is absent."""
     names, before, after = zip(*rows, strict=True)
     colour = method_colour("optimal")
     hatched = {"color": MUTED, "pattern": {"shape": "/", "size": 6}, "line": {"color": MUTED, "width": 1}}
@@ -101,12 +99,12 @@ def before_and_after_figure(
             "x": list(range(len(names))),
             "y": list(values),
             "marker": marker,
-            "hovertemplate": f"%{{y:.4g}} {unit}",
+            "hovertemplate": "%{y:.4g}",
         }
         for name, values, marker in (("Pinned", before, hatched), ("Now", after, {"color": colour}))
     ]
     ticks = {"tickvals": list(range(len(names))), "ticktext": [plotly_text(name, 12) for name in names]}
-    return figure(traces, xaxis=ticks | {"showgrid": False}, yaxis={"title": {"text": f"{title} ({unit})"}})
+    return figure(traces, xaxis=ticks | {"showgrid": False}, yaxis={"title": {"text": axis}})
 
 
 def rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any]) -> go.Figure:

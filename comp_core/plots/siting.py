@@ -21,7 +21,9 @@ def site_figure(view: NetworkView, sites: SiteMap, base: Result) -> go.Figure:
     known = shown[np.isfinite(shown)] * view.value_scale
     losing = bool(base.design) and known.size > 0 and known.max() <= 0
     colour = LOSS_COLOUR if losing else BEST_COLOUR
-    noun = f"{'Saving' if view.goal.minimised else 'Gain'} in {view.quantity}" if base.design else view.quantity
+    noun = (
+        f"{'Saving' if view.goal.minimised else 'Gain'} in {view.quantity}" if base.design else view.quantity
+    )
     heat: dict[str, Any] = {
         "type": "heatmap",
         "x": sites.x_m.tolist(),

@@ -31,7 +31,8 @@ def sizing_figure(view: NetworkView, sizing: Sizing, now: float | None) -> go.Fi
                 "width": 0,
             },
             "hovertext": [
-                f"{level_text(view, sizing.resource, level)}: {view.value(each.value)}" for level, each in held
+                f"{level_text(view, sizing.resource, level)}: {view.value(each.value)}"
+                for level, each in held
             ],
             "hoverinfo": "text",
         }

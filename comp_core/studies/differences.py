@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields
 
 import numpy as np
 
 from comp_core.model.arrays import Flags, Floats
 from comp_core.model.consumption import Consumption
 from comp_core.model.objectives import OBJECTIVES
-from comp_core.network.scenario import Scenario, Station, User
+from comp_core.network.scenario import MAX_CANDIDATES, Scenario, Station, User
 from comp_core.presentation.view import RATE_UNITS
 
 # Each setting's name in words, and its unit.
@@ -26,25 +25,26 @@ SETTINGS = {
     "seed": ("seed", ""),
     "weight": ("weight", ""),
     "objective": ("goal", ""),
-    "consumption": ("power draw", ""),
+    "efficiency": ("amplifier efficiency", ""),
+    "active": ("power drawn awake", " W"),
+    "sleep": ("power drawn asleep", " W"),
+    "per_rate": ("power drawn by the backhaul", " W per nats/s/Hz"),
 }
 _INFINITE = {"backhaul_mnats": "unlimited", "min_sinr_db": "none", "k_factor": "pure line of sight"}
 
 
-def setting_text(name: str, value: float | str | Consumption | None, unit: str) -> str:
+def setting_text(name: str, value: float | str | None, unit: str) -> str:
     """A setting's value with its unit, such as "200 Mnats/s"."""
     if value is None:
-        return "default"
+        return "automatic"
     if isinstance(value, str):
         return f"“{OBJECTIVES[value].label}”"
-    if isinstance(value, Consumption):
-        return f"{value.active} W awake, {value.sleep} W asleep, " + (
-            f"efficiency {value.efficiency}, {value.per_rate} W per nats/s/Hz"
-        )
     if math.isinf(value):
         return _INFINITE[name]
     if name == "backhaul_mnats":
         return f"{round(value * RATE_UNITS[unit], 2):.10g} {unit}"
+    if name == "candidates" and value == MAX_CANDIDATES:
+        return "all"
     return f"{value:.10g}{SETTINGS[name][1]}"
 
 
@@ -62,7 +62,9 @@ def changes(before: Scenario, after: Scenario, unit: str = "Mnats/s") -> list[st
                 found.append(f"{was.name} renamed {node.name}")
             if distance := math.hypot(node.x_m - was.x_m, node.y_m - was.y_m):
                 found.append(f"{node.name} moved {distance:,.{0 if distance >= 10 else 2}f} m")
-            found += [f"{node.name}: {change}" for change in _setting_changes(was, node, unit)]
+            found += [
+                f"{node.name}: {change}" for change in _setting_changes(was, node, unit, (before, after))
+            ]
         found += [f"{node.name} removed" for node in old.values()]
     return found
 
@@ -96,13 +98,37 @@ def side_by_side(
 
 
 def _setting_changes(
-    before: Scenario | Station | User, after: Scenario | Station | User, unit: str
+    before: Scenario | Station | User,
+    after: Scenario | Station | User,
+    unit: str,
+    owners: tuple[Scenario, Scenario] | tuple[None, None] = (None, None),
 ) -> list[str]:
-    values = {
-        field.name: (getattr(before, field.name), getattr(after, field.name)) for field in fields(after)
-    }
+    """`owners` are a node's scenario then and now, which it follows where it leaves a setting as None."""
+    found = []
+    for name, old in vars(before).items():
+        if old == (new := getattr(after, name)):
+            continue
+        sides = [(value, getattr(owner, name, None)) for value, owner in zip((old, new), owners, strict=True)]
+        if name == "consumption":
+            found += _consumption_changes(*(own or shared for own, shared in sides))
+        elif name in SETTINGS:
+            then, now = (
+                f"the shared {setting_text(name, shared, unit)}"
+                if own is None and shared is not None
+                else setting_text(name, own, unit)
+                for own, shared in sides
+            )
+            found.append(f"{SETTINGS[name][0]} from {then} to {now}")
+    return found
+
+
+def _consumption_changes(old: Consumption | None, new: Consumption | None) -> list[str]:
+    if new is None:
+        return ["only the transmit power now counts as watts"]
+    if old is None:
+        return [f"power drawn now counts {new.active:g} W awake and {new.sleep:g} W asleep"]
     return [
-        f"{SETTINGS[name][0]} from {setting_text(name, old, unit)} to {setting_text(name, new, unit)}"
-        for name, (old, new) in values.items()
-        if name in SETTINGS and old != new
+        f"{SETTINGS[name][0]} from {value:.10g} to {getattr(new, name):.10g}{SETTINGS[name][1]}"
+        for name, value in vars(old).items()
+        if value != getattr(new, name)
     ]

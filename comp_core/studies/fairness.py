@@ -82,12 +82,13 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
     if not (isinstance(greedy, Result) and isinstance(fair, Result) and greedy.design and fair.design):
         return
 
+    if fair.value <= worth(greedy, WORST) * (1 + trials.gap):
+        yield Tradeoff(goals | {WORST: _with_design(fair, greedy)}, (greedy,))
+        return
     curve: list[Result] = []
-    free = fair.value <= worth(greedy, WORST) * (1 + trials.gap)
-    levels = [] if free else np.linspace(fair.value, worth(greedy, WORST), CURVE_STEPS, endpoint=False)
     # From the fair end, since each design found there also meets every lower floor.
     design = fair.design
-    for level in levels:
+    for level in np.linspace(fair.value, worth(greedy, WORST), CURVE_STEPS, endpoint=False):
         floors = np.maximum(problem.min_sinr, np.expm1(level * problem.weights))
         floored = replace(problem, objective=TOTAL, min_sinr=floors)
         result = with_best_design(trials.solve(floored), [_scored(floored, design)], trials.gap)
@@ -96,8 +97,6 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
         curve.insert(0, result)
         goals[WORST] = _with_design(fair, curve[-1])
         yield Tradeoff(dict(goals), (greedy, *curve))
-    if free:
-        yield Tradeoff(goals | {WORST: _with_design(fair, greedy)}, (greedy,))
 
 
 def _with_design(fair: Result, richer: Result) -> Result:

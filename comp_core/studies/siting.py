@@ -56,7 +56,9 @@ def map_sites(scenario: Scenario, base: Result, trials: Trials) -> Iterator[Site
     values: dict[Site, float] = {}
 
     def sites(stride: int) -> list[Site]:
-        return [(x, y) for y in y_m[::stride].tolist() for x in x_m[::stride].tolist() if (x, y) not in values]
+        return [
+            (x, y) for y in y_m[::stride].tolist() for x in x_m[::stride].tolist() if (x, y) not in values
+        ]
 
     def solved(site: Site) -> SiteMap:
         values[site] = trials.solve(scenario.add_station(*site).problem()).value

@@ -85,29 +85,24 @@ def level_text(view: NetworkView, resource: Resource, level: float, direction: i
     """Rounded as `number` does: up for a level that is enough, and down for one that is too little."""
     if resource == "backhaul":
         return f"{number(level * view.scale, direction, 3)} {view.unit}"
-    tenths = {1: math.ceil, 0: round, -1: math.floor}[direction](round(10 * level, 6))
+    exact = round(10 * level, 6)
+    tenths = math.ceil(exact) if direction > 0 else math.floor(exact) if direction < 0 else round(exact)
     return f"{tenths / 10:g} dBm"
 
 
 def at_level(problem: Problem, resource: Resource, level: float) -> Problem:
     """Powers move together, so that small cells stay small."""
     if resource == "backhaul":
-        return replace(problem, backhaul=level)
+        return replace(problem, backhaul=np.full(problem.n_stations, level))
     return replace(problem, power=problem.power * from_db(level - dbm_from_watts(problem.power.max())))
 
 
-def size_resource(
-    problem: Problem,
-    resource: Resource,
-    share: float,
-    trials: Trials,
-    known: Mapping[float, Result] | None = None,
-) -> Iterator[Sizing]:
-    """`known` holds the `results` of an earlier study of this problem and resource, for another share."""
+def size_resource(problem: Problem, resource: Resource, share: float, trials: Trials) -> Iterator[Sizing]:
+    """Draw the curve, and then close in on the level that reaches `share`."""
     if not 0 < share < 1:
         raise ValueError(f"share must lie between 0 and 1, not {share!r}.")
     trials.expected = CURVE_STEPS + BISECTIONS + 1
-    sizing = Sizing(resource, share, dict(known or {}))
+    sizing = Sizing(resource, share, {})
 
     def with_level(sizing: Sizing, level: float) -> Sizing:
         if level in sizing.results:

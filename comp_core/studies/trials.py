@@ -24,13 +24,17 @@ class Trials:
     seconds: float = 60.0
     """What is left of the time limit. Only solving uses it up."""
     cancel: CancelFlag | None = None
+    solver: Callable[..., Result] = solve
+    """`solve`, or one that remembers its results."""
     done: int = 0
     expected: int = 1
     """About how many solves are still to come. The study sets it."""
 
-    def solve(self, problem: Problem, *arguments: Any, using: Callable[..., Result] = solve) -> Result:
+    def solve(self, problem: Problem, *arguments: Any, using: Callable[..., Result] | None = None) -> Result:
         limit = self.seconds * PATIENCE / (self.expected - 1 + PATIENCE)
-        result = using(problem, *arguments, gap=self.gap, time_limit=limit, cancel=self.cancel)
+        result = (using or self.solver)(
+            problem, *arguments, gap=self.gap, time_limit=limit, cancel=self.cancel
+        )
         self.seconds = max(self.seconds - result.seconds, 0.0)
         self.done += 1
         self.expected = max(self.expected - 1, 1)

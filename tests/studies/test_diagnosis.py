@@ -1,13 +1,15 @@
+import io
 import re
 import threading
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
 from comp_core import Problem, Scenario, solve
+from comp_core.files import load_layout
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.diagnosis import diagnose
 from tests.support import random_problem
@@ -81,10 +83,78 @@ def test_without_time_to_solve_nothing_is_claimed():
         assert found.remedy.startswith("It may help")
 
 
-@given(st.integers(0, 1000), st.floats(5, 200), st.floats(1, 8))
-def test_the_radio_is_blamed_exactly_when_unlimited_backhaul_would_not_help(seed, floor, backhaul):
-    problem = random_problem(seed, users=3, min_sinr=floor, backhaul=backhaul)
-    assume(solve(problem).status == "infeasible")
+def test_the_user_whom_nobody_reaches_is_named_and_no_lower_floor_is_offered():
+    channels = random_problem(0, users=3).channels * np.array([1, 0, 1])[:, None]
+    problem = Problem(channels, power=1, noise=0.1, min_sinr=1)
     found = diagnose(problem, NetworkView.of_problem(problem), time_limit=60)
-    unlimited = solve(replace(problem, backhaul=None), gap=0.5)
-    assert (found.cause in ("radio", "both")) == (unlimited.status == "infeasible")
+    assert (found.cause, found.users) == ("radio", (1,))
+    assert "Nobody reaches U2" in found.explanation
+    assert found.remedy == "It becomes feasible if you remove the SINR floor of U2."
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_sites_far_apart_are_blamed_but_near_ones_are_not():
+    far = load_layout(io.BytesIO(b"name,lat,lon\nA,47.0,8.0\nB,47.2,8.0\nC,47.1,8.25\n"), users=6)
+    assert "Sites over 20 km apart leave users out of reach" in diagnosed(far).explanation
+    assert "apart" not in diagnosed(Scenario.paper().edit("U3", x_m=-20_000)).explanation
+
+
+def test_a_link_with_no_channel_that_cancels_interference_clears_the_radio():
+    # Both floors can be met only if BS2 sends U1's stream to cancel it at U2, which its backhaul forbids.
+    problem = Problem([[[10], [10]], [[0], [10]]], power=1, noise=1, min_sinr=10, backhaul=[9, 3])
+    assert solve(problem).status == "infeasible"
+    assert diagnose(problem, NetworkView.of_problem(problem), time_limit=60).cause == "backhaul"
+
+
+def test_backhaul_behind_a_blocked_channel_cannot_feed_a_user():
+    problem = Problem([[[10], [10]], [[0], [10]]], power=1, noise=1, min_sinr=[10, 0], backhaul=[1, 50])
+    assert "U1 needs 2.398" in diagnose(problem, NetworkView.of_problem(problem), time_limit=60).explanation
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_diagnosis_is_the_same_under_every_goal(objective):
+    # Without U2's floor there is none, which least power and energy efficiency would refuse.
+    plain = Problem([[[1], [3]]], power=1, noise=1, min_sinr=[0, 5], backhaul=1)
+    view = NetworkView.of_problem(plain)
+    found = diagnose(replace(plain, objective=objective), view, time_limit=60)
+    assert found == diagnose(plain, view, time_limit=60)
+    assert found.users == (1,)
+
+
+def awkward(seed):
+    """Blocked channels, masks, zero backhaul and mixed floors."""
+    rng = np.random.default_rng(seed)
+    shape = (rng.integers(1, 4), rng.integers(1, 4))
+    channels = random_problem(seed, *shape, antennas=rng.integers(1, 3)).channels
+    return Problem(
+        channels * (rng.random(shape) < 0.75)[:, :, None],
+        power=1,
+        noise=1,
+        backhaul=rng.choice([0, 1, 2, 3, 5, np.inf], shape[0]),
+        min_sinr=rng.choice([0, 0.5, 2, 8, 30], shape[1]),
+        allowed_links=rng.random(shape) < 0.85,
+    )
+
+
+def test_no_claim_survives_a_design_that_contradicts_it():
+    def feasible(problem, **changes):
+        return solve(replace(problem, **changes), gap=0.5).design is not None
+
+    claims = Counter()
+    for problem in map(awkward, range(150)):
+        view, possible = NetworkView.of_problem(problem), feasible(problem)
+        # With no time to solve, only the closed forms speak: and never of a feasible problem.
+        counted = diagnose(problem, view, time_limit=0)
+        assert counted.cause == "unknown" or not possible
+        if possible:
+            claims["feasible"] += 1
+            continue
+        if counted.cause in ("backhaul", "both"):
+            assert not feasible(problem, channels=problem.channels * 300)
+        found = diagnose(problem, view, time_limit=60)
+        claims[found.cause] += 1
+        assert (found.cause == "backhaul") == feasible(problem, backhaul=None)
+        for user, floor in enumerate(problem.min_sinr):
+            alone = feasible(problem, backhaul=None, min_sinr=floor * np.eye(problem.n_users)[user])
+            assert alone == (user not in counted.users)
+    assert min(claims[each] for each in ("feasible", "radio", "backhaul", "both")) >= 5

@@ -3,8 +3,10 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from comp_core import Scenario, Station, User
+from comp_core import Consumption, Scenario, Station, User
+from comp_core.network.scenario import MAX_CANDIDATES
 from comp_core.studies.differences import SETTINGS, carried_over, changes, side_by_side
+from comp_core.studies.power_model import with_goal
 
 BEFORE = Scenario.paper(users=3)
 
@@ -14,7 +16,7 @@ def test_every_kind_of_edit_is_listed():
     after = replace(moved.add_user(0, 0, "Bo").remove("U2"), power_dbm=40)
     assert changes(BEFORE, after) == [
         "Power from 46 dBm to 40 dBm",
-        "BS2: backhaul from default to unlimited",
+        "BS2: backhaul from the shared 200 Mnats/s to unlimited",
         "U1 renamed Ada",
         "Ada moved 120 m",
         "Bo added",
@@ -23,14 +25,29 @@ def test_every_kind_of_edit_is_listed():
     assert changes(BEFORE, BEFORE) == []
 
 
+def test_goals_antennas_and_watts_are_told_in_plain_words():
+    green = with_goal(BEFORE, "energy_efficiency")
+    assert changes(BEFORE, green) == [
+        "Goal from “Most data in total” to “Most data per joule”",
+        "Power drawn now counts 84 W awake and 56 W asleep",
+    ]
+    assert changes(green, BEFORE)[1] == "Only the transmit power now counts as watts"
+    small_cell = green.edit("BS1", antennas=2, consumption=replace(green.consumption, sleep=10))
+    assert changes(green, replace(small_cell, candidates=MAX_CANDIDATES)) == [
+        "Candidate stations from automatic to all",
+        "BS1: antennas from the shared 4 to 2",
+        "BS1: power drawn asleep from 56 to 10 W",
+    ]
+
+
 def test_backhaul_follows_the_unit():
     after = replace(BEFORE, backhaul_mnats=100)
     assert changes(BEFORE, after, "Mbit/s") == ["Backhaul from 288.54 Mbit/s to 144.27 Mbit/s"]
 
 
 def test_no_setting_can_change_unnoticed():
-    names = {field.name for kind in (Scenario, Station, User) for field in fields(kind)}
-    assert names - set(SETTINGS) == {"stations", "users", "name", "x_m", "y_m", "key"}
+    names = {field.name for kind in (Scenario, Station, User, Consumption) for field in fields(kind)}
+    assert names - set(SETTINGS) == {"stations", "users", "name", "x_m", "y_m", "key", "consumption"}
 
 
 def test_links_follow_their_nodes_through_removals_and_additions():

@@ -60,7 +60,9 @@ def _overview(view: NetworkView, found: Tradeoff, opened: Result) -> str | None:
     with left.container(gap="xsmall"):
         title = "The goals side by side"
         st.markdown(f"**{title}**")
-        click = chart(goals_figure(view, found.designs), "fairness_goals", height=HEIGHT, clickable=True, alt=title)
+        click = chart(
+            goals_figure(view, found.designs), "fairness_goals", height=HEIGHT, clickable=True, alt=title
+        )
         st.caption("Each row is the design for one goal. A goal that does not count watts may waste some.")
     if found.curve:
         with right.container(gap="xsmall"):

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from comp_core.model.design import Design
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.plots.gains import before_and_after_figure
@@ -16,7 +15,7 @@ from comp_core.ui.jobs.reference import reference_job, stop_or_resume
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.jobs.solving import waiting_notice
 from comp_core.ui.pages.what_if.sentences import Solved, difference
-from comp_core.ui.session import state
+from comp_core.ui.session import kept, state
 from comp_core.ui.widgets.chart import chart, mount
 from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, show_refusal, tool_picker
 from comp_core.ui.widgets.network_choice import caveats
@@ -27,7 +26,7 @@ HOW_TO_CHANGE = "move a slider or drag a node, here or in Explore"
 
 def show_comparison() -> Job[Result] | None:
     """Compare the tab's network with the pinned one. Returns its solve, for `slots.watch`."""
-    scenario, pin = state.scenario(), st.session_state.get("pinned")
+    scenario, pin = state.scenario(), kept.get("pinned")
     try:
         problem = scenario.problem()
     except ValueError as error:
@@ -51,7 +50,7 @@ def show_comparison() -> Job[Result] | None:
         slots.show_status(optimum if optimum and optimum.error else None)
     _maps(scenario, result, bool(optimum and optimum.active), pin, tool)
     if pin and pin.result.design and result and result.design:
-        _charts(pin.scenario, pin.result.design, scenario, result.design)
+        _charts(pin, Solved(scenario, result))
     return optimum
 
 
@@ -75,8 +74,8 @@ def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:
         icon=":material/push_pin:",
         type="secondary" if pin else "primary",
         disabled=now is None or now == pin,
-        on_click=st.session_state.update,
-        kwargs={"pinned": now},
+        on_click=kept.put,
+        args=("pinned", now),
         help="Keep it to compare with, here or after a visit to another page.",
     )
     st.button(
@@ -114,16 +113,22 @@ def _maps(scenario: Scenario, result: Result | None, running: bool, pin: Solved 
     )
 
 
-def _charts(before: Scenario, old: Design, after: Scenario, new: Design) -> None:
-    old_scale, view = state.view(before).scale, state.view(after)
-    rates = side_by_side(before.users, old.rates * old_scale, after.users, new.rates * view.scale)
-    loads = side_by_side(before.stations, old.loads * old_scale, after.stations, new.loads * view.scale)
-    panels = (
-        ("rates", "Rate per user", "Rate", rates, "Who gains, and who pays for it."),
-        ("loads", "Backhaul per station", "Backhaul load", loads, "Where the traffic moves."),
-    )
-    for column, (key, title, axis, rows, caption) in zip(st.columns(2), panels, strict=True):
+def _charts(pin: Solved, now: Solved) -> None:
+    """Each chart has the pinned and the present design on one axis."""
+    before, after, old, new = pin.scenario, now.scenario, pin.result.design, now.result.design
+    assert old is not None and new is not None
+    old_view, view = state.view(before), state.view(after)
+    rates = side_by_side(before.users, old.rates * old_view.scale, after.users, new.rates * view.scale)
+    loads = side_by_side(before.stations, old.loads * old_view.scale, after.stations, new.loads * view.scale)
+    panels = [
+        ("rates", "Rate per user", f"Rate ({view.unit})", rates, "Who gains, and who pays for it."),
+        ("loads", "Backhaul per station", f"Backhaul load ({view.unit})", loads, "Where the traffic moves."),
+    ]
+    if {old_view.goal.dimension, view.goal.dimension} != {"rate"}:
+        rows = side_by_side(before.stations, pin.watts(after), after.stations, now.watts(before))
+        panels.append(("watts", "Watts per station", "Power drawn (W)", rows, "Who works, and who sleeps."))
+    for column, (key, title, axis, rows, caption) in zip(st.columns(len(panels)), panels, strict=True):
         with column.container(gap="xsmall"):
             st.markdown(f"**{title}**")
-            chart(before_and_after_figure(view.unit, rows, axis), f"what_if_{key}", height=260, alt=title)
+            chart(before_and_after_figure(rows, axis), f"what_if_{key}", height=260, alt=title)
             st.caption(caption)

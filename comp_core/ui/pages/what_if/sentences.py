@@ -1,21 +1,23 @@
 """What a change or an upgrade does, in words. A difference within the gap gets no sign and no rank."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from comp_core.model.arrays import Floats
+from comp_core.model.consumption import TRANSMIT_ONLY
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.numbers import number, share_text
-from comp_core.model.objectives import OBJECTIVES
 from comp_core.presentation.verdict import verdict
-from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
-from comp_core.studies.siting import SiteMap
-from comp_core.studies.sizing import LEVELLED, POWER_STEP_DB, Sizing, level_text
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
+from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
 from comp_core.studies.gains import gain
+from comp_core.studies.siting import SiteMap
+from comp_core.studies.sizing import LEVELLED, POWER_STEP_DB, Sizing, level_text
 from comp_core.studies.upgrades import Ranking
 from comp_core.ui.widgets.questions.sentences import effect
 
@@ -24,6 +26,13 @@ from comp_core.ui.widgets.questions.sentences import effect
 class Solved:
     scenario: Scenario
     result: Result
+
+    def watts(self, other: Scenario) -> Floats:
+        """What each station draws in the design. With no consumption of its own, it borrows `other`'s."""
+        design, consumption = self.result.design, self.scenario.consumption or other.consumption
+        assert design is not None
+        counted = replace(self.scenario, consumption=consumption).problem().consumption or TRANSMIT_ONLY
+        return np.sum(counted.watts(design.powers, design.links, design.loads), axis=0)
 
 
 def difference(view: NetworkView, pin: Solved, now: Solved, gap: float) -> str:
@@ -37,13 +46,9 @@ def difference(view: NetworkView, pin: Solved, now: Solved, gap: float) -> str:
         return f"The change makes the network feasible, at {view.value(after.value)}."
     old_view = NetworkView.of_scenario(pin.scenario, view.unit)
     if before.goal != after.goal:
-        assert after.design is not None
         weights = np.array([user.weight for user in pin.scenario.users])
         rates = before.design.rates * old_view.scale / view.scale
-        old = view.value(after.goal.value(weights, rates, before.design.watts))
-        # Watts that were counted in another way say nothing.
-        if view.goal.dimension != "rate" and not _same_watts(pin.scenario, now.scenario):
-            return f"The goals differ: {old_view.quantity} then, and {view.quantity} now."
+        old = view.value(view.goal.value(weights, rates, float(pin.watts(now.scenario).sum())))
         return f"The goals differ. The {view.quantity} is {view.value(after.value)} now, and was {old}."
     ratio = old_view.value_scale / view.value_scale
     change = gain(before, after, gap, ratio)
@@ -55,13 +60,6 @@ def difference(view: NetworkView, pin: Solved, now: Solved, gap: float) -> str:
         return f"{opening} at least {view.value(min(abs(change.low), abs(change.high)), -1)}."
     share = f" ({share_text(abs(change.found) / (before.value * ratio))})" if before.value > 0 else ""
     return f"{opening} {view.value(abs(change.found))}{share}."
-
-
-def _same_watts(before: Scenario, after: Scenario) -> bool:
-    models = [
-        {station.consumption or each.consumption for station in each.stations} for each in (before, after)
-    ]
-    return models[0] == models[1]
 
 
 def upgrade_verdict(view: NetworkView, base: Result, ranking: Ranking) -> tuple[str, str]:
@@ -95,7 +93,9 @@ def sizing_verdict(view: NetworkView, sizing: Sizing) -> tuple[str, str]:
     best, enough, resource = sizing.reference, sizing.enough, sizing.resource
     if best is None or sizing.reference_level is None:
         return "There is no answer yet.", ""
-    at = "unlimited backhaul" if resource == "backhaul" else level_text(view, resource, sizing.reference_level)
+    at = (
+        "unlimited backhaul" if resource == "backhaul" else level_text(view, resource, sizing.reference_level)
+    )
     if enough is None:
         if best.status == Status.INFEASIBLE:
             return f"Infeasible even with {at}.", "Another limit stands in the way. Explore says which."
@@ -104,7 +104,9 @@ def sizing_verdict(view: NetworkView, sizing: Sizing) -> tuple[str, str]:
         whole = "the unlimited optimum" if best.proved else "the best unlimited design found"
         notes = [f"With {at}: {verdict(view, best)}"]
         if resource == "power":
-            notes.append(f"The last {POWER_STEP_DB:g} dB gained under {1 - LEVELLED:.1%}, so that counts as unlimited.")
+            notes.append(
+                f"The last {POWER_STEP_DB:g} dB gained under {1 - LEVELLED:.1%}, so that counts as unlimited."
+            )
     else:
         whole = f"the {'optimum' if best.proved else 'best design found'} at {at}"
         top = level_text(view, resource, max(sizing.results))
@@ -183,7 +185,9 @@ def fairness_verdict(view: NetworkView, found: Tradeoff, gap: float, running: bo
         notes.append("Some solves ended before their gap closed, and show the best design found.")
     cost = -gain(greedy, fair, gap)
     if cost.low <= 0:
-        title = "Fairness costs nothing beyond the gap." if exact else "Too close to call: the bounds overlap."
+        title = (
+            "Fairness costs nothing beyond the gap." if exact else "Too close to call: the bounds overlap."
+        )
     else:
         share = share_text(cost.found / greedy.value)
         title = f"Fairness costs {'' if exact else 'about '}{share} of the {total.quantity}"

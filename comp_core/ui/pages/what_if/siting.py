@@ -103,7 +103,9 @@ def _maps(before: Solved, sites: SiteMap, placed: Placement | None, result: Resu
     with left.container(gap="xsmall"):
         st.markdown("**Gain by site** &nbsp; :gray[Click to place the station]")
         figure = site_figure(view, sites, before.result)
-        click = chart(figure, "site_map", height=HEIGHT, clickable=True, alt="Gain from another station, by site")
+        click = chart(
+            figure, "site_map", height=HEIGHT, clickable=True, alt="Gain from another station, by site"
+        )
     with right.container(gap="xsmall"):
         st.markdown(f"**Now** &nbsp; :gray[{markdown_text(verdict(view, result, result is None))}]")
         old = before.result.design

@@ -10,7 +10,6 @@ from comp_core.presentation.view import NetworkView
 from comp_core.studies.sizing import Resource, present_level, size_resource
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import sizing_verdict
-from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
 from comp_core.ui.widgets.questions.running import run_study
@@ -29,15 +28,11 @@ def show_sizing(view: NetworkView, problem: Problem) -> Job[Any] | None:
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         resource, share = _choices()
-    # Another share needs only a new bisection, on the curve that is there.
-    inputs = (problem, resource, state.settings())
-    earlier_inputs, earlier = st.session_state.get("sizing_curve", (None, None))
-    known = earlier if earlier_inputs == inputs else None
     study = run_study(
         SLOT,
         problem,
         (resource, share),
-        lambda trials: size_resource(problem, resource, share, trials, known),
+        lambda trials: size_resource(problem, resource, share, trials),
         "Draw the curve",
     )
     with top:
@@ -49,10 +44,8 @@ def show_sizing(view: NetworkView, problem: Problem) -> Job[Any] | None:
             note = f"The network is solved again at many levels of {resource}."
         headline(title, f"{note} {caveats(problem)}", key="sizing")
     if study.found:
-        proved = {level: result for level, result in study.found.results.items() if result.proved}
-        st.session_state["sizing_curve"] = inputs, proved
         figure = sizing_figure(view, study.found, present_level(problem, resource))
-        chart(figure, "sizing_curve_chart", height=420, alt=f"The {view.quantity} against {resource}")
+        chart(figure, "sizing_curve", height=420, alt=f"The {view.quantity} against {resource}")
         st.caption(
             f"{CAPTIONS[resource]} Each dot is a solve, and a level with no design has none. "
             "Where the curve is flat, more buys nothing."

@@ -1,7 +1,5 @@
 """What a question shows until the network as it stands is solved."""
 
-import streamlit as st
-
 from comp_core.model.result import Result
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView

@@ -11,6 +11,7 @@ from comp_core.model.problem import Problem
 from comp_core.presentation.markdown import markdown_text
 from comp_core.studies.trials import Trials
 from comp_core.ui.jobs import slots
+from comp_core.ui.jobs.memory import cached_solve
 from comp_core.ui.jobs.runs import QUICK_LINKS
 from comp_core.ui.jobs.scheduler import UNFINISHED, Task
 from comp_core.ui.jobs.slots import Job
@@ -71,7 +72,7 @@ def show_answer(key: str, answer: str, note: str = "") -> None:
 
 
 def _in_turns(steps: Callable[[Trials], Iterator[T]], gap: float, seconds: float) -> Callable[[Task], Any]:
-    trials = Trials(gap, seconds)
+    trials = Trials(gap, seconds, solver=cached_solve)
     study = steps(trials)
 
     def work(task: Task) -> Any:
