@@ -6,16 +6,20 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from comp_core.model.design import Design
 from comp_core.model.result import Result
 from comp_core.plots.gains import BEST_COLOUR, LOSS_COLOUR
-from comp_core.plots.network import map_layout, node_traces
-from comp_core.plots.theme import INK, MUTED, PAPER, figure, translucent
+from comp_core.plots.network import network_figure
+from comp_core.plots.theme import INK, MUTED, figure, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.siting import SiteMap
 
 
-def site_figure(view: NetworkView, sites: SiteMap, base: Result) -> go.Figure:
-    """The gain over `base`; or the value itself, where `base` has no design. A click reports its site."""
+def site_figure(view: NetworkView, sites: SiteMap, base: Result, design: Design | None) -> go.Figure:
+    """The gain over `base`; or the value itself, where `base` has no design. A click reports its site.
+
+    The network of `view` lies on top, with the links of `design`.
+    """
     values = sites.filled()
     shown = view.goal.sign * (values - base.value) if base.design else values
     known = shown[np.isfinite(shown)] * view.value_scale
@@ -35,6 +39,7 @@ def site_figure(view: NetworkView, sites: SiteMap, base: Result) -> go.Figure:
         "colorbar": {
             "title": {"text": f"{noun.capitalize()} ({view.value_unit})", "side": "right"},
             "thickness": 12,
+            "len": 0.85,
             "outlinewidth": 0,
         },
         "hovertemplate": f"About %{{z:.3g}} {view.value_unit}<br>Click to place a station<extra></extra>",
@@ -43,14 +48,14 @@ def site_figure(view: NetworkView, sites: SiteMap, base: Result) -> go.Figure:
     x, y = zip(*sites.values, strict=True)
     quiet = {"type": "scatter", "hoverinfo": "skip", "showlegend": False}
     dots = {"mode": "markers", "x": x, "y": y, "marker": {"size": 2.5, "color": MUTED}}
-    traces = [heat, quiet | dots]
+    network = network_figure(view, design).to_dict()
+    # The markers must not catch the click that is meant for the site under them.
+    traces = [heat, quiet | dots, *(trace | {"hoverinfo": "skip"} for trace in network["data"])]
     if known.size:
         x_best, y_best = sites.ranked[0]
-        star = {"symbol": "star", "size": 18, "color": PAPER, "line": {"color": INK, "width": 1.5}}
+        star = {"symbol": "star-open", "size": 26, "color": INK, "line": {"width": 2}}
         traces.append(quiet | {"mode": "markers", "x": [x_best], "y": [y_best], "marker": star})
-    # The markers must not catch the click that is meant for the site under them.
-    traces += [trace | {"hoverinfo": "skip"} for trace in node_traces(view)]
-    layout = map_layout(view)
+    layout = network["layout"]
     half = (sites.x_m[1] - sites.x_m[0]) / 2
     for axis, along in (("xaxis", sites.x_m), ("yaxis", sites.y_m)):
         frame = {"range": [along[0] - half, along[-1] + half], "constrain": "domain", "showgrid": False}

@@ -6,6 +6,7 @@ More of either can only help, so the answer is found by bisection.
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -21,7 +22,7 @@ from comp_core.studies.trials import Trials
 Resource = Literal["backhaul", "power"]
 
 CURVE_STEPS = 10
-BISECTIONS = 7
+BISECTIONS = 10
 POWER_STEP_DB = 10.0
 MOST_EXTRA_POWER_DB = 60.0
 LEAST_POWER_DB = -120.0
@@ -104,6 +105,8 @@ def size_resource(problem: Problem, resource: Resource, share: float, trials: Tr
     trials.expected = CURVE_STEPS + BISECTIONS + 1
     sizing = Sizing(resource, share, {})
 
+    present = present_level(problem, resource)
+
     def with_level(sizing: Sizing, level: float) -> Sizing:
         if level in sizing.results:
             return sizing
@@ -119,7 +122,8 @@ def size_resource(problem: Problem, resource: Resource, share: float, trials: Tr
         # The unlimited design fits in its own highest load, and the unlimited bound holds at any level.
         top = float(unlimited.design.loads.max())
         sizing = replace(sizing, results={**sizing.results, top: unlimited})
-        for level in np.linspace(top, 0, CURVE_STEPS + 1).tolist():
+        today = [] if present is None else [present]
+        for level in [*today, *np.linspace(top, 0, CURVE_STEPS + 1).tolist()]:
             yield (sizing := with_level(sizing, level))
     else:
         now = dbm_from_watts(problem.power.max())
@@ -141,8 +145,12 @@ def size_resource(problem: Problem, resource: Resource, share: float, trials: Tr
 
     trials.expected = BISECTIONS
     for _ in range(BISECTIONS):
-        high = sizing.enough
-        if high is None or high == min(sizing.results):
+        if (enough := sizing.enough) is None:
             return
-        low = max(level for level in sizing.results if level < high)
+        # Levels that the gap leaves undecided may lie between too little and enough. Close in on both ends.
+        short = sizing.too_little
+        steps = [step for step in pairwise(sorted(sizing.results)) if step[0] == short or step[1] == enough]
+        if not steps:
+            return
+        low, high = max(steps, key=lambda step: step[1] - step[0])
         yield (sizing := with_level(sizing, (low + high) / 2))

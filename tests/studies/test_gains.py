@@ -1,10 +1,12 @@
 import math
+from dataclasses import replace
 from itertools import permutations
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from comp_core import Problem, Status
 from comp_core.studies.gains import Gain, gain, gain_from_easing, ranks
 from tests.results import INFEASIBLE, UNKNOWN, bounded
 
@@ -53,3 +55,16 @@ def test_different_places_mean_a_proved_difference(ranges):
     placed = [(place or math.inf, each) for place, each in zip(ranks(gains), gains, strict=True)]
     assert all(a.low > b.high for (first, a), (second, b) in permutations(placed, 2) if first < second)
     assert all(place < math.inf for place, each in placed if each.low > 0)
+
+
+def test_fewer_watts_are_a_gain_and_infeasible_needs_infinitely_many():
+    least_power = Problem([[[1]]], 1, 1, min_sinr=0.5, objective="min_power")
+    more, fewer, none = (
+        replace(each, problem=least_power)
+        for each in (bounded(9, 10), bounded(6, 7), bounded(math.inf, math.inf, Status.INFEASIBLE))
+    )
+    assert gain(more, fewer, 1e-3) == Gain(3, 2, 4)
+    assert gain(none, fewer, 1e-3).low == math.inf
+    assert gain(none, none, 1e-3) == Gain(0, 0, 0)
+    with pytest.raises(ValueError, match="cannot be compared"):
+        gain(bounded(1, 1), fewer, 1e-3)

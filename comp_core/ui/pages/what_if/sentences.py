@@ -11,7 +11,6 @@ from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.numbers import number, share_text
-from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
@@ -102,7 +101,7 @@ def sizing_verdict(view: NetworkView, sizing: Sizing) -> tuple[str, str]:
         return f"No design was found even with {at}.", "None was ruled out either."
     if sizing.unlimited:
         whole = "the unlimited optimum" if best.proved else "the best unlimited design found"
-        notes = [f"With {at}: {verdict(view, best)}"]
+        notes = [f"With {at} the {view.quantity} is {view.value(best.value)}."]
         if resource == "power":
             notes.append(
                 f"The last {POWER_STEP_DB:g} dB gained under {1 - LEVELLED:.1%}, so that counts as unlimited."
@@ -117,7 +116,7 @@ def sizing_verdict(view: NetworkView, sizing: Sizing) -> tuple[str, str]:
         notes.append("The share is inside the gap, so it is of the best design found.")
     if not all(each.proved for each in sizing.results.values()):
         notes.append("Some solves ended before their gap closed, so less may do.")
-    needed = f"{level_text(view, resource, enough, 1)} of {resource}{' a station' * (resource == 'backhaul')}"
+    needed = f"A {resource} of {level_text(view, resource, enough, 1)}"
     return f"{needed} reaches {100 * sizing.share:g}% of {whole}.", " ".join(notes)
 
 
@@ -151,9 +150,9 @@ def placed_verdict(view: NetworkView, before: Solved, now: Solved, gap: float) -
     return title, note
 
 
-def site_note(scenario: Scenario) -> str:
+def site_notes(scenario: Scenario) -> list[str]:
     """What the map of sites assumes."""
-    notes = ["The new station has the power, backhaul and antennas of the sidebar."]
+    notes = ["The new station has the network's shared power, backhaul and antennas."]
     if math.isinf(scenario.k_factor):
         notes.append("A pure line of sight has no shadowing, so the map is all geometry.")
     else:
@@ -165,7 +164,10 @@ def site_note(scenario: Scenario) -> str:
     larger = scenario.add_station(0, 0)
     if larger.candidates_per_user < len(larger.stations):
         notes.append(f"With it, each user may use only its strongest {larger.candidates_per_user}.")
-    return " ".join([*notes, "Dots mark the sites solved, and the rest take the nearest one's colour."])
+    return [
+        "Dots mark the sites solved; the rest take the nearest one's colour. A star marks the best.",
+        *notes,
+    ]
 
 
 def fairness_verdict(view: NetworkView, found: Tradeoff, gap: float, running: bool) -> tuple[str, str]:

@@ -8,22 +8,19 @@ import streamlit as st
 from comp_core.model.limits import MAX_STATIONS
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
-from comp_core.plots.network import network_figure
 from comp_core.plots.siting import site_figure
-from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import verdict
-from comp_core.studies.differences import carried_over
 from comp_core.studies.siting import Site, SiteMap, map_sites
 from comp_core.ui.jobs.reference import stop_or_resume
 from comp_core.ui.jobs.slots import Job
-from comp_core.ui.pages.what_if.sentences import Solved, placed_verdict, site_note, site_verdict
+from comp_core.ui.pages.what_if.sentences import Solved, placed_verdict, site_notes, site_verdict
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
 SLOT = "what_if_siting"
-HEIGHT = 480
+HEIGHT = 540
 
 
 @dataclass(frozen=True)
@@ -70,7 +67,7 @@ def show_siting(optimum: Job[Result]) -> Job[Any] | None:
         _buttons(before, sites, placed)
         stop_or_resume(optimum)
     if sites:
-        _maps(before, sites, placed, optimum.latest)
+        _map(before, sites, optimum.result)
     return study.job
 
 
@@ -97,22 +94,18 @@ def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) ->
     )
 
 
-def _maps(before: Solved, sites: SiteMap, placed: Placement | None, result: Result | None) -> None:
-    view = state.view()
-    left, right = st.columns(2)
-    with left.container(gap="xsmall"):
-        st.markdown("**Gain by site** &nbsp; :gray[Click to place the station]")
-        figure = site_figure(view, sites, before.result)
+def _map(before: Solved, sites: SiteMap, result: Result | None) -> None:
+    """`result` is for the tab's network, with the new station if there is one."""
+    left, right = st.columns([2, 1])
+    with left:
+        figure = site_figure(state.view(), sites, before.result, result.design if result else None)
         click = chart(
             figure, "site_map", height=HEIGHT, clickable=True, alt="Gain from another station, by site"
         )
-    with right.container(gap="xsmall"):
-        st.markdown(f"**Now** &nbsp; :gray[{markdown_text(verdict(view, result, result is None))}]")
-        old = before.result.design
-        rival = carried_over(old.links, before.scenario, placed.after) if placed and old else None
-        links = network_figure(view, result.design if result else None, rival)
-        chart(links, "site_links", height=HEIGHT, alt="The links as they are now")
-    st.caption(site_note(before.scenario))
+    with right:
+        st.markdown("**Click a site to place the station.**")
+        for note in site_notes(before.scenario):
+            st.caption(note)
     if click and click.get("x") in sites.x_m.tolist() and click.get("y") in sites.y_m.tolist():
         _place(before, (click["x"], click["y"]))
         st.rerun()
