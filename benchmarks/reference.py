@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comp_core import Problem
+from comp_core import Consumption, Problem
 
 SETS = ("small", "paper", "edge", "large")
 NO_BRACKET = (-math.inf, math.inf)
@@ -17,7 +17,7 @@ class Case(NamedTuple):
     name: str
     problem: Problem
     optimum: tuple[float, float] | None
-    """The optimum lies in this range, in nats/s/Hz. None where no design is feasible."""
+    """The optimum lies in this range, in the objective's unit. None where no design is feasible."""
 
 
 def load_cases(set_name: str) -> list[Case]:
@@ -29,5 +29,8 @@ def _case(row: dict) -> Case:
     problem = Problem(
         channels=np.array(row["channels_re"]) + 1j * np.array(row["channels_im"]),
         **{name: row[name] for name in ("power", "noise", "backhaul", "min_sinr", "allowed_links")},
+        objective=row.get("objective", "sum_rate"),
+        consumption=Consumption(**row["consumption"]) if row.get("consumption") else None,
     )
-    return Case(row["name"], problem, row["optimum"] and tuple(row["optimum"]))
+    low, high = row["optimum"] or (None, None)
+    return Case(row["name"], problem, None if low is None else (low, math.inf if high is None else high))

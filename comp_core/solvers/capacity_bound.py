@@ -1,4 +1,4 @@
-"""A quick upper bound for any size of network, with no search over clusters."""
+"""A quick bound for any size of network, with no search over clusters."""
 
 import math
 
@@ -13,20 +13,38 @@ TRUSTED_SNR = 1e9
 
 
 def capacity_bound(problem: Problem, usable: Flags) -> float:
-    """The best weighted sum of rates that obey a cap on each rate and a cap on their total.
+    """The objective's best over rates that obey a cap on each rate and a cap on their total.
 
     Each rate is capped by its signal with no interference, and by one station's backhaul. The total
     is capped by all the backhaul, and by the capacity of the broadcast channel.
     """
+    weights, (_, active, sleep, _) = problem.weights, problem.consumption_table
+    # A design that carries anything has a station awake.
+    watts = float(sleep.sum() + (active - sleep).min() + floor_watts(problem)) * (1 - ROUNDING_MARGIN)
+    if problem.objective == "min_power":
+        return watts
     gain = (np.sqrt(problem.link_snr) * usable).sum(axis=0) ** 2
     caps = np.minimum(np.log1p(gain), np.where(usable, problem.backhaul[:, None], 0).max(axis=0))
     left = min(problem.backhaul[usable.any(axis=1)].sum(), _broadcast_capacity(problem))
-    bound = 0.0
-    for user in np.argsort(-problem.weights):
-        rate = min(caps[user], left)
-        bound += problem.weights[user] * rate
-        left -= rate
-    return float(bound) * (1 + ROUNDING_MARGIN)
+    if problem.objective in ("max_min", "proportional_fair"):
+        # Under the cap on the total alone, both are best at rates in proportion to the weights.
+        bound = min(problem.goal.value(weights, rates, 0) for rates in (caps, left * weights / weights.sum()))
+        return bound * (1 + ROUNDING_MARGIN)
+    rates = np.zeros(problem.n_users)
+    for user in np.argsort(-weights):
+        rates[user] = min(caps[user], left)
+        left -= rates[user]
+    if problem.objective == "energy_efficiency" and watts == 0:
+        return math.inf
+    return problem.goal.value(weights, rates, watts) * (1 + ROUNDING_MARGIN)
+
+
+def floor_watts(problem: Problem) -> float:
+    """The least that the SINR floors draw in amplifiers and backhaul, even with no interference."""
+    efficiency, _, _, per_rate = problem.consumption_table
+    snr_per_watt = (efficiency / problem.power) @ problem.link_snr
+    amplifiers = problem.min_sinr / np.maximum(snr_per_watt, 1e-100)
+    return float(amplifiers.sum() + per_rate.min() * np.log1p(problem.min_sinr).sum()) * (1 - 1e-9)
 
 
 def _broadcast_capacity(problem: Problem) -> float:

@@ -4,32 +4,40 @@ import math
 
 from comp_core.model.result import Result
 from comp_core.solvers.capacity_bound import capacity_bound
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.candidates import all_clusters, searchable_links, usable_links
 from comp_core.solvers.dual.driver import drive, prepare
+from comp_core.solvers.dual.relinking import Relinker
 from comp_core.solvers.dual.search import Search
+from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
 
 LEAST_WORK = 12_000
 WORK_PER_DIVE_SIZE = 40
+MOST_OPTIONS_PER_USER = 64
+"""Past this the relinker draws on all stations, and the dives keep to each user's strongest."""
 PATIENCE = 5
 """The budget is this many times larger while there is no design."""
 
 
 def improve(run: Run) -> Result:
-    problem = run.problem
+    problem, gap = run.problem, run.options.gap
     prepare(run)
-    links, narrowing = searchable_links(problem)
-    search = Search(problem, all_clusters(links), run.options.gap)
+    choices, complete = searchable_links(problem)
+    if wide := not complete or choices.sum(axis=0).max() >= tuning.RELINKING_STATIONS:
+        choices, complete = searchable_links(problem, MOST_OPTIONS_PER_USER * problem.n_users)
+    search = Search(problem, all_clusters(problem, choices), gap)
     search.plan.head_start = math.inf
-    work = LEAST_WORK + WORK_PER_DIVE_SIZE * search.dive_size
+    team = Team(search, Relinker(problem, gap) if wide else None)
+    work = (LEAST_WORK + WORK_PER_DIVE_SIZE * search.dive_size) * (1 + wide)
     reason = drive(
         run,
-        search,
-        upper_bound=capacity_bound(problem, usable_links(problem)),
+        team,
+        bound=capacity_bound(problem, usable_links(problem)),
         budget=lambda: work if run.best else PATIENCE * work,
     )
     if run.best is None:
         return run.finish(reason, message='No design was found. Only method "optimal" can rule one out.')
-    if not narrowing:
-        run.report(search.tree.bounded, search.upper_bound)
-    return run.finish(reason, message=narrowing)
+    if complete:
+        run.report(team.nodes, team.bound)
+    return run.finish(reason)

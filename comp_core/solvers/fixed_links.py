@@ -1,13 +1,12 @@
 """The best beamformers for links that are chosen in advance."""
 
-import math
-
 from comp_core.model.arrays import Flags
 from comp_core.model.problem import strongest_links
 from comp_core.model.result import Result, StopReason
 from comp_core.solvers.dual.candidates import all_clusters, exact_clusters, searchable_links
 from comp_core.solvers.dual.driver import drive, prepare
 from comp_core.solvers.dual.search import Search
+from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
 
 
@@ -21,25 +20,24 @@ def full_cooperation(run: Run) -> Result:
 
 def with_links(run: Run, links: Flags) -> Result:
     """The status and bounds are those of the problem with exactly these links on."""
-    return run.finish(drive(run, _search(run, links)))
+    return run.finish(drive(run, _team(run, exact_clusters(links))))
 
 
 def with_at_least(run: Run, required: Flags) -> Result:
-    prepare(run)
-    links, narrowing = searchable_links(run.problem)
-    clusters = [
-        sorted({cluster | mask for cluster in each} | ({mask} if mask else set()))
-        for each, (mask,) in zip(all_clusters(links), exact_clusters(required), strict=True)
-    ]
-    search = Search(run.problem, clusters, run.options.gap)
-    return run.finish(drive(run, search, upper_bound=math.inf if narrowing else None), message=narrowing)
+    """The same, but any other allowed link may be on too."""
+    choices, complete = searchable_links(run.problem)
+    team = _team(run, all_clusters(run.problem, choices, required))
+    if complete:
+        return run.finish(drive(run, team))
+    reason = drive(run, team, bound=-run.problem.goal.worst)
+    return run.finish(StopReason.SIZE_LIMIT if reason == StopReason.COMPLETED else reason)
 
 
 def _as_heuristic(run: Run, links: Flags) -> Result:
     """A bound for one choice of links is no bound on the problem, so none is reported."""
-    search = _search(run, links)
-    reason = drive(run, search, upper_bound=math.inf)
-    if search.upper_bound == -math.inf:
+    team, worst = _team(run, exact_clusters(links)), run.problem.goal.worst
+    reason = drive(run, team, bound=-worst)
+    if team.bound == worst:
         message = "These links cannot meet every SINR floor; other links might."
     elif reason == StopReason.COMPLETED:
         message = "These are the best beamformers for these links, to within the gap."
@@ -48,6 +46,6 @@ def _as_heuristic(run: Run, links: Flags) -> Result:
     return run.finish(reason, message=message)
 
 
-def _search(run: Run, links: Flags) -> Search:
+def _team(run: Run, clusters: list[list[int]]) -> Team:
     prepare(run)
-    return Search(run.problem, exact_clusters(links), run.options.gap)
+    return Team(Search(run.problem, clusters, run.options.gap))

@@ -3,35 +3,59 @@
 from comp_core.model.result import Result, StopReason
 from comp_core.model.trace import MAX_RECORDED_NODES, Incumbent
 from comp_core.solvers.capacity_bound import capacity_bound
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.candidates import all_clusters, searchable_links, usable_links
 from comp_core.solvers.dual.driver import drive, prepare
 from comp_core.solvers.dual.evidence import make_certificate, make_trace
+from comp_core.solvers.dual.relinking import Relinker
 from comp_core.solvers.dual.search import UNLIMITED, Search
+from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
+
+TOO_MANY_CLUSTERS = (
+    "There are too many clusters to search them all. The design may use any station and the bound holds for "
+    "the whole problem, but the gap between them cannot be closed. Allow fewer links to prove an optimum."
+)
 
 
 def search(run: Run) -> Result:
     problem, options = run.problem, run.options
     prepare(run)
-    links, narrowing = searchable_links(problem)
-    kept = UNLIMITED if options.certificate else MAX_RECORDED_NODES * options.record
-    tree_search = run.workspace = run.workspace or Search(problem, all_clusters(links), options.gap, kept)
-    if narrowing:
-        reason = drive(run, tree_search, upper_bound=capacity_bound(problem, usable_links(problem)))
-        return run.finish(reason, message=narrowing)
+    choices, complete = searchable_links(problem)
+    if run.workspace is None:
+        kept = UNLIMITED if options.certificate else MAX_RECORDED_NODES * options.record
+        lead = Search(problem, all_clusters(problem, choices), options.gap, kept * complete)
+        lead.records_designs = options.record and complete
+        wide = not complete or choices.sum(axis=0).max() >= tuning.RELINKING_STATIONS
+        run.workspace = Team(lead, Relinker(problem, options.gap) if wide else None)
+    return _search_all(run, run.workspace) if complete else _search_part(run, run.workspace)
 
-    incumbents: list[Incumbent] = []
+
+def _search_part(run: Run, team: Team) -> Result:
+    reason = drive(run, team, bound=capacity_bound(run.problem, usable_links(run.problem)))
+    result = run.finish(reason)
+    if result.proved:
+        return result
+    gave_up = reason in (StopReason.COMPLETED, StopReason.NUMERICAL_LIMIT)
+    return run.finish(StopReason.SIZE_LIMIT if gave_up else reason, message=TOO_MANY_CLUSTERS)
+
+
+def _search_all(run: Run, team: Team) -> Result:
+    problem, options, lead = run.problem, run.options, team.lead
 
     def note_design() -> None:
-        if (design := run.best) and tree_search.tree.bounded <= MAX_RECORDED_NODES:
-            step = tree_search.tree.bounded // 2
-            incumbents.append(Incumbent(step, design.objective, design.links, tuple(design.rates.tolist())))
+        if (design := run.best) and team.nodes <= MAX_RECORDED_NODES:
+            step = team.nodes // 2 * lead.aims_at_objective
+            team.incumbents.append(
+                Incumbent(step, design.objective, design.links, tuple(design.rates.tolist()))
+            )
 
-    tree_search.plan.pause_on_design = options.record
-    reason = drive(run, tree_search, on_design=note_design if options.record else None)
+    reason = drive(run, team, on_design=note_design if options.record else None)
     certificate = trace = None
-    if tree_search.tree.bounded and options.certificate:
-        certificate = make_certificate(problem, tree_search, options.gap)
-    if tree_search.tree.bounded and options.record:
-        trace = make_trace(tree_search, incumbents, MAX_RECORDED_NODES, reason == StopReason.COMPLETED)
+    if team.nodes and options.certificate and team.bound != -problem.goal.worst:
+        certificate = make_certificate(lead)
+    if team.nodes and options.record:
+        trace = make_trace(lead, team.incumbents, MAX_RECORDED_NODES, reason == StopReason.COMPLETED)
+    if team.nodes and run.bound == -problem.goal.worst:
+        run.report(team.nodes, capacity_bound(problem, usable_links(problem)))
     return run.finish(reason, certificate=certificate, trace=trace)

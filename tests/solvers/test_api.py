@@ -201,11 +201,11 @@ def test_a_trace_is_bounded_while_the_search_goes_on(monkeypatch):
 
 
 def test_with_too_many_clusters_the_bound_is_for_the_whole_problem_and_the_result_says_so():
-    problem = random_problem(0, 13, 1, 1, backhaul=None)
-    result = solve(problem)
-    assert result.status == "feasible"
-    assert "strongest stations" in result.message
-    assert result.upper_bound >= math.log1p(np.abs(problem.channels).sum() ** 2)
+    problem = random_problem(0, 16, 2, 1, backhaul=5)
+    result = solve(problem, time_limit=None, gap=0.01)
+    assert (result.status, result.stop_reason) == ("feasible", "size_limit")
+    assert "too many clusters" in result.message
+    assert result.design.links.sum(axis=0).max() > 5
 
 
 @pytest.mark.parametrize(

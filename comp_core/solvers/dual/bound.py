@@ -2,15 +2,28 @@
 
 import math
 
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import at_least, conjugate, dot, load, real, root, spread, store
-from comp_core.solvers.dual.model import Model
+from comp_core.solvers.dual.lanes import (
+    LANE_BITS,
+    LANE_MASK,
+    at_least,
+    conjugate,
+    dot,
+    load,
+    real,
+    root,
+    spread,
+    store,
+)
+from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, Model
 from comp_core.solvers.dual.node import Node
 
 ROUNDING_MARGIN = 1e-10
 """The bound is raised by this fraction of the sizes of its terms."""
 LEAST_REACH = 1e-100
 PIVOT_FLOOR = 1e-15
+FAIR_STEPS = 12
 
 
 @kernel
@@ -23,7 +36,7 @@ def factorise(model: Model, node: Node, block: int) -> None:
         store(factor, (block, row, row), spread(0j) + 1.0 / node.prices[row])
     for station in range(model.stations):
         if node.in_block[block, station]:
-            scale = load(node.member, (block, station)) * (1.0 / node.prices[users + station])
+            scale = load(node.member, (block, station)) * (1.0 / node.full_prices[users + station])
             for row in range(users):
                 for column in range(row + 1):
                     term = scale * model.gram[station, row, column]
@@ -88,7 +101,7 @@ def find_reach(model: Model, node: Node, block: int) -> None:
                     )
                 store(node.beam, (block, station, antenna), entry)
                 part += dot(entry, entry)
-            part *= load(node.member, (block, station)) * (1.0 / node.prices[users + station])
+            part *= load(node.member, (block, station)) * (1.0 / node.full_prices[users + station])
         store(node.share, (block, users + station), part)
         reach += part
     store(node.reach, (block,), reach)
@@ -98,42 +111,78 @@ def find_reach(model: Model, node: Node, block: int) -> None:
 
 
 @kernel
+def fair_rate(weight: float, toll: float, unit_cost: float, floor: float, cap: float) -> float:
+    """About the rate R at which `weight / R = toll + unit_cost * exp(R)`, by Newton's method from above."""
+    rate = min(min(cap, weight / (toll + unit_cost)), max(1.0, math.log(weight / unit_cost)))
+    for _ in range(FAIR_STEPS):
+        marginal = unit_cost * math.exp(rate)
+        step = math.log(rate * (toll + marginal) / weight) / (1.0 / rate + marginal / (toll + marginal))
+        previous, rate = rate, min(cap, max(max(floor, 0.1 * rate), rate - step))
+        if abs(rate - previous) <= 1e-5 * rate:
+            break
+    return rate
+
+
+@kernel
 def best_response(
     model: Model, node: Node, user: int, slot: int, interference: float
 ) -> tuple[float, float, float]:
     """The user's term of the bound at this interference, with the SINR and rate that attain it."""
-    net_weight = node.net_weight[slot]
-    unit_cost = interference / node.reach[slot >> 3, slot & 7]
-    sinr = net_weight / unit_cost - 1.0
-    if sinr <= model.min_sinr[user]:
-        sinr, rate = model.min_sinr[user], model.min_rate[user]
+    net_weight, floor, cap = node.net_weight[slot], model.min_rate[user], node.max_rate[slot]
+    unit_cost = interference / node.reach[slot >> LANE_BITS, slot & LANE_MASK]
+    sinr, bonus = net_weight / unit_cost - 1.0, 0.0
+    if model.relaxed == PROPORTIONAL_FAIR and model.utility[user] > 0:
+        weight = model.utility[user]
+        rate = fair_rate(weight, -net_weight, unit_cost, floor, cap)
+        sinr = math.expm1(rate)
+        # The term is concave in the rate, so its tangent bounds it, whether or not the rate is the best.
+        rise = weight / rate + net_weight - unit_cost * (1.0 + sinr)
+        most = min(cap, max(floor, weight / (unit_cost - net_weight)))
+        bonus = weight * math.log(rate) + max(rise * (most - rate), rise * (floor - rate))
+    elif sinr <= model.min_sinr[user]:
+        sinr, rate = model.min_sinr[user], floor
     elif sinr >= node.max_sinr[slot]:
-        sinr, rate = node.max_sinr[slot], node.max_rate[slot]
+        sinr, rate = node.max_sinr[slot], cap
     else:
         rate = math.log1p(sinr)
-    gains = net_weight * rate + node.prices[user] * interference
-    value = gains - unit_cost * sinr
-    value += ROUNDING_MARGIN * (abs(gains) + unit_cost * sinr)
+    earned, paid, spent = net_weight * rate, node.prices[user] * interference, unit_cost * sinr
+    value = bonus + earned + paid - spent + ROUNDING_MARGIN * (abs(bonus) + abs(earned) + paid + spent)
     return (value if value == value else math.inf), sinr, rate
+
+
+@kernel
+def budget(model: Model, price: int) -> float:
+    """How much there is of the power or backhaul that has this price."""
+    station = price - model.users - model.stations
+    return 1.0 if station < 0 else model.backhaul[station]
+
+
+@kernel
+def budget_worth(model: Model, node: Node) -> float:
+    worth = 0.0
+    for price in range(model.users, model.priced):
+        if node.prices[price] > 0:
+            worth += node.prices[price] * budget(model, price)
+    return worth
 
 
 @kernel
 def sum_bound(model: Model, node: Node) -> None:
     """Add each user's best term to the worth of the power and backhaul budgets."""
     users, stations = model.users, model.stations
-    bound = 0.0
-    for station in range(stations):
-        bound += node.prices[users + station]
-        if node.prices[users + stations + station] > 0:
-            bound += node.prices[users + stations + station] * model.backhaul[station]
-    bound *= 1 + ROUNDING_MARGIN
+    worth = budget_worth(model, node)
+    bound = worth * (1 + ROUNDING_MARGIN) - model.watt_price * node.static_watts * (1 - ROUNDING_MARGIN)
+    if model.relaxed == MAX_MIN:
+        # With no utility, only the ratios of the prices matter. This fixes their scale, and makes the
+        # relaxation seek the largest fraction of every budget that the floors can leave unused.
+        bound += (worth - tuning.SLACK_WORTH) * (worth - tuning.SLACK_WORTH) / (2 * tuning.SLACK_WORTH)
     for user in range(users):
         best = -math.inf
         for slot in range(node.first_slot[user], node.first_slot[user + 1]):
-            net_weight = model.weight[user]
+            net_weight = 0.0 if model.relaxed == PROPORTIONAL_FAIR else model.utility[user]
             for station in range(stations):
-                member = node.member[slot >> 3, station, slot & 7]
-                net_weight -= member * node.prices[users + stations + station]
+                member = node.member[slot >> LANE_BITS, station, slot & LANE_MASK]
+                net_weight -= member * node.full_prices[users + stations + station]
             node.net_weight[slot] = net_weight
             for end in range(2):
                 value, sinr, rate = best_response(model, node, user, slot, node.interference[end, slot])
@@ -147,6 +196,8 @@ def sum_bound(model: Model, node: Node) -> None:
 @kernel
 def evaluate(model: Model, node: Node) -> None:
     """Set `node.bound` for the packed options at `node.prices`."""
+    for price in range(len(node.prices)):
+        node.full_prices[price] = node.prices[price] + model.surcharge[price]
     for block in range(node.blocks):
         factorise(model, node, block)
         find_combiner(model, node, block)

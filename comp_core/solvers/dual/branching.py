@@ -2,22 +2,14 @@
 
 import math
 
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.designs import Designs
+from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.dual.model import Model
-from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Floats3, Struct
+from comp_core.solvers.dual.node import Node, put_to_sleep
+from comp_core.solvers.dual.structs import Floats3, Struct, sized
 from comp_core.solvers.dual.tree import INTERFERENCE, Tree
-
-POINT = 1e-7
-"""An interval with a smaller log ratio than this is not split again."""
-POOLED_WEIGHT = 2.0
-"""How much estimated fall a split's own record needs to count as much as that of all users."""
-LEAST_LINK_PRICE = 0.1
-"""Added to a backhaul price, since a link matters to the beams even where it is free."""
-SCARCE_PRICE = 0.5
-"""Until there is a design, links at dearer backhaul are split first. Whether the floors fit is then a packing
-puzzle, in which no split lowers the bound before the last, so the history would learn to avoid them."""
 
 
 class History(Struct):
@@ -26,12 +18,12 @@ class History(Struct):
     The last station stands for the interference, and the last user for all users together.
     """
 
-    achieved: Floats3
-    estimated: Floats3
+    achieved: Floats3 = sized("users", "stations", 2)
+    estimated: Floats3 = sized("users", "stations", 2)
 
     def __init__(self, model: Model) -> None:
         super().__init__()
-        self.allocate(**dict.fromkeys(("achieved", "estimated"), (model.users + 1, model.stations + 1, 2)))
+        self.allocate_sized(users=model.users + 1, stations=model.stations + 1)
 
 
 @kernel
@@ -52,17 +44,39 @@ def score_split(history: History, user: int, station: int, gain: float) -> float
     score = 1.0
     for side in range(2):
         prior = (history.achieved[-1, pooled, side] + 1.0) / (history.estimated[-1, pooled, side] + 1.0)
-        ratio = (history.achieved[user, station, side] + POOLED_WEIGHT * prior) / (
-            history.estimated[user, station, side] + POOLED_WEIGHT
+        ratio = (history.achieved[user, station, side] + tuning.POOLED_WEIGHT * prior) / (
+            history.estimated[user, station, side] + tuning.POOLED_WEIGHT
         )
         score *= ratio * gain
     return score
 
 
 @kernel
+def undecided_station(model: Model, node: Node, urgent: bool) -> int:
+    """The busiest station that may or may not sleep, or -1 if that is not what holds the bound up."""
+    busiest, most, unpaid = -1, -1.0, 0.0
+    for station in range(model.stations):
+        if (model.sleepers & ~node.awake) >> station & 1:
+            used = -1.0
+            for slot in range(node.slots):
+                option = node.slot_option[slot]
+                if node.allowed[option] and model.option_stations[option] >> station & 1:
+                    used = max(used, 0.0) + node.mix[0, slot] + node.mix[1, slot]
+            unpaid += model.wake_watts[station] * (used >= 0)
+            if used * model.wake_watts[station] > most and used >= 0:
+                busiest, most = station, used * model.wake_watts[station]
+    matters = model.watt_price * unpaid > tuning.SLEEP_FIRST * (node.bound - model.cutoff)
+    return busiest if urgent or matters else -1
+
+
+@kernel
 def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history: History, row: int) -> None:
     """Store the most promising split in the row. `split_user` stays -1 if nothing can be split."""
     users, stations = model.users, model.stations
+    sleeper = undecided_station(model, node, tree.bound[row] == math.inf) if model.watt_price > 0 else -1
+    if sleeper >= 0:
+        tree.split_user[row], tree.split_station[row], tree.split_gain[row] = users, sleeper, math.inf
+        return
     best = -1.0
     for user in range(users):
         first, last = node.first_slot[user], node.first_slot[user + 1]
@@ -77,26 +91,27 @@ def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history
             if station == INTERFERENCE:
                 low, high = node.low[user], node.high[user]
                 width = math.log(high / low)
-                if not width > POINT:
+                if not width > tuning.POINT:
                     continue
                 mean = min(high, max(low, designs.mean_interference[user]))
                 place = math.log(mean / low)
                 # The rate that the relaxation gains by mixing the ends: the logarithm over its chord.
                 excess = max(0.0, place - width * (mean - low) / (high - low))
                 gain = excess * math.sqrt(node.prices[user] * mean) + 1e-9 * width
+                gain *= 1e-9 if model.rates_held else 1.0
                 cut = low * math.exp(0.5 * width)
             elif (some & ~every) >> station & 1:
                 used = 0.0
                 for slot in range(first, last):
-                    member = node.member[slot >> 3, station, slot & 7]
+                    member = node.member[slot >> LANE_BITS, station, slot & LANE_MASK]
                     used += member * (node.mix[0, slot] + node.mix[1, slot])
-                price = LEAST_LINK_PRICE + node.prices[users + stations + station]
+                price = tuning.LEAST_LINK_PRICE + node.full_prices[users + stations + station]
                 gain = price * rate * used * (1.0 - used) + 1e-9
             else:
                 continue
             score = score_split(history, user, station, gain)
             if station != INTERFERENCE and not designs.found:
-                score += gain * (node.prices[users + stations + station] > SCARCE_PRICE)
+                score += gain * (node.prices[users + stations + station] > tuning.SCARCE_PRICE)
             if not score <= best:
                 best = score
                 tree.split_user[row], tree.split_station[row], tree.split_cut[row] = user, station, cut
@@ -108,7 +123,11 @@ def apply_split(model: Model, node: Node, tree: Tree) -> None:
     """Narrow the restored parent to its next child."""
     row, side = tree.splitting, tree.side
     user, station = tree.split_user[row], tree.split_station[row]
-    if station == INTERFERENCE:
+    if user == model.users:
+        node.awake |= side << station
+        if not side:
+            put_to_sleep(model, node, 1 << station)
+    elif station == INTERFERENCE:
         low, high, cut = node.low[user], node.high[user], tree.split_cut[row]
         before = math.log(high / low) / (high - low)
         if side:
@@ -116,7 +135,7 @@ def apply_split(model: Model, node: Node, tree: Tree) -> None:
         else:
             node.high[user] = high = cut
         # The price at which both ends tie follows the slope of the chord of the logarithm.
-        node.prices[user] *= math.log(high / low) / (high - low) / before
+        node.prices[user] *= 1.0 if model.rates_held else math.log(high / low) / (high - low) / before
     else:
         for option in range(model.first_option[user], model.first_option[user + 1]):
             if (model.option_stations[option] >> station & 1) != side:

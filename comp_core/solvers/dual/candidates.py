@@ -1,15 +1,17 @@
-"""Which clusters a search considers, and what can still be proved when that is not all of them."""
+"""Which clusters a search considers. docs/certificates.md proves that no design needs any other."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from comp_core.model.arrays import Flags
+from comp_core.model.arrays import Flags, Integers
 from comp_core.model.problem import Problem, strongest_links
 
-MAX_OPTIONS = 4096
+MAX_OPTIONS = 17_000
 MAX_FACTOR_ENTRIES = 2_000_000
 """Options times users squared. It bounds the memory and the time of one Newton step."""
+STRONGEST = 5
+"""How many stations each user is offered at most, where not all clusters are searched."""
 
 
 def usable_links(problem: Problem) -> Flags:
@@ -17,37 +19,67 @@ def usable_links(problem: Problem) -> Flags:
     return problem.allowed_links & (problem.channels.any(axis=(1, 2)) & (problem.backhaul > 0))[:, None]
 
 
-def searchable_links(problem: Problem) -> tuple[Flags, str]:
-    """Every usable link if their clusters fit. If not, each user's strongest few, and a note that says so."""
-    usable = usable_links(problem)
-    if _fits(problem, usable, 1):
-        return usable, ""
-    restricted = replace(problem, allowed_links=usable)
+def roomy_stations(problem: Problem) -> Flags:
+    """Those whose backhaul could carry every user's highest conceivable rate at once."""
+    most = np.log1p(np.sqrt(problem.link_snr).sum(axis=0) ** 2).sum()
+    return problem.backhaul > most * (1 + 1e-6)
+
+
+def free_links(problem: Problem) -> Flags:
+    """Usable links that cost nothing, and so can always be on."""
+    free = roomy_stations(problem)
+    if problem.goal.dimension != "rate":
+        _, active, sleep, per_rate = problem.consumption_table
+        free &= (active == sleep) & (per_rate == 0)
+    return usable_links(problem) & free[:, None]
+
+
+def count_options(choices: Flags) -> int:
+    return sum(2**count for count in choices.sum(axis=0).tolist())
+
+
+def searchable_links(problem: Problem, most_options: int = MAX_OPTIONS) -> tuple[Flags, bool]:
+    """The links to choose among, and whether that is all of them. If not, each user's strongest few."""
+    choices = usable_links(problem) & ~free_links(problem)
+    limit = min(most_options, MAX_FACTOR_ENTRIES // problem.n_users**2)
+    if count_options(choices) - problem.n_users <= limit:
+        return choices, True
+    restricted = replace(problem, allowed_links=choices)
+    narrowed = (strongest_links(restricted, count) for count in range(STRONGEST, 0, -1))
     # Nothing is proved by coming close to the limit, and a smaller search finds good designs sooner.
-    count = next(count for count in (5, 4, 3, 2, 1) if _fits(problem, strongest_links(restricted, count), 2))
-    return strongest_links(restricted, count), (
-        f"There are too many clusters to search, so each user was offered its {count} strongest stations. "
-        "The upper bound holds for the whole problem; set allowed_links to prove an optimum over fewer links."
-    )
+    fewer = next(links for links in narrowed if 2 * (count_options(links) - problem.n_users) <= limit)
+    return fewer, False
 
 
-def _fits(problem: Problem, links: Flags, margin: int) -> bool:
-    options = margin * sum(2**count - 1 for count in links.sum(axis=0).tolist())
-    return options <= MAX_OPTIONS and options * problem.n_users**2 <= MAX_FACTOR_ENTRIES
-
-
-def all_clusters(links: Flags) -> list[list[int]]:
-    """Each user's non-empty sets of these stations as bit masks, or only the empty set if it has none."""
+def all_clusters(problem: Problem, choices: Flags, required: Flags | None = None) -> list[list[int]]:
+    """Each user's clusters as bit masks: its free and required links, with any set of `choices`."""
+    always = free_links(problem) if required is None else free_links(problem) | required
+    _, active, sleep, _ = problem.consumption_table
+    # A user with no rate fits in any cluster for nothing, unless that would keep a station awake.
+    sleep_pays = problem.goal.dimension != "rate" and (active > sleep).any()
     clusters = []
-    for column in links.T.tolist():
-        subsets = [0]
+    for user, (base, column) in enumerate(
+        zip(pack(always).tolist(), (choices & ~always).T.tolist(), strict=True)
+    ):
+        subsets = [base]
         for station, linked in enumerate(column):
             if linked:
                 subsets += [subset | 1 << station for subset in subsets]
-        clusters.append(subsets[1:] or subsets)
+        keeps_first = base or len(subsets) == 1 or (sleep_pays and problem.min_sinr[user] == 0)
+        clusters.append(subsets if keeps_first else subsets[1:])
     return clusters
 
 
 def exact_clusters(links: Flags) -> list[list[int]]:
     """One cluster for each user: exactly these links."""
-    return [[mask] for mask in (2 ** np.arange(len(links), dtype=np.int64) @ links).tolist()]
+    return [[mask] for mask in pack(links).tolist()]
+
+
+def pack(flags: Flags) -> Integers:
+    """`[station, ...]` flags as bit masks."""
+    return 2 ** np.arange(len(flags), dtype=np.int64) @ flags
+
+
+def unpack(clusters: Integers, stations: int) -> Flags:
+    """Bit masks as `[station, cluster]` flags."""
+    return (clusters >> np.arange(stations)[:, None] & 1).astype(bool)

@@ -2,55 +2,63 @@
 
 import math
 
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.model import Model
-from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Complexes3, Floats1, Floats2, Integers1, Struct
+from comp_core.solvers.dual.goals import score
+from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
+from comp_core.solvers.dual.model import MAX_MIN, MIN_POWER, SUM_RATE, Model
+from comp_core.solvers.dual.node import Node, static_watts
+from comp_core.solvers.dual.structs import Complexes3, Floats1, Floats2, Integers1, Struct, sized
 
-BISECTIONS = 12
 SAFETY = 1e-11
 """Budgets are met with this much to spare, so that rounding does not carry a design past them."""
+LOAD_SLACK = 1e-9
+"""Floors may fill a backhaul exactly, and so pass it by this fraction in the rounding."""
 
 
-class Designs(Struct):
-    """The best design so far, and scratch space for the next."""
+class Best(Struct):
+    """The best design so far."""
 
     value: float
-    """The best design's weighted sum rate, or -inf."""
+    """Its score, or -inf."""
+    watts: float
     found: int
-    """How often the best design has changed."""
-    beams: Complexes3
-    options: Integers1
-    interference: Floats1
-    prices: Floats1
+    """How often it has changed."""
+    beams: Complexes3 = sized("stations", "users", "antennas")
+    clusters: Integers1 = sized("users")
+    rates: Floats1 = sized("users")
+    interference: Floats1 = sized("users")
+    prices: Floats1 = sized("prices")
 
-    choice: Integers1
+
+class Candidate(Struct):
+    """The design being made from a node."""
+
+    choice: Integers1 = sized("users")
     """Each user's heaviest slot."""
-    certainty: Floats1
+    chosen_stations: Integers1 = sized("users")
+    certainty: Floats1 = sized("users")
     """The weight of that slot."""
-    mean_interference: Floats1
-    extra_rate: Floats1
+    mean_interference: Floats1 = sized("users")
+    extra_rate: Floats1 = sized("users")
     """What each user should get above its floor."""
-    room: Floats1
-    directions: Complexes3
-    direction_power: Floats2
-    coupling: Floats2
+    trial_rates: Floats1 = sized("users")
+    trial_watts: float
+    room: Floats1 = sized("stations")
+    directions: Complexes3 = sized("stations", "users", "antennas")
+    direction_power: Floats2 = sized("stations", "users")
+    coupling: Floats2 = sized("users", "users")
     """`[k, j]`: the power that user k receives from direction j."""
-    system: Floats2
-    powers: Floats1
+    system: Floats2 = sized("users", "users")
+    powers: Floats1 = sized("users")
 
+
+class Designs(Best, Candidate):
     def __init__(self, model: Model) -> None:
         super().__init__()
-        users, stations = model.users, model.stations
         self.value = -math.inf
-        self.allocate(
-            prices=(users + 2 * stations,),
-            room=(stations,),
-            direction_power=(stations, users),
-            **dict.fromkeys(("beams", "directions"), (stations, users, model.antennas)),
-            **dict.fromkeys(("coupling", "system"), (users, users)),
-            **dict.fromkeys(("options", "interference", "choice", "certainty"), (users,)),
-            **dict.fromkeys(("mean_interference", "extra_rate", "powers"), (users,)),
+        self.allocate_sized(
+            users=model.users, stations=model.stations, antennas=model.antennas, prices=len(model.surcharge)
         )
 
 
@@ -70,29 +78,32 @@ def read_mix(model: Model, node: Node, designs: Designs) -> float:
                 signal += node.mix[end, slot] * node.interference[end, slot] * node.sinr[end, slot]
                 rate += node.mix[end, slot] * node.rate[end, slot]
         designs.certainty[user] = heaviest
+        designs.chosen_stations[user] = model.option_stations[node.slot_option[designs.choice[user]]]
         designs.mean_interference[user] = min(node.high[user], max(node.low[user], interference))
         rate = min(min(rate, math.log1p(signal / interference)), node.max_rate[designs.choice[user]])
-        designs.extra_rate[user] = max(0.0, rate - model.min_rate[user])
+        designs.extra_rate[user] = (
+            0.0 if model.objective == MIN_POWER else max(0.0, rate - model.min_rate[user])
+        )
         least = min(least, heaviest)
     return least
 
 
 @kernel
-def fit_backhaul(model: Model, node: Node, designs: Designs) -> bool:
+def fit_backhaul(model: Model, designs: Designs) -> bool:
     """Trim the extra rates to the chosen clusters' backhaul. False if the floors alone overload it."""
     for station in range(model.stations):
         spare, extra = model.backhaul[station], 0.0
         for user in range(model.users):
-            if model.option_stations[node.slot_option[designs.choice[user]]] >> station & 1:
+            if designs.chosen_stations[user] >> station & 1:
                 spare -= model.min_rate[user]
                 extra += designs.extra_rate[user]
-        if spare < -1e-9 * model.backhaul[station]:
+        if spare < -LOAD_SLACK * model.backhaul[station]:
             return False
         designs.room[station] = max(0.0, spare * (1 - SAFETY)) / extra if extra > 0 else math.inf
     for user in range(model.users):
         scale = 1.0
         for station in range(model.stations):
-            if model.option_stations[node.slot_option[designs.choice[user]]] >> station & 1:
+            if designs.chosen_stations[user] >> station & 1:
                 scale = min(scale, designs.room[station])
         designs.extra_rate[user] *= scale
     return True
@@ -104,10 +115,10 @@ def aim_beams(model: Model, node: Node, designs: Designs) -> None:
     users = model.users
     for user in range(users):
         slot = designs.choice[user]
-        block, lane = slot >> 3, slot & 7
-        cluster = model.option_stations[node.slot_option[slot]]
+        block, lane = slot >> LANE_BITS, slot & LANE_MASK
+        cluster = designs.chosen_stations[user]
         for station in range(model.stations):
-            scale = (cluster >> station & 1) / node.prices[users + station]
+            scale = (cluster >> station & 1) / node.full_prices[users + station]
             power = 0.0
             for antenna in range(model.antennas):
                 real = scale * node.beam[block, station, antenna, 0, lane]
@@ -128,11 +139,45 @@ def aim_beams(model: Model, node: Node, designs: Designs) -> None:
 
 
 @kernel
-def meet_rates(model: Model, designs: Designs, fraction: float) -> bool:
-    """Set the powers that give each user exactly its floor plus this fraction of its extra rate."""
+def level_rates(model: Model, node: Node, designs: Designs) -> None:
+    """For max-min, aim every rate at the highest level that the chosen clusters' caps allow."""
+    level = math.inf
+    for user in range(model.users):
+        if model.weight[user] > 0:
+            level = min(level, node.max_rate[designs.choice[user]] / model.weight[user])
+    for user in range(model.users):
+        designs.extra_rate[user] = level * model.weight[user]
+
+
+@kernel
+def set_rates(model: Model, designs: Designs, fraction: float) -> bool:
+    """Give each user this fraction of its extra rate, and count the watts but for the amplifiers'.
+
+    False if the backhaul cannot carry it.
+    """
+    users, stations, awake = model.users, model.stations, 0
+    for user in range(users):
+        floor, extra = model.given_rate[user], fraction * designs.extra_rate[user]
+        designs.trial_rates[user] = max(floor, extra) if model.objective == MAX_MIN else floor + extra
+        awake |= designs.chosen_stations[user]
+    if model.objective == SUM_RATE:
+        return True
+    designs.trial_watts, fits = static_watts(model, awake), True
+    for station in range(stations):
+        load = 0.0
+        for user in range(users):
+            load += designs.trial_rates[user] * (designs.chosen_stations[user] >> station & 1)
+        designs.trial_watts += model.unit_watts[users + stations + station] * load
+        fits &= load <= model.backhaul[station] * (1 + LOAD_SLACK)
+    return fits
+
+
+@kernel
+def meet_rates(model: Model, designs: Designs) -> bool:
+    """Set the powers that give each user exactly its trial rate. False if there are none in the budgets."""
     users, system, powers = model.users, designs.system, designs.powers
     for user in range(users):
-        sinr = math.expm1(model.min_rate[user] + fraction * designs.extra_rate[user])
+        sinr = math.expm1(designs.trial_rates[user])
         powers[user] = sinr / designs.coupling[user, user] if sinr > 0 else 0.0
         for other in range(users):
             system[user, other] = -powers[user] * designs.coupling[user, other]
@@ -156,15 +201,16 @@ def meet_rates(model: Model, designs: Designs, fraction: float) -> bool:
             spent += designs.direction_power[station, user] * powers[user]
         if not spent <= 1 - SAFETY:
             return False
+        designs.trial_watts += model.unit_watts[users + station] * spent
     return True
 
 
 @kernel
 def keep_design(model: Model, node: Node, designs: Designs, value: float) -> None:
-    designs.value = value
+    designs.value, designs.watts = value, designs.trial_watts
     designs.found += 1
     for user in range(model.users):
-        designs.options[user] = node.slot_option[designs.choice[user]]
+        designs.clusters[user], designs.rates[user] = designs.chosen_stations[user], designs.trial_rates[user]
         designs.interference[user] = 1.0
         for other in range(model.users):
             if other != user:
@@ -180,24 +226,28 @@ def keep_design(model: Model, node: Node, designs: Designs, value: float) -> Non
 @kernel
 def round_design(model: Model, node: Node, designs: Designs) -> None:
     """Turn what `read_mix` found into a design, and keep it if it is the best so far."""
-    if not fit_backhaul(model, node, designs):
+    if not fit_backhaul(model, designs):
         return
-    floors = extras = 0.0
-    for user in range(model.users):
-        floors += model.weight[user] * model.min_rate[user]
-        extras += model.weight[user] * designs.extra_rate[user]
-    if not floors + extras > designs.value + 1e-9 * floors + 1e-9 * extras:
+    if model.objective == MAX_MIN:
+        level_rates(model, node, designs)
+    set_rates(model, designs, 1.0)
+    hoped = score(model, designs.trial_rates, designs.trial_watts)
+    if not hoped * (1 - 1e-9) > designs.value:
         return
     aim_beams(model, node, designs)
     node.work += 2
     # Try all of the extra rates, then just enough to beat the best design, then bisect between.
-    low = (designs.value - floors) / extras if designs.value > floors else 0.0
+    set_rates(model, designs, 1.0 - 1e-6)
+    slope = 1e6 * (hoped - score(model, designs.trial_rates, designs.trial_watts))
+    low = max(0.0, 1.0 - (hoped - designs.value) / slope) if slope > 0 else 0.0
     high = fraction = 1.0
-    for attempt in range(BISECTIONS + 3):
-        met = meet_rates(model, designs, fraction)
-        if met and (attempt == 0 or attempt == BISECTIONS + 2):
-            if floors + fraction * extras > designs.value:
-                keep_design(model, node, designs, floors + fraction * extras)
+    last = 2 + (tuning.LEVEL_BISECTIONS if model.objective == MAX_MIN else tuning.BISECTIONS)
+    for attempt in range(last + 1):
+        met = set_rates(model, designs, fraction) and meet_rates(model, designs)
+        if met and (attempt == 0 or attempt == last):
+            value = score(model, designs.trial_rates, designs.trial_watts)
+            if value * (1 - 1e-10) > designs.value:
+                keep_design(model, node, designs, value)
             return
         if met:
             low = fraction
@@ -205,4 +255,4 @@ def round_design(model: Model, node: Node, designs: Designs) -> None:
             return
         else:
             high = fraction
-        fraction = low if attempt == 0 or attempt == BISECTIONS + 1 else 0.5 * (low + high)
+        fraction = low if attempt == 0 or attempt == last - 1 else 0.5 * (low + high)

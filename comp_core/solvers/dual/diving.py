@@ -2,18 +2,12 @@
 
 import math
 
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Floats1, Struct
-
-MAX_POLISH_ROUNDS = 12
-CERTAIN = 0.9
-"""A user whose heaviest cluster has this much of the mix is fixed without waiting its turn."""
-NARROWING = 0.6
-WIDTH_WHILE_FIXING = 0.7
-LEAST_WIDTH = 0.01
+from comp_core.solvers.dual.structs import Floats1, Struct, sized
 
 
 class Dive(Struct):
@@ -23,11 +17,15 @@ class Dive(Struct):
     """Of all dives so far."""
     start_value: float
     """The best design's value when this dive began."""
-    last_bound: float
-    width: Floats1
+    last_estimate: float
+    """The score that the last round's bound pointed to."""
+    width: Floats1 = sized("users")
     """The log of the ratio by which each user's interference may move in the next round."""
 
     next_move: int
+    first_move: int
+    move_stride: int
+    """With several threads, each takes every so-manyth move."""
     moves_left: int
     moved_value: float
     """The best design's value when `moves_left` was last refilled."""
@@ -35,17 +33,20 @@ class Dive(Struct):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self.moved_value = -math.inf
-        self.allocate(width=(model.users,))
+        self.move_stride = 1
+        self.allocate_sized(users=model.users)
 
 
 @kernel
-def keep_only(model: Model, node: Node, user: int, kept: int) -> None:
+def keep_only(model: Model, node: Node, user: int, cluster: int) -> None:
     for option in range(model.first_option[user], model.first_option[user + 1]):
-        node.allowed[option] = option == kept
+        node.allowed[option] = model.option_stations[option] == cluster
 
 
 @kernel
 def set_window(model: Model, node: Node, user: int, centre: float, below: float, above: float) -> None:
+    if model.rates_held:
+        below = above = math.inf
     node.low[user] = max(1.0, centre * math.exp(-below))
     node.high[user] = min(model.max_interference[user], centre * math.exp(above))
 
@@ -53,7 +54,7 @@ def set_window(model: Model, node: Node, user: int, centre: float, below: float,
 @kernel
 def begin_dive(model: Model, node: Node, designs: Designs, dive: Dive) -> None:
     dive.active, dive.polish_rounds = 1, 0
-    dive.start_value, dive.last_bound = designs.value, math.inf
+    dive.start_value, dive.last_estimate = designs.value, math.inf
     for user in range(model.users):
         dive.width[user] = max(1.0, 0.5 * math.log(node.high[user] / node.low[user]))
 
@@ -64,17 +65,17 @@ def fix_clusters(model: Model, node: Node, designs: Designs) -> bool:
     surest = -1
     for user in range(model.users):
         if node.first_slot[user + 1] - node.first_slot[user] > 1:
-            if designs.certainty[user] >= CERTAIN:
-                keep_only(model, node, user, node.slot_option[designs.choice[user]])
+            if designs.certainty[user] >= tuning.CERTAIN:
+                keep_only(model, node, user, designs.chosen_stations[user])
             if surest < 0 or designs.certainty[user] > designs.certainty[surest]:
                 surest = user
     if surest >= 0:
-        keep_only(model, node, surest, node.slot_option[designs.choice[surest]])
+        keep_only(model, node, surest, designs.chosen_stations[surest])
     return surest >= 0
 
 
 @kernel
-def continue_dive(model: Model, node: Node, designs: Designs, dive: Dive, precision: float) -> None:
+def continue_dive(model: Model, node: Node, designs: Designs, dive: Dive) -> None:
     """Narrow the node round the solution just found, or end the dive if it has settled."""
     fixing = fix_clusters(model, node, designs)
     if not fixing:
@@ -83,15 +84,19 @@ def continue_dive(model: Model, node: Node, designs: Designs, dive: Dive, precis
         centre, low, high = designs.mean_interference[user], node.low[user], node.high[user]
         place = (centre - low) / (high - low)
         wants_to_leave = place > 0.9 or (place < 0.1 and low > 1.0 and centre < 1.5 * low)
-        width = dive.width[user] * (1.0 if wants_to_leave else NARROWING)
-        dive.width[user] = width = max(width, WIDTH_WHILE_FIXING if fixing else LEAST_WIDTH)
+        width = dive.width[user] * (1.0 if wants_to_leave else tuning.NARROWING)
+        dive.width[user] = width = max(width, tuning.WIDTH_WHILE_FIXING if fixing else tuning.LEAST_WIDTH)
         at_high_end = 0.0
         for slot in range(node.first_slot[user], node.first_slot[user + 1]):
             at_high_end += node.mix[1, slot]
         # A mix of both ends earns the rate of their geometric mean, so the window reaches down to that.
         spread = max(0.0, math.log(centre / low) - at_high_end * math.log(high / low))
         set_window(model, node, user, centre, width + spread, width)
-    settled = abs(dive.last_bound - node.bound) <= precision and node.bound - designs.value <= 2 * precision
-    dive.last_bound = node.bound
-    if dive.polish_rounds >= MAX_POLISH_ROUNDS or (settled and not fixing):
+    estimate, precision = (
+        model.level + (node.bound - model.cutoff) / model.slope,
+        node.tolerance / model.slope,
+    )
+    settled = abs(dive.last_estimate - estimate) <= precision and estimate - designs.value <= 2 * precision
+    dive.last_estimate = estimate
+    if dive.polish_rounds >= tuning.MAX_POLISH_ROUNDS or (settled and not fixing):
         dive.active = 0

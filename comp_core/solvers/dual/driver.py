@@ -1,12 +1,12 @@
-"""Run a search for a `Run`: audit its designs, report its bounds and obey its limits."""
+"""Run a team's search for a `Run`: audit its designs, report its bounds and obey its limits."""
 
 import math
 from collections.abc import Callable
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import StopReason, relative_gap
+from comp_core.model.result import StopReason, status_of
 from comp_core.solvers.dual import engine
-from comp_core.solvers.dual.search import Search
+from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
 from comp_core.solvers.warmup import warm_up
 
@@ -22,39 +22,43 @@ def prepare(run: Run) -> None:
 
 def drive(
     run: Run,
-    search: Search,
+    team: Team,
     *,
-    upper_bound: float | None = None,
+    bound: float | None = None,
     on_design: Callable[[], None] | None = None,
     budget: Callable[[], float] = lambda: math.inf,
 ) -> StopReason:
     """Search until done or interrupted.
 
-    Give `upper_bound` where the search covers only part of `run.problem`; its own is then not reported.
+    Give `bound` where the tree covers only part of `run.problem`; its own is then not reported.
     `budget` gives the work at which a heuristic counts as completed.
     """
-    cost, offered = _work_cost(run.problem), 0
-    while (reason := run.interruption()) is None:
-        work = min(LONGEST_SLICE / cost, max(FIRST_SLICE / cost, search.node.work / 3))
-        state = search.advance(math.ceil(min(work, budget() - search.node.work)))
-        if search.designs.found > offered:
-            offered = search.designs.found
-            if run.offer(*search.best_design()) and on_design:
-                on_design()
-        run.report(search.tree.bounded, search.upper_bound if upper_bound is None else upper_bound)
-        if state == engine.FULL:
-            return StopReason.MEMORY_LIMIT
-        if state == engine.FINISHED:
-            return StopReason.COMPLETED if _is_settled(run, search) else StopReason.NUMERICAL_LIMIT
-        if search.node.work >= budget():
-            return StopReason.COMPLETED
-    return reason
+    cost, lead, offered = _work_cost(run.problem), team.lead, 0
+    try:
+        while (reason := run.interruption()) is None:
+            work = min(LONGEST_SLICE / cost, max(FIRST_SLICE / cost, team.work / 3))
+            team.advance(math.ceil(min(work, budget() - team.work)), run.options.threads)
+            if lead.designs.found > offered:
+                offered = lead.designs.found
+                if run.offer(*lead.best_design()) and on_design:
+                    on_design()
+            run.report(team.nodes, team.bound if bound is None else bound)
+            if bound is not None and _is_settled(run, bound):
+                return StopReason.COMPLETED
+            still_relinking = bound is not None and team.relinker and not team.relinker.is_spent
+            if team.tree_state == engine.FULL and not still_relinking:
+                return StopReason.MEMORY_LIMIT
+            if team.tree_state == engine.FINISHED and not still_relinking:
+                return StopReason.COMPLETED if _is_settled(run, team.bound) else StopReason.NUMERICAL_LIMIT
+            if team.work >= budget():
+                return StopReason.COMPLETED
+        return reason
+    finally:
+        team.close()
 
 
-def _is_settled(run: Run, search: Search) -> bool:
-    if search.upper_bound == -math.inf:
-        return True
-    return relative_gap(run.value, search.upper_bound) <= run.options.gap
+def _is_settled(run: Run, bound: float) -> bool:
+    return status_of(run.problem.goal, run.value, bound, run.options.gap) in ("optimal", "infeasible")
 
 
 def _work_cost(problem: Problem) -> float:

@@ -2,55 +2,86 @@
 
 import math
 
+from numba import types
+
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.branching import History, apply_split, choose_split, learn
 from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.designs import Designs, read_mix, round_design
 from comp_core.solvers.dual.diving import Dive, begin_dive, continue_dive
-from comp_core.solvers.dual.model import Model
+from comp_core.solvers.dual.goals import aim, score_bound
+from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, SUM_RATE, Model
 from comp_core.solvers.dual.moves import load_next_move
 from comp_core.solvers.dual.newton import minimise
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
 from comp_core.solvers.dual.structs import Struct
-from comp_core.solvers.dual.tree import Tree, pop, push, release, restore_node, save_node
+from comp_core.solvers.dual.tree import Tree, pop, push, release, restore_node, save_node, trade
 
 PAUSED, FINISHED, FULL = range(3)
-
-DIVE_SHARE, SHARE_WHILE_IMPROVING, SHARE_WHILE_FAR = 0.08, 0.1, 0.5
-"""Of all work: what dives always get, what more they get while they pay, and what they get on a wide gap."""
-WIDE_GAP = 0.25
-DIVE_GAIN = 1e-3
-"""A dive goes on only while its bound beats the best design by this fraction."""
-DIVE_GAP = 2e-3
-"""Dives work to this gap at most, however loose the search's own."""
-PRECISION = 0.1
-"""Of the gap: no relaxation is solved more finely than this."""
-NODE_LOOSENESS, DIVE_LOOSENESS, FIRST_LOOSENESS = 0.9, 0.2, 0.02
-"""Of a bound's height above its cutoff: how much may be left unminimised. The last is before any design."""
-SPENT_SPLIT = 3e-2
-"""Of the same height. If the best split can gain only this, the rest is in the prices. Along a flat valley
-Newton's estimate of what is left runs low, and without a finer solve the node would be split for ever."""
-NODE_SMOOTHING, DIVE_SMOOTHING, MOVE_SMOOTHING = 0.04, 0.05, 0.01
-"""Of the distance that a bound may fall: the first barrier weights, all prices together."""
-WORTH_ROUNDING = 0.5
-"""A node is rounded to a design if each user has a cluster with more of the mix than this."""
 
 
 class Plan(Struct):
     gap: float
-    floor_threshold: float
+    floor_level: float
     """Just below the sum rate of the floors, which any design reaches."""
     work_limit: int
     pause_on_design: int
+    dives_only: int
     head_start: float
     """Work that the dives may do before they have to wait for the tree."""
     improved_at: int
     """The work done when a design last gained half the gap."""
 
 
+@entry_point
+def advance(
+    model: Model, node: Node, designs: Designs, tree: Tree, history: History, dive: Dive, plan: Plan
+) -> int:
+    """Search until the plan's work is done, the tree needs more rows, or nothing is left.
+
+    Each turn takes one step, either of a dive or of the tree. They share the call of `bound_and_round`,
+    since a second call would compile all of it again.
+    """
+    designs_at_start = designs.found
+    while node.work < plan.work_limit and not (plan.pause_on_design and designs.found > designs_at_start):
+        if (
+            not plan.dives_only
+            and tree.splitting < 0
+            and highest_open_bound(tree) <= pruning_level(plan, designs)
+        ):
+            return FINISHED
+        if tree.next_row >= len(tree.bound):
+            return FULL
+        work_before, designs_before = node.work, designs.found
+        may_dive = dive.work < dive_allowance(node, designs, tree, plan)
+
+        if dive.active or (may_dive and tree.bounded > 0 and begin_move(model, node, designs, dive)):
+            prepare_dive_round(model, node, designs, dive, plan)
+        elif plan.dives_only:
+            return FINISHED
+        else:
+            prepare_next_child(model, node, designs, tree, plan)
+
+        bound_and_round(model, node, designs, dive, plan)
+
+        if dive.active:
+            dive.work += node.work - work_before
+            dive.active = node.bound > model.cutoff
+        elif reduce_and_split(model, node, designs, tree, history) and (
+            may_dive or designs.found > designs_before
+        ):
+            begin_dive(model, node, designs, dive)
+        if dive.active:
+            continue_dive(model, node, designs, dive)
+    return PAUSED
+
+
 @kernel
-def pruning_threshold(plan: Plan, designs: Designs) -> float:
-    return designs.value * (1 + plan.gap) if designs.value > -math.inf else plan.floor_threshold
+def pruning_level(plan: Plan, designs: Designs) -> float:
+    if designs.value == -math.inf:
+        return plan.floor_level
+    return max(designs.value * (1 + plan.gap), tuning.LEAST_LEVEL)
 
 
 @kernel
@@ -63,60 +94,79 @@ def highest_open_bound(tree: Tree) -> float:
 
 
 @kernel
-def dive_allowance(node: Node, designs: Designs, tree: Tree, plan: Plan) -> float:
-    """The work that all dives together may have done by now."""
-    if designs.value > 0 and highest_open_bound(tree) > (1 + WIDE_GAP) * designs.value:
-        return plan.head_start + SHARE_WHILE_FAR * node.work
-    lately = min(node.work, 3 * plan.improved_at)
-    return plan.head_start + DIVE_SHARE * node.work + SHARE_WHILE_IMPROVING * lately
+def design_size(model: Model, designs: Designs) -> float:
+    """The best design's worth in the relaxation's units, or 0 without one. Tolerances are fractions of it."""
+    return model.slope * max(designs.value, 0.0)
 
 
 @kernel
-def prepare_dive_round(node: Node, designs: Designs, dive: Dive, plan: Plan) -> float:
-    """Set the first barrier weight. Returns the bound at which the dive is given up."""
-    if designs.value > 0 and designs.value == dive.start_value:
-        cutoff = designs.value * (1 + min(plan.gap, DIVE_GAIN))
-    else:
-        cutoff = max(designs.value, plan.floor_threshold)
-    if dive.last_bound < math.inf:
-        node.smoothing = max(node.smoothing, DIVE_SMOOTHING * (dive.last_bound - cutoff) / len(node.prices))
-    return cutoff
+def bound_and_round(model: Model, node: Node, designs: Designs, dive: Dive, plan: Plan) -> None:
+    """Minimise the node's bound, and try to make a design of the solution."""
+    if not designs.value > 0:
+        node.looseness = tuning.FIRST_LOOSENESS
+    for attempt in range(tuning.MAX_REAIMS + 1):
+        minimise(model, node)
+        if not node.bound > model.cutoff:
+            return
+        certainty, before = read_mix(model, node, designs), designs.value
+        if attempt < tuning.MAX_REAIMS and (dive.active or certainty > tuning.WORTH_ROUNDING):
+            round_design(model, node, designs)
+        if designs.value > before * (1 + 0.5 * plan.gap):
+            plan.improved_at = node.work
+        if designs.value == before or dive.active or model.relaxed != model.objective:
+            return
+        # The tree must file the node against the new level. Some relaxations change with it.
+        aim(model, pruning_level(plan, designs), designs.watts)
+        if model.relaxed == SUM_RATE or model.relaxed == PROPORTIONAL_FAIR:
+            return
+        node.smoothing = max(
+            node.smoothing, tuning.NODE_SMOOTHING * (node.bound - model.cutoff) / model.priced
+        )
 
 
 @kernel
-def load_next_child(model: Model, node: Node, tree: Tree, threshold: float, least_room: float) -> None:
+def prepare_next_child(model: Model, node: Node, designs: Designs, tree: Tree, plan: Plan) -> None:
+    """Set the node to the next child of the highest open node. The root is set already."""
+    aim(model, pruning_level(plan, designs), designs.watts)
+    least_height = plan.gap * design_size(model, designs)
+    node.tolerance, node.looseness = tuning.PRECISION * least_height, tuning.NODE_LOOSENESS
+    if not tree.bounded:
+        node.looseness = tuning.FIRST_LOOSENESS
+        return
     if tree.splitting < 0:
         tree.splitting, tree.side = pop(tree), 0
     restore_node(model, node, tree, tree.splitting)
     apply_split(model, node, tree)
-    room = max(tree.bound[tree.splitting] - threshold, least_room)
-    node.smoothing = max(node.smoothing, NODE_SMOOTHING * room / len(node.prices))
+    height = parent_height(model, tree)
+    node.smoothing = max(node.smoothing, tuning.NODE_SMOOTHING * max(height, least_height) / model.priced)
+    if tree.split_gain[tree.splitting] < tuning.SPENT_SPLIT * height:
+        node.looseness = tuning.FIRST_LOOSENESS
 
 
 @kernel
-def node_looseness(tree: Tree, threshold: float) -> float:
-    parent = tree.splitting
-    spent = parent >= 0 and tree.split_gain[parent] < SPENT_SPLIT * (tree.bound[parent] - threshold)
-    return FIRST_LOOSENESS if spent else NODE_LOOSENESS
+def parent_height(model: Model, tree: Tree) -> float:
+    """About how far the node being split stands above the cutoff, now that the level may have risen."""
+    row = tree.splitting
+    return max(0.0, tree.height[row] - model.slope * (model.level - tree.level[row]))
 
 
 @kernel
-def file_node(
-    model: Model, node: Node, designs: Designs, tree: Tree, history: History, threshold: float
-) -> bool:
-    """Store the node just bounded, as open or as closed. True if it is open."""
-    parent, bound = tree.splitting, node.bound
+def reduce_and_split(model: Model, node: Node, designs: Designs, tree: Tree, history: History) -> bool:
+    """Store the node just bounded, as closed, or as open with the split that awaits it. True if open."""
+    parent, bound, height = tree.splitting, score_bound(model, node), node.bound - model.cutoff
     if parent >= 0:
-        bound = min(bound, tree.bound[parent])
-        room = max(0.0, tree.bound[parent] - threshold)
-        # A fall far past the threshold is worth no more than one just past it.
-        learn(tree, history, min(tree.bound[parent] - bound, 1.5 * room))
-    if bound > threshold and reduce_node(model, node, threshold):
-        tree.closed_bound = max(tree.closed_bound, threshold)
+        room = parent_height(model, tree)
+        bound, height = min(bound, tree.bound[parent]), min(height, room)
+        if tree.split_user[parent] < model.users:
+            # A fall far past the cutoff is worth no more than one just past it.
+            learn(tree, history, min(room - height, 1.5 * room))
+    is_open = bound > model.level and node.bound > model.cutoff
+    if is_open and reduce_node(model, node):
+        tree.closed_bound = max(tree.closed_bound, model.level)
     row = save_node(model, node, tree)
-    tree.bound[row], tree.threshold[row] = bound, threshold
+    tree.bound[row], tree.level[row], tree.height[row] = bound, model.level, height
     tree.bounded += 1
-    if bound > threshold:
+    if is_open:
         choose_split(model, node, designs, tree, history, row)
     is_open = tree.split_user[row] >= 0
     if is_open:
@@ -131,53 +181,41 @@ def file_node(
     return is_open
 
 
-@entry_point
-def advance(
-    model: Model, node: Node, designs: Designs, tree: Tree, history: History, dive: Dive, plan: Plan
-) -> int:
-    """Search until the plan's work is done, the tree needs more rows, or nothing is left.
+@kernel
+def dive_allowance(node: Node, designs: Designs, tree: Tree, plan: Plan) -> float:
+    """The work that all dives together may have done by now."""
+    if designs.value > 0 and highest_open_bound(tree) > (1 + tuning.WIDE_GAP) * designs.value:
+        return plan.head_start + tuning.SHARE_WHILE_FAR * node.work
+    lately = min(node.work, 3 * plan.improved_at)
+    return plan.head_start + tuning.DIVE_SHARE * node.work + tuning.SHARE_WHILE_IMPROVING * lately
 
-    Dives and the tree share one call of `minimise`: each further caller would compile all of it again.
-    """
-    designs_before = designs.found
-    while node.work < plan.work_limit and not (plan.pause_on_design and designs.found > designs_before):
-        threshold, scale = pruning_threshold(plan, designs), max(designs.value, 0.0)
-        if tree.splitting < 0 and highest_open_bound(tree) <= threshold:
-            return FINISHED
-        work_before, found_before = node.work, designs.found
-        may_dive = dive.work < dive_allowance(node, designs, tree, plan)
-        if may_dive and not dive.active and load_next_move(model, node, designs, dive):
-            begin_dive(model, node, designs, dive)
-            node.smoothing = MOVE_SMOOTHING * designs.value / len(node.prices)
 
-        if dive.active:
-            cutoff = prepare_dive_round(node, designs, dive, plan)
-            tolerance, looseness = PRECISION * min(plan.gap, DIVE_GAP) * scale, DIVE_LOOSENESS
-        elif tree.rows + 1 >= len(tree.bound):
-            return FULL
-        else:
-            if tree.bounded:
-                load_next_child(model, node, tree, threshold, plan.gap * scale)
-            cutoff, tolerance = threshold, PRECISION * plan.gap * scale
-            looseness = node_looseness(tree, threshold)
-        minimise(model, node, cutoff, tolerance, looseness if scale > 0 else FIRST_LOOSENESS)
-        if node.bound > cutoff and (read_mix(model, node, designs) > WORTH_ROUNDING or dive.active):
-            round_design(model, node, designs)
-        if pruning_threshold(plan, designs) > threshold + 0.5 * plan.gap * scale:
-            plan.improved_at = node.work
+@kernel
+def begin_move(model: Model, node: Node, designs: Designs, dive: Dive) -> bool:
+    """Begin a dive next to the best design. False if there is none left to try."""
+    if not load_next_move(model, node, designs, dive):
+        return False
+    begin_dive(model, node, designs, dive)
+    aim(model, designs.value, designs.watts)
+    node.smoothing = tuning.MOVE_SMOOTHING * (design_size(model, designs) or 1.0) / model.priced
+    return True
 
-        if dive.active:
-            dive.work += node.work - work_before
-            dive.active = node.bound > cutoff
-        else:
-            is_open = file_node(model, node, designs, tree, history, pruning_threshold(plan, designs))
-            if is_open and (may_dive or designs.found > found_before):
-                begin_dive(model, node, designs, dive)
-        if dive.active:
-            continue_dive(model, node, designs, dive, tolerance)
-    return PAUSED
+
+@kernel
+def prepare_dive_round(model: Model, node: Node, designs: Designs, dive: Dive, plan: Plan) -> None:
+    """A dive must promise a clear gain until it has made one. From then on any gain will do."""
+    precision = tuning.PRECISION * min(plan.gap, tuning.DIVE_GAP)
+    gain = min(plan.gap, tuning.DIVE_GAIN) if designs.value == dive.start_value else 0.0
+    if model.relaxed == MAX_MIN:
+        gain = max(gain, precision)
+    aim(model, designs.value * (1 + gain) if designs.value > -math.inf else plan.floor_level, designs.watts)
+    node.tolerance, node.looseness = precision * design_size(model, designs), tuning.DIVE_LOOSENESS
+    if dive.last_estimate < math.inf:
+        height = model.slope * (dive.last_estimate - model.level)
+        node.smoothing = max(node.smoothing, tuning.DIVE_SMOOTHING * height / model.priced)
 
 
 def compile_kernels() -> None:
     structs = (Model, Node, Designs, Tree, History, Dive, Plan)
     advance.compile(tuple(struct._numba_type_ for struct in structs))  # type: ignore[attr-defined]
+    trade.compile((Tree._numba_type_, types.int64))  # type: ignore[attr-defined]

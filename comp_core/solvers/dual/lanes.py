@@ -15,7 +15,10 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-LANES = 8
+LANE_BITS = 3
+LANES = 1 << LANE_BITS
+LANE_MASK = LANES - 1
+"""Slot s is in block `s >> LANE_BITS`, at lane `s & LANE_MASK`."""
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _PAIR = ir.ArrayType(_VECTOR, 2)

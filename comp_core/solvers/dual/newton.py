@@ -6,26 +6,13 @@ Each user's maximum over options becomes a level above them all, with a log barr
 
 import math
 
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import evaluate
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.curvature import differentiate
+from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, fill_lanes, pack_options, reserve_floors
-
-MAX_STEPS = 60
-MAX_HALVINGS = 10
-PRICE_SCALE = 1e4
-"""The barrier alone would push the price of a limit with no slack to infinity. It stops about here."""
-MOST_GROWTH = 10.0
-"""Of a price in one step, as a multiple of itself."""
-LEAST_KEPT = 0.05
-"""Of a multiplier in one step."""
-LEEWAY = 30.0
-BACK_OFF = 0.4
-PATIENCE = 8
-"""Short steps keep the barrier weight up, except once in this many: across a kink they never lengthen."""
-FASTEST_COOLING = 0.2
-"""The barrier weight falls at most to this fraction in one step."""
 
 
 @kernel
@@ -56,19 +43,19 @@ def smooth(model: Model, node: Node, smoothing: float) -> float:
         smoothed += height
     for price in node.prices:
         if price > 0:
-            smoothed += smoothing * (price / PRICE_SCALE - math.log(price))
+            smoothed += smoothing * (price / tuning.PRICE_SCALE - math.log(price))
     return smoothed
 
 
 @kernel
-def solve_newton(node: Node, smoothing: float) -> float:
+def solve_newton(model: Model, node: Node, smoothing: float) -> float:
     """Add the prices' barrier, and set `direction`. Returns the squared Newton decrement."""
-    count, matrix, direction = len(node.prices), node.hessian, node.direction
+    count, matrix, direction = model.priced, node.hessian, node.direction
     decrement = 0.0
     for row in range(count):
         matrix[row, row] += node.price_slack[row]
         if node.prices[row] > 0:
-            node.gradient[row] += smoothing * (node.prices[row] / PRICE_SCALE - 1.0)
+            node.gradient[row] += smoothing * (node.prices[row] / tuning.PRICE_SCALE - 1.0)
         remainder = -node.gradient[row]
         for column in range(row + 1):
             entry = matrix[row, column]
@@ -92,29 +79,32 @@ def solve_newton(node: Node, smoothing: float) -> float:
 def step_multipliers(model: Model, node: Node, smoothing: float) -> float:
     """Move the mix and the prices' slacks. Returns how far the prices can go along `direction`."""
     price_reach = mix_reach = 0.0
+    full_move = node.mean_slope
+    for price in range(model.priced):
+        full_move[price] = node.direction[price] * node.bare_part[price]
     for slot in range(node.slots):
         for end in range(2):
             rise = 0.0
-            for price in range(len(node.prices)):
-                rise += node.slope[slot >> 3, end, price, slot & 7] * node.direction[price]
+            for price in range(model.priced):
+                rise += node.slope[slot >> LANE_BITS, end, price, slot & LANE_MASK] * full_move[price]
             mix, slack = node.mix[end, slot], node.slack[end, slot]
             change = node.mix_step[end, slot] + mix * rise / slack
             node.mix_step[end, slot] = change
             mix_reach = max(mix_reach, -change / mix)
             price_reach = max(price_reach, (1.0 + (change - smoothing / slack) / mix) * 0.7)
-    for price in range(len(node.prices)):
+    for price in range(model.priced):
         move = node.direction[price]
-        price_reach = max(price_reach, max(-move, move / MOST_GROWTH))
+        price_reach = max(price_reach, max(-move, move / tuning.MOST_GROWTH))
         mix_reach = max(mix_reach, 1.0 + move - smoothing / node.price_slack[price])
     length = 1.0 / max(1.0, mix_reach * 1.05)
     for slot in range(node.slots):
         for end in range(2):
             mix = node.mix[end, slot]
-            node.mix[end, slot] = max(mix + length * node.mix_step[end, slot], LEAST_KEPT * mix)
-    for price in range(len(node.prices)):
+            node.mix[end, slot] = max(mix + length * node.mix_step[end, slot], tuning.LEAST_KEPT * mix)
+    for price in range(model.priced):
         slack = node.price_slack[price]
         change = smoothing - slack * (1.0 + node.direction[price])
-        node.price_slack[price] = max(slack + length * change, LEAST_KEPT * slack)
+        node.price_slack[price] = max(slack + length * change, tuning.LEAST_KEPT * slack)
     return 1.0 / max(1.0, price_reach)
 
 
@@ -134,17 +124,16 @@ def tether_multipliers(model: Model, node: Node, smoothing: float, leeway: float
             for end in range(2):
                 node.mix[end, slot] /= total
                 gap += node.mix[end, slot] * (node.best_value[user] - node.value[end, slot])
-    for price in range(len(node.prices)):
+    for price in range(model.priced):
         node.price_slack[price] = min(smoothing * leeway, max(smoothing / leeway, node.price_slack[price]))
         gap += node.price_slack[price]
     return gap
 
 
 @kernel
-def minimise(model: Model, node: Node, cutoff: float, tolerance: float, looseness: float) -> None:
-    """Stop once the bound is at or below `cutoff`, or near its least.
+def minimise(model: Model, node: Node) -> None:
+    """Stop once the bound is at or below the cutoff, or near its least.
 
-    Near is within `tolerance`, or within `looseness` times its height above the cutoff.
     `node.smoothing` gives the first barrier weight, and is left at the last.
     """
     reserve_floors(model, node)
@@ -153,7 +142,7 @@ def minimise(model: Model, node: Node, cutoff: float, tolerance: float, loosenes
         node.work += 1
         return
     fill_lanes(model, node)
-    count = len(node.prices)
+    count, cutoff = model.priced, model.cutoff
     smoothing, smoothed, length, halvings, steps = node.smoothing, math.inf, 1.0, 0, 0
     decrement = math.inf
     while True:
@@ -161,21 +150,21 @@ def minimise(model: Model, node: Node, cutoff: float, tolerance: float, loosenes
         if node.bound <= cutoff:
             break
         trial = smooth(model, node, smoothing)
-        if steps > 0 and not trial <= smoothed and halvings <= MAX_HALVINGS:
+        if steps > 0 and not trial <= smoothed and halvings <= tuning.MAX_HALVINGS:
             halvings += 1
-            length = length * BACK_OFF if halvings <= MAX_HALVINGS else 0.0
+            length = length * tuning.BACK_OFF if halvings <= tuning.MAX_HALVINGS else 0.0
         else:
-            leeway = 1.0 if steps == 0 or halvings > 2 else LEEWAY
+            leeway = 1.0 if steps == 0 or halvings > 2 else tuning.LEEWAY
             gap = tether_multipliers(model, node, smoothing, leeway)
             unsolved = decrement * (0.1 + (1.0 - length) ** 2)
-            wanted = max(tolerance, looseness * (node.bound - cutoff))
-            if gap + unsolved <= wanted or steps == MAX_STEPS or length == 0.0:
+            wanted = max(node.tolerance, node.looseness * (node.bound - cutoff))
+            if gap + unsolved <= wanted or steps == tuning.MAX_STEPS or length == 0.0:
                 break
             previous = smoothing
-            if unsolved < gap and (halvings <= 2 or steps % PATIENCE == 0):
-                smoothing *= min(1.0, max(FASTEST_COOLING, 0.6 * wanted / gap))
+            if unsolved < gap and (halvings <= 2 or steps % tuning.PATIENCE == 0):
+                smoothing *= min(1.0, max(tuning.FASTEST_COOLING, 0.6 * wanted / gap))
             differentiate(model, node, smoothing)
-            decrement = solve_newton(node, smoothing)
+            decrement = solve_newton(model, node, smoothing)
             if not decrement < math.inf:
                 break
             length = step_multipliers(model, node, smoothing)

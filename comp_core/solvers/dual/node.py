@@ -4,7 +4,7 @@ import math
 
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.lanes import LANES
-from comp_core.solvers.dual.model import Model
+from comp_core.solvers.dual.model import ENERGY_EFFICIENCY, PROPORTIONAL_FAIR, Model
 from comp_core.solvers.dual.structs import (
     Flags1,
     Flags2,
@@ -15,109 +15,148 @@ from comp_core.solvers.dual.structs import (
     Floats5,
     Integers1,
     Struct,
+    sized,
 )
 
+ENDS = 2
+"""Of an interval of interference: low, then high."""
+PARTS = 2
+"""Real, then imaginary."""
+COEFFICIENTS = 6
 RATE_SLACK = 1e-10
 """A cluster whose highest rate misses the floor by less than this may only be a rounding error away."""
+LEAST_RATE = 1e-12
+"""The least cap on a rate whose logarithm counts, since a cap of 0 may be a rounding error too."""
 
 
-class Node(Struct):
-    """The allowed options are packed into slots, and each `LANES` slots make a block.
+class Region(Struct):
+    """A part of the problem, and the prices that bound it. This is what the tree stores.
 
-    Prices run: interference per user, power per station, backhaul per station. Derivatives are with
-    respect to relative changes in the prices. Axis `end` is the low or high end of the interference.
+    Prices run: interference per user, power per station, backhaul per station.
     """
 
-    allowed: Flags1
-    low: Floats1
-    high: Floats1
-    prices: Floats1
-    bound: float
-    work: int
-    """A count of arithmetic done, the clock by which the search shares its effort repeatably."""
+    allowed: Flags1 = sized("options")
+    low: Floats1 = sized("users")
+    high: Floats1 = sized("users")
+    awake: int
+    """The stations, as bits, that are known to have a link."""
+    prices: Floats1 = sized("prices")
+    smoothing: float
+    """The weight of the barrier."""
+
+
+class Slots(Struct):
+    """The allowed options, packed into slots. Each `LANES` slots make a block."""
 
     slots: int
     blocks: int
-    first_slot: Integers1
-    slot_option: Integers1
-    max_rate: Floats1
-    max_sinr: Floats1
-    interference: Floats2
-    """`[end, slot]`"""
-    own: Floats3
-    """`[block, user, lane]` is 1 for the slot's user."""
-    member: Floats3
-    """`[block, station, lane]` is 1 for the slot's stations."""
-    in_block: Flags2
-    common_stations: Integers1
-    spare_backhaul: Floats1
+    first_slot: Integers1 = sized("user_edges")
+    slot_option: Integers1 = sized("slots")
+    slot_user: Integers1 = sized("slots")
+    max_rate: Floats1 = sized("slots")
+    max_sinr: Floats1 = sized("slots")
+    interference: Floats2 = sized(ENDS, "slots")
+    own: Floats3 = sized("blocks", "users", LANES)
+    """1 for the slot's user."""
+    member: Floats3 = sized("blocks", "stations", LANES)
+    """1 for the slot's stations."""
+    in_block: Flags2 = sized("blocks", "stations")
+    common_stations: Integers1 = sized("users")
+    spare_backhaul: Floats1 = sized("stations")
+    static_watts: float
 
-    factor: Floats5
-    """`[block, i, j]`: a Cholesky factor, with its diagonal inverted."""
-    combiner: Floats4
-    beam: Floats5
-    """`[block, station, antenna]`: the cheapest beam, times the station's power price."""
-    share: Floats3
-    """`[block, price, lane]`: the gradient of the log of the signal price."""
-    reach: Floats2
-    """`[block, lane]`: signal power per unit of money, the inverse of the signal price."""
-    pivot: Floats2
-    net_weight: Floats1
-    """The user's weight less the backhaul prices of the cluster."""
-    sinr: Floats2
-    rate: Floats2
-    value: Floats2
-    """`[end, slot]`: the user's term of the bound."""
-    best_value: Floats1
 
-    smoothing: float
-    slack: Floats2
-    mix: Floats2
-    """`[end, slot]`: the weights with which the relaxation mixes a user's options. They sum to 1."""
-    mix_step: Floats2
-    price_slack: Floats1
-    start_prices: Floats1
-    slope: Floats4
-    """`[block, end, price, lane]`: the gradient of `value`."""
-    mean_slope: Floats1
-    coefficient: Floats3
-    column: Floats4
-    bend: Floats3
-    lane_hessian: Floats3
-    hessian: Floats2
-    gradient: Floats1
-    direction: Floats1
+class Reaches(Struct):
+    """Each slot's cheapest beam at the prices."""
+
+    full_prices: Floats1 = sized("prices")
+    """With the surcharge for the watts."""
+    factor: Floats5 = sized("blocks", "users", "users", PARTS, LANES)
+    """A Cholesky factor, with its diagonal inverted."""
+    pivot: Floats2 = sized("blocks", LANES)
+    combiner: Floats4 = sized("blocks", "users", PARTS, LANES)
+    beam: Floats5 = sized("blocks", "stations", "antennas", PARTS, LANES)
+    """Times the station's power price."""
+    reach: Floats2 = sized("blocks", LANES)
+    """Signal power per unit of money, the inverse of the signal price."""
+    share: Floats3 = sized("blocks", "prices", LANES)
+    """The gradient of the log of the signal price."""
+
+
+class Terms(Struct):
+    """Each slot's term of the bound, at each end of its interference, and their sum."""
+
+    net_weight: Floats1 = sized("slots")
+    """What a unit of rate earns, less the backhaul prices of the cluster."""
+    sinr: Floats2 = sized(ENDS, "slots")
+    rate: Floats2 = sized(ENDS, "slots")
+    value: Floats2 = sized(ENDS, "slots")
+    best_value: Floats1 = sized("users")
+    bound: float
+
+
+class Steps(Struct):
+    """Newton's method. Derivatives are with respect to relative changes in the prices."""
+
+    tolerance: float
+    looseness: float
+    """It stops within `tolerance` of the least bound, or within this times its height above the cutoff."""
+    slack: Floats2 = sized(ENDS, "slots")
+    mix: Floats2 = sized(ENDS, "slots")
+    """The weights with which the relaxation mixes a user's options. They sum to 1."""
+    mix_step: Floats2 = sized(ENDS, "slots")
+    price_slack: Floats1 = sized("prices")
+    start_prices: Floats1 = sized("prices")
+    gradient: Floats1 = sized("prices")
+    hessian: Floats2 = sized("prices", "prices")
+    direction: Floats1 = sized("prices")
+
+
+class Curvature(Struct):
+    """Scratch space for the derivatives."""
+
+    slope: Floats4 = sized("blocks", ENDS, "prices", LANES)
+    """The gradient of `value`."""
+    mean_slope: Floats1 = sized("prices")
+    bare_part: Floats1 = sized("prices")
+    """Of each full price: the part that is not surcharge, and so can move."""
+    coefficient: Floats3 = sized(ENDS, COEFFICIENTS, LANES)
+    column: Floats4 = sized("prices", "users", PARTS, LANES)
+    bend: Floats3 = sized(ENDS, "prices", LANES)
+    lane_hessian: Floats3 = sized("prices", "prices", LANES)
+
+
+class Node(Region, Slots, Reaches, Terms, Steps, Curvature):
+    work: int
+    """A count of arithmetic done, the clock by which the search shares its effort repeatably."""
 
     def __init__(self, model: Model) -> None:
         super().__init__()
-        users, stations, options = model.users, model.stations, len(model.option_gain)
-        prices, blocks = users + 2 * stations, -(-options // LANES)
-        slots = blocks * LANES
-        self.allocate(
-            allowed=(options,),
-            first_slot=(users + 1,),
-            own=(blocks, users, LANES),
-            member=(blocks, stations, LANES),
-            in_block=(blocks, stations),
-            spare_backhaul=(stations,),
-            factor=(blocks, users, users, 2, LANES),
-            combiner=(blocks, users, 2, LANES),
-            beam=(blocks, stations, model.antennas, 2, LANES),
-            share=(blocks, prices, LANES),
-            slope=(blocks, 2, prices, LANES),
-            coefficient=(2, 6, LANES),
-            column=(users + stations, users, 2, LANES),
-            bend=(2, prices, LANES),
-            lane_hessian=(prices, prices, LANES),
-            hessian=(prices, prices),
-            **dict.fromkeys(("low", "high", "common_stations", "best_value"), (users,)),
-            **dict.fromkeys(("prices", "price_slack", "start_prices"), (prices,)),
-            **dict.fromkeys(("mean_slope", "gradient", "direction"), (prices,)),
-            **dict.fromkeys(("slot_option", "max_rate", "max_sinr", "net_weight"), (slots,)),
-            **dict.fromkeys(("reach", "pivot"), (blocks, LANES)),
-            **dict.fromkeys(("interference", "sinr", "rate", "value"), (2, slots)),
-            **dict.fromkeys(("slack", "mix", "mix_step"), (2, slots)),
+        blocks = -(-len(model.option_gain) // LANES)
+        self.allocate_sized(
+            users=model.users,
+            user_edges=model.users + 1,
+            stations=model.stations,
+            antennas=model.antennas,
+            prices=len(model.surcharge),
+            options=len(model.option_gain),
+            blocks=blocks,
+            slots=blocks * LANES,
         )
+
+
+@kernel
+def static_watts(model: Model, awake: int) -> float:
+    watts = model.sleep_watts
+    for station in range(model.stations):
+        watts += model.wake_watts[station] * (awake >> station & 1)
+    return watts
+
+
+@kernel
+def put_to_sleep(model: Model, node: Node, stations: int) -> None:
+    for option in range(len(node.allowed)):
+        node.allowed[option] &= model.option_stations[option] & stations == 0
 
 
 @kernel
@@ -131,18 +170,21 @@ def reserve_floors(model: Model, node: Node) -> None:
             if node.allowed[option]:
                 common &= model.option_stations[option]
         node.common_stations[user] = common
+        node.awake |= common & model.sleepers
         for station in range(model.stations):
             if common >> station & 1:
                 node.spare_backhaul[station] -= model.min_rate[user]
+    node.static_watts = static_watts(model, node.awake)
 
 
 @kernel
 def pack_options(model: Model, node: Node) -> bool:
-    """Give a slot to each allowed option that can meet its floor. False if some user has none."""
-    slot = 0
+    """Give a slot to each allowed option that can meet its floor. False if no design here has worth."""
+    slot, earns = 0, model.relaxed != ENERGY_EFFICIENCY
     for user in range(model.users):
         node.first_slot[user] = slot
         floor, low = model.min_rate[user], node.low[user]
+        logarithmic = model.relaxed == PROPORTIONAL_FAIR and model.weight[user] > 0
         for option in range(model.first_option[user], model.first_option[user + 1]):
             if not node.allowed[option]:
                 continue
@@ -152,11 +194,12 @@ def pack_options(model: Model, node: Node) -> bool:
                 if cluster >> station & 1:
                     own_floor = floor * (node.common_stations[user] >> station & 1)
                     max_rate = min(max_rate, node.spare_backhaul[station] + own_floor)
-            if max_rate < floor - RATE_SLACK:
+            if max_rate < floor - RATE_SLACK or (logarithmic and gain == 0):
                 node.allowed[option] = False
                 continue
-            node.slot_option[slot] = option
-            node.max_rate[slot] = max(max_rate, floor)
+            node.slot_option[slot], node.slot_user[slot] = option, user
+            node.max_rate[slot] = max(max_rate, max(floor, LEAST_RATE * logarithmic))
+            earns |= gain * model.weight[user] > 0
             node.max_sinr[slot] = math.expm1(node.max_rate[slot])
             node.interference[0, slot] = low
             node.interference[1, slot] = node.high[user]
@@ -167,23 +210,20 @@ def pack_options(model: Model, node: Node) -> bool:
             return False
     node.first_slot[model.users] = node.slots = slot
     node.blocks = (slot + LANES - 1) // LANES
-    return True
+    return earns
 
 
 @kernel
 def fill_lanes(model: Model, node: Node) -> None:
     """Write the slots' users and clusters as lane masks. Spare lanes repeat the last slot."""
-    user = 0
     for block in range(node.blocks):
         used = 0
         for lane in range(LANES):
             slot = min(block * LANES + lane, node.slots - 1)
-            if slot == node.first_slot[user + 1]:
-                user += 1
             cluster = model.option_stations[node.slot_option[slot]]
             used |= cluster
             for other in range(model.users):
-                node.own[block, other, lane] = other == user
+                node.own[block, other, lane] = other == node.slot_user[slot]
             for station in range(model.stations):
                 node.member[block, station, lane] = cluster >> station & 1
         for station in range(model.stations):

@@ -1,15 +1,12 @@
-"""Cut from a bounded node whatever its own prices show cannot beat the threshold."""
+"""Cut from a bounded node whatever its own prices show cannot beat the level."""
 
 import math
 
+from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import best_response
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
-
-CHORD_STEPS = 4
-NARROWEST = 1.02
-"""Trimming leaves at least this ratio between an interval's ends, since Newton needs some interior."""
 
 
 @kernel
@@ -17,7 +14,7 @@ def trimmed_end(model: Model, node: Node, user: int, slot: int, end: int, cut: f
     """Move an end whose term is below `cut` inwards. The term is convex, so its chord is safe."""
     inner, inner_value = node.interference[1 - end, slot], node.value[1 - end, slot]
     outer, outer_value = node.interference[end, slot], node.value[end, slot]
-    for _ in range(CHORD_STEPS):
+    for _ in range(tuning.CHORD_STEPS):
         if outer_value >= cut - 0.05 * (inner_value - cut):
             break
         crossing = inner + (outer - inner) * (inner_value - cut) / (inner_value - outer_value)
@@ -29,11 +26,11 @@ def trimmed_end(model: Model, node: Node, user: int, slot: int, end: int, cut: f
 
 
 @kernel
-def reduce_node(model: Model, node: Node, threshold: float) -> bool:
+def reduce_node(model: Model, node: Node) -> bool:
     """Drop clusters and trim interference intervals. True if anything went."""
     reduced = False
     for user in range(model.users):
-        cut = node.best_value[user] - (node.bound - threshold)
+        cut = node.best_value[user] - (node.bound - model.cutoff)
         if not cut < node.best_value[user]:
             continue
         low, high = math.inf, 0.0
@@ -48,6 +45,6 @@ def reduce_node(model: Model, node: Node, threshold: float) -> bool:
                     interference = trimmed_end(model, node, user, slot, end, cut)
                     reduced = True
                 low, high = min(low, interference), max(high, interference)
-        node.low[user] = max(node.low[user], min(low, high / NARROWEST))
-        node.high[user] = min(node.high[user], max(high, low * NARROWEST))
+        node.low[user] = max(node.low[user], min(low, high / tuning.NARROWEST))
+        node.high[user] = min(node.high[user], max(high, low * tuning.NARROWEST))
     return reduced

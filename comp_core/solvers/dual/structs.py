@@ -40,6 +40,11 @@ _WORD = ir.IntType(64)
 _ALIGNMENT = 64
 
 
+def sized(*axes: str | int) -> Any:
+    """As a member's default: its shape, in numbers and in the names that `allocate_sized` is given."""
+    return axes
+
+
 class StructType(types.Type):
     """A pointer to a table of 64-bit words: a scalar's value, or an array's address and shape."""
 
@@ -54,6 +59,7 @@ class Struct:
     _numba_type_: ClassVar[StructType]
     _dtypes: ClassVar[dict[str, np.dtype]]
     _size: ClassVar[int]
+    _axes: ClassVar[dict[str, tuple[str | int, ...]]]
 
     def __init_subclass__(cls) -> None:
         members, cls._dtypes, cls._size = {}, {}, 0
@@ -66,6 +72,7 @@ class Struct:
                 else:
                     cls._dtypes[name] = as_dtype(kind.dtype)
                 cls._size += 1 + getattr(kind, "ndim", 0)
+        cls._axes = {name: getattr(cls, name) for name in cls._dtypes if hasattr(cls, name)}
         cls._numba_type_ = StructType(cls.__name__, members)
 
     def __init__(self) -> None:
@@ -80,6 +87,10 @@ class Struct:
             array = np.ascontiguousarray(values, self._dtypes[name])
             self._bind(name, array, array.ctypes.data)
 
+    def allocate_sized(self, **sizes: int) -> None:
+        size: Any = sizes.get
+        self.allocate(**{name: tuple(map(size, axes, axes)) for name, axes in self._axes.items()})
+
     def allocate(self, **shapes: tuple[int, ...]) -> None:
         """Give members zeroed arrays of these shapes, each aligned for vector loads."""
         sizes = [
@@ -92,6 +103,18 @@ class Struct:
         for (name, shape), size in zip(shapes.items(), sizes, strict=True):
             self._bind(name, np.ndarray(shape, self._dtypes[name], arena, offset), address + offset)
             offset += size
+
+    def copy_from(self, other: "Struct") -> None:
+        """Take every value of a struct of the same kind and sizes."""
+        for name in self._numba_type_.members:
+            if name in self._dtypes:
+                np.copyto(getattr(self, name), getattr(other, name))
+            else:
+                setattr(self, name, getattr(other, name))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(getattr(self, name).nbytes for name in self._dtypes)
 
     def _bind(self, name: str, array: np.ndarray, address: int) -> None:
         word, kind = self._numba_type_.members[name]

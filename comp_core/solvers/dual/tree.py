@@ -4,24 +4,56 @@ import math
 
 import numpy as np
 
-from comp_core.solvers.dual.compiler import kernel
+from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Flags2, Floats1, Floats2, Integers1, Struct
+from comp_core.solvers.dual.structs import Flags1, Flags2, Floats1, Floats2, Integers1, Struct, sized
 
 FIRST_CAPACITY = 256
 INTERFERENCE = -1
 """In place of a station: the split is on the user's interference."""
 
 
-class Tree(Struct):
-    """One row per node. The first `kept` nodes stay, in order, as a record; later rows are reused."""
+class Rows(Struct):
+    """One row per stored node. Threads share these, and each writes only to the nodes that it holds."""
+
+    parent: Integers1 = sized("rows")
+    depth: Integers1 = sized("rows")
+    """1 at the root, and 0 in a row that was never used."""
+    second: Flags1 = sized("rows")
+    """Whether it is its parent's second child."""
+    bound: Floats1 = sized("rows")
+    """As a score."""
+    level: Floats1 = sized("rows")
+    height: Floats1 = sized("rows")
+    """The level when the node was bounded, and how far above its cutoff the relaxation then was."""
+    split_user: Integers1 = sized("rows")
+    """-1 for a closed node, and the number of users for a split on whether the station sleeps."""
+    split_station: Integers1 = sized("rows")
+    split_cut: Floats1 = sized("rows")
+    split_gain: Floats1 = sized("rows")
+    allowed: Flags2 = sized("rows", "options")
+    low: Floats2 = sized("rows", "users")
+    high: Floats2 = sized("rows", "users")
+    awake: Integers1 = sized("rows")
+    prices: Floats2 = sized("rows", "prices")
+    smoothing: Floats1 = sized("rows")
+
+
+class Tree(Rows):
+    """The rows, and one thread's open nodes. Rows below `kept` stay as a record; later ones are reused."""
 
     kept: int
-    rows: int
+    next_row: int
+    row_stride: int
+    """Threads take new rows in turn."""
     bounded: int
+    heap: Integers1 = sized("rows")
     open_count: int
+    free: Integers1 = sized("rows")
     free_count: int
+    hand: Integers1
+    """Open nodes on their way between threads."""
     splitting: int
     """The row whose children are being bounded, or -1."""
     side: int
@@ -29,43 +61,37 @@ class Tree(Struct):
     closed_bound: float
     """The highest bound of anything cut away."""
 
-    parent: Integers1
-    bound: Floats1
-    threshold: Floats1
-    """The pruning threshold when the node was bounded."""
-    smoothing: Floats1
-    split_user: Integers1
-    split_station: Integers1
-    split_cut: Floats1
-    split_gain: Floats1
-    allowed: Flags2
-    low: Floats2
-    high: Floats2
-    prices: Floats2
-    heap: Integers1
-    free: Integers1
-
     def __init__(self, node: Node, kept: int) -> None:
         super().__init__()
-        self.kept, self.splitting, self.closed_bound = kept, -1, -math.inf
-        wide = {name: getattr(node, name).shape for name in ("allowed", "low", "high", "prices")}
-        self._row_shapes = dict.fromkeys(self._dtypes, ()) | wide
-        self._make_rows(FIRST_CAPACITY)
+        self.kept, self.row_stride, self.splitting, self.closed_bound = kept, 1, -1, -math.inf
+        self._sizes = {"options": len(node.allowed), "users": len(node.low), "prices": len(node.prices)}
+        self.allocate_sized(rows=FIRST_CAPACITY, **self._sizes)
+        self.hold(hand=self.free[:0])
 
     def grow(self, max_bytes: int) -> bool:
         """Make room for more nodes. False if that would pass `max_bytes`."""
-        old = {name: getattr(self, name) for name in self._row_shapes}
+        old = {name: getattr(self, name) for name in self._axes}
         most = max_bytes // sum(array[0].nbytes for array in old.values())
         if most <= len(self.bound):
             return False
         # The last growth is at least fourfold, so the copy adds at most a quarter to the peak.
-        self._make_rows(most if 16 * len(self.bound) > most else 4 * len(self.bound))
+        self.allocate_sized(rows=most if 16 * len(self.bound) > most else 4 * len(self.bound), **self._sizes)
         for name, array in old.items():
             np.copyto(getattr(self, name)[: len(array)], array)
         return True
 
-    def _make_rows(self, capacity: int) -> None:
-        self.allocate(**{name: (capacity, *shape) for name, shape in self._row_shapes.items()})
+    def share_rows(self, owner: "Tree") -> None:
+        """Use `owner`'s rows in place of our own. Call it again whenever they have grown."""
+        self.hold(**{name: getattr(owner, name) for name in Rows._axes})
+        heap, free = self.heap[: self.open_count], self.free[: self.free_count]
+        self.allocate(heap=owner.heap.shape, free=owner.free.shape)
+        self.heap[: len(heap)], self.free[: len(free)] = heap, free
+
+    @property
+    def highest_bound(self) -> float:
+        """Of all that this thread has cut away, holds open or is splitting."""
+        rows = [*self.heap[: min(1, self.open_count)], *([self.splitting] if self.splitting >= 0 else [])]
+        return max([self.closed_bound, *(float(self.bound[row]) for row in rows)])
 
 
 @kernel
@@ -74,8 +100,10 @@ def save_node(model: Model, node: Node, tree: Tree) -> int:
         tree.free_count -= 1
         row = tree.free[tree.free_count]
     else:
-        row = tree.rows
-        tree.rows += 1
+        row = tree.next_row
+        tree.next_row += tree.row_stride
+    tree.depth[row] = tree.depth[tree.splitting] + 1 if tree.splitting >= 0 else 1
+    tree.second[row], tree.awake[row] = tree.side, node.awake
     tree.parent[row], tree.smoothing[row], tree.split_user[row] = tree.splitting, node.smoothing, -1
     for option in range(len(node.allowed)):
         tree.allowed[row, option] = node.allowed[option]
@@ -88,7 +116,7 @@ def save_node(model: Model, node: Node, tree: Tree) -> int:
 
 @kernel
 def restore_node(model: Model, node: Node, tree: Tree, row: int) -> None:
-    node.smoothing = tree.smoothing[row]
+    node.smoothing, node.awake = tree.smoothing[row], tree.awake[row]
     for option in range(len(node.allowed)):
         node.allowed[option] = tree.allowed[row, option]
     for user in range(model.users):
@@ -129,3 +157,13 @@ def pop(tree: Tree) -> int:
         place, child = child, 2 * child + 1
     heap[place] = last
     return top
+
+
+@entry_point
+def trade(tree: Tree, taking: int) -> None:
+    """Fill the hand with the highest open nodes, or else open the nodes that are in it."""
+    for place in range(len(tree.hand)):
+        if taking:
+            tree.hand[place] = pop(tree)
+        else:
+            push(tree, tree.hand[place])

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from numba import njit
 
 from comp_core.solvers.dual.bound import evaluate
-from comp_core.solvers.dual.candidates import all_clusters
 from comp_core.solvers.dual.curvature import differentiate
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.newton import minimise, smooth, tether_multipliers
@@ -25,9 +24,11 @@ EVALUATE, SMOOTH, DIFFERENTIATE, MINIMISE, REDUCE = range(5)
 def run_kernels(model, node, task, number):
     """One wrapper for all the tasks, since each compilation takes seconds."""
     if task == MINIMISE:
-        minimise(model, node, -math.inf, number, 0.0)
+        model.cutoff, node.tolerance = -math.inf, number
+        minimise(model, node)
     elif task == REDUCE:
-        reduce_node(model, node, number)
+        model.cutoff = number
+        reduce_node(model, node)
     elif task == DIFFERENTIATE:
         differentiate(model, node, number)
     else:
@@ -47,12 +48,12 @@ class Bench:
 
     def __init__(self, problem, seed):
         self.problem, self.rng = problem, np.random.default_rng(seed)
-        self.masks = all_clusters(problem.allowed_links)
+        self.masks = [list(range(1, 2**problem.n_stations))] * problem.n_users
         self.model = Model(problem, self.masks)
         self.node = node = Node(self.model)
         node.allowed[:], node.low[:], node.smoothing = True, 1, 0.3
         node.high[:] = 1 + np.sqrt(problem.link_snr).sum(axis=0) ** 2
-        typical = np.r_[1 / node.high, np.ones(problem.n_stations), 0.2 * np.isfinite(problem.backhaul)]
+        typical = np.r_[1 / node.high, np.ones(problem.n_stations), 0.2 * np.isfinite(self.model.backhaul)]
         node.prices[:] = typical * 10 ** self.rng.uniform(-0.7, 0.7, len(typical))
 
     def narrow_at_random(self):
