@@ -32,10 +32,12 @@ def main() -> None:
         page.goto(f"{server.url}/inside_the_search{link_to(NETWORK, gap=1e-5)}")
         narration = page.locator(".st-key-replay_narration")
         expect(narration).to_contain_text("Step", timeout=PATIENCE_MS)
-        steps = int(re.findall(r"[\d,]+", narration.inner_text())[0].replace(",", ""))
+        steps = int(re.findall(r"[\d,]+", narration.inner_text())[1].replace(",", ""))
         nodes = 2 * steps + 1
         if nodes < LEAST_NODES:
             raise SystemExit(f"Only {nodes:,} nodes were recorded in time; the machine is too busy.")
+        page.locator(".st-key-replay_end button:visible").click()
+        expect(narration).to_contain_text(f"Step {steps:,} of", timeout=PATIENCE_MS)
         for key in ("replay_tree", "replay_bounds", "replay_links"):
             drawn_chart(page, key)
         seconds = [page.evaluate(STOPWATCH) for _ in range(CLICKS)]

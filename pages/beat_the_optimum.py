@@ -3,13 +3,13 @@
 import streamlit as st
 
 from comp_core.model.result import Status
-from comp_core.plots.close_map import close_map
+from comp_core.plots.network import network_figure
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.reference import reference_job, stop_or_resume
-from comp_core.ui.jobs.solving import waiting_notice
+from comp_core.ui.jobs.solving import best_known, waiting_notice
 from comp_core.ui.pages.beat_the_optimum.attempt import attempt_job
 from comp_core.ui.pages.beat_the_optimum.link_picker import pick_links
-from comp_core.ui.pages.beat_the_optimum.panels import show_limit, show_loads, show_shares
+from comp_core.ui.pages.beat_the_optimum.panels import show_hint, show_limit, show_loads, show_shares
 from comp_core.ui.pages.beat_the_optimum.sentences import score
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.chart import chart
@@ -34,30 +34,33 @@ with choosing:
 
 yours = attempt_job(problem, links).wait(0.3)
 optimum = reference_job(problem)
-attempt, best = yours.latest, optimum.latest
-infeasible = bool(best and best.status == Status.INFEASIBLE)
+attempt = yours.latest
+infeasible = bool(optimum.latest and optimum.latest.status == Status.INFEASIBLE)
 # One after the other, so that the next tick never has to queue behind both.
 baseline = None if optimum.active or infeasible else reference_job(problem, "sparse_wmmse", start=False)
 result, rival = attempt.result if attempt else None, baseline.result if baseline else None
+best = best_known(optimum.latest, result, rival, attempt.hint.result if attempt and attempt.hint else None)
 design, revealed = result.design if result else None, best.design if reveal and best else None
 
 with top:
     title, note = score(view, result, best, rival)
-    note = f"{waiting_notice(yours) or note} {caveats(problem)}"
+    note = f"{note if attempt else waiting_notice(yours)} {caveats(problem)}"
     headline(title, note, key="beat")
     slots.show_status(*(job for job in (yours, optimum, baseline) if job and job.error))
 with choosing:
+    if not infeasible:
+        show_hint(view, attempt, best)
     stop_or_resume(optimum)
 with mapped.container(gap="xsmall"):
     st.markdown("**Your links**")
-    chart(close_map(view, design or links, revealed), "beat_map", height=MAP_HEIGHT, alt="Your links")
+    chart(network_figure(view, design or links, revealed), "beat_map", height=MAP_HEIGHT, alt="Your links")
     st.caption("Each extra link adds signal, but charges the user's whole rate to one more backhaul.")
 with scored.container(gap="xsmall"):
-    if revealed:
+    if best and revealed:
         st.markdown(
             "**The optimum's links**" if best.status == Status.OPTIMAL else "**The best links found**"
         )
-        chart(close_map(view, revealed, links), "beat_answer", height=MAP_HEIGHT, alt="The best links")
+        chart(network_figure(view, revealed, links), "beat_answer", height=MAP_HEIGHT, alt="The best links")
     show_shares(view, result, baseline, best)
     diagnosis = show_limit(view, problem, links, attempt, infeasible)
 if design:

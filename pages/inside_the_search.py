@@ -2,25 +2,29 @@
 
 import streamlit as st
 
+from comp_core.presentation.names import method_label
+from comp_core.solvers.registry import METHODS
+from comp_core.studies.power_model import with_goal
 from comp_core.studies.rate_region import TWO_USERS, rate_region
 from comp_core.ui.jobs import slots
 from comp_core.ui.pages.inside_the_search.recording import record, show_guide
 from comp_core.ui.pages.inside_the_search.replay import show_replay
+from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.network_choice import pick_network, require_problem
 
-SEARCHES = {"optimal": "Dual-bound search", "dbrb": "The paper's DBRB"}
+SEARCHES = [name for name, method in METHODS.items() if method.exact]
 
 enter_page()
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Inside the search")
-    network = pick_network("search_network", {"Two users": TWO_USERS})
+    network = pick_network("search_network", {"Two users": with_goal(TWO_USERS, state.scenario().objective)})
     method = st.segmented_control(
         "Method",
         SEARCHES,
         default="optimal",
         required=True,
-        format_func=SEARCHES.__getitem__,
+        format_func=method_label,
         key="search_method",
         persist_state="session",
         label_visibility="collapsed",
@@ -28,6 +32,13 @@ with st.container(horizontal=True, vertical_alignment="center"):
     show_guide()
 
 problem, view = require_problem(network)
+if METHODS[method].aims_at_sum_rate and problem.objective != "sum_rate":
+    st.info(
+        f"{method_label(method)} knows only the sum rate, and this network's goal is “{view.goal.label}”. "
+        f"Choose **{method_label('optimal')}** here, or change the goal in Explore.",
+        icon=":material/info:",
+    )
+    st.stop()
 search = record(view, problem, method)
 region = None
 if problem.n_users == 2:

@@ -5,14 +5,14 @@ import math
 import streamlit as st
 
 from comp_core.model.result import Status
-from comp_core.plots.close_map import close_map
 from comp_core.plots.loads import backhaul_figure
+from comp_core.plots.network import network_figure
 from comp_core.presentation.verdict import share_sentence, verdict
 from comp_core.studies.lessons.parts import GAP, TIME_LIMIT
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.solving import solve_job, waiting_notice
 from comp_core.ui.pages.lessons.controls import ask, pick_lesson, show_answer
-from comp_core.ui.pages.lessons.formula import model_latex
+from comp_core.ui.pages.lessons.formula import SYMBOLS, model_latex
 from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.beams import show_beams
@@ -45,14 +45,14 @@ with showing:
     ours, theirs = (result.design if result else None for result in (best, other))
     with left.container(gap="xsmall"):
         st.markdown(map_title(view, "optimal", best))
-        figure = close_map(view, ours, theirs)
+        figure = network_figure(view, ours, theirs)
         chart(figure, "lesson_best_map", height=MAP_HEIGHT, alt="Links of the optimum")
     with right.container(gap="xsmall"):
         if infeasible:
             diagnosis = show_diagnosis(view, problem, "lesson_diagnosis")
         else:
             st.markdown(map_title(view, lesson.comparison, other, "solving…" if rival.active else ""))
-            figure = close_map(view, theirs, ours)
+            figure = network_figure(view, theirs, ours)
             chart(figure, "lesson_other_map", height=MAP_HEIGHT, alt="Links of the comparison")
     st.caption("A line joins a user ● to each station ▲ that carries its data.")
     slots.show_status(*(job for job in (optimum, rival) if job.error))
@@ -61,10 +61,7 @@ model, loads = st.columns(2, gap="medium")
 with model:
     st.markdown("**The model, with this network's values**")
     st.latex(model_latex(view, problem))
-    st.caption(
-        r"$x_{b,k}$ is 1 where station $b$ carries user $k$'s data, $\mathbf w_{b,k}$ is its beam for that "
-        r"user, and $\mathbf h_{b,k}$ is their channel. The limits hold for every user and every station."
-    )
+    st.caption(SYMBOLS)
 if designs := {result.method: result.design for result in (best, other) if result and result.design}:
     with loads:
         st.markdown("**Backhaul per station**")

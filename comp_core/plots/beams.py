@@ -7,16 +7,18 @@ from comp_core.model.arrays import Flags, Floats
 from comp_core.plots.network import map_layout, node_traces
 from comp_core.plots.theme import INK, MUTED, figure, plotly_text
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.beam_field import BeamField
+from comp_core.studies.beam_field import BeamField, Reception
 
 FLOOR_DB = -60.0
 """A perfect null is minus infinity, which cannot be drawn."""
 COLOUR_RANGE_DB = 50.0
 COLOURS = ((0, "#05041c"), (0.3, "#42167a"), (0.55, "#a5307e"), (0.8, "#f2734f"), (1, "#fde9a4"))
+COLOUR_BAR = {"title": {"text": "dB over the noise", "side": "right"}, "thickness": 12}
+MOST_LABELLED_USERS = 14
 LABEL_OUTLINE = ", ".join(f"{x}px {y}px 1px black" for x in (-1, 1) for y in (-1, 1))
 
 
-def over_noise_db(watts: Floats, noise: float) -> Floats:
+def over_noise_db(watts: Floats, noise: float = 1.0) -> Floats:
     return 10 * np.log10(np.maximum(watts / noise, 10 ** (FLOOR_DB / 10)))
 
 
@@ -33,7 +35,7 @@ def field_figure(view: NetworkView, field: BeamField, noise: float, links: Flags
         "zmin": brightest - COLOUR_RANGE_DB,
         "zmax": brightest,
         "colorscale": COLOURS,
-        "colorbar": {"title": {"text": "dB over the noise", "side": "right"}, "thickness": 12},
+        "colorbar": COLOUR_BAR,
         "hovertemplate": "%{z:.1f} dB over the noise<extra></extra>",
     }
     stations, users = node_traces(view)
@@ -62,9 +64,39 @@ def field_figure(view: NetworkView, field: BeamField, noise: float, links: Flags
     return figure([heatmap, stations, users], **layout)
 
 
-def null_depth_figure(view: NetworkView, field: BeamField, noise: float) -> go.Figure:
+def reception_figure(view: NetworkView, heard: Reception, stream: int) -> go.Figure:
+    """Every stream at every user, with the column of `stream` framed."""
+    decibels, count = over_noise_db(heard.steered), len(view.users)
+    heatmap = {
+        "type": "heatmap",
+        "z": decibels.round(1).tolist(),
+        "zmin": float(decibels.max()) - COLOUR_RANGE_DB,
+        "zmax": float(decibels.max()),
+        "colorscale": COLOURS,
+        "colorbar": COLOUR_BAR,
+        "xgap": 2,
+        "ygap": 2,
+        "texttemplate": "%{z:.0f}" if count <= MOST_LABELLED_USERS else "",
+        "hovertext": [
+            [f"{plotly_text(user)} hears the stream for {plotly_text(owner)}" for owner in view.users]
+            for user in view.users
+        ],
+        "hovertemplate": "%{hovertext}<br>at %{z} dB over the noise<extra></extra>",
+    }
+    names = [plotly_text(name, 12) for name in view.users]
+    axis = {"tickvals": list(range(count)), "ticktext": names, "showgrid": False, "fixedrange": True}
+    frame = {"type": "rect", "x0": stream - 0.5, "x1": stream + 0.5, "y0": -0.5, "y1": count - 0.5}
+    return figure(
+        [heatmap],
+        xaxis=axis | {"title": {"text": "The stream for"}, "range": [-0.5, count - 0.5]},
+        yaxis=axis | {"title": {"text": "Heard by"}, "range": [count - 0.5, -0.5]},
+        shapes=[frame | {"line": {"color": view.user_colours[stream], "width": 4}}],
+    )
+
+
+def null_depth_figure(view: NetworkView, heard: Reception, stream: int) -> go.Figure:
     """What each user receives of the stream, against what it would receive with no steering."""
-    steered, unsteered = (over_noise_db(watts, noise) for watts in (field.at_users, field.unsteered_at_users))
+    steered, unsteered = (over_noise_db(power[:, stream]) for power in heard)
     rows = list(range(len(view.users)))
     notes = [
         f"<b>{plotly_text(name)}</b><br>{after:.1f} dB over the noise<br>Steering: {after - before:+.1f} dB"
@@ -82,7 +114,7 @@ def null_depth_figure(view: NetworkView, field: BeamField, noise: float) -> go.F
     }
     before = {"symbol": "line-ns-open", "color": MUTED, "size": 12, "line": {"width": 2}}
     after = {
-        "symbol": ["star" if row == field.user else "circle" for row in rows],
+        "symbol": ["star" if row == stream else "circle" for row in rows],
         "color": list(view.user_colours),
         "size": 15 if len(rows) <= 16 else 8,
     }

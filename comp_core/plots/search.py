@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from comp_core.plots.gains import value_title
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.replay import Replay, TreeLayout, named
@@ -25,13 +26,16 @@ _STYLES = {
 
 
 def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int) -> go.Figure:
-    """The nodes that exist after `step`. A click reports `[node number]` as its customdata."""
+    """The nodes that exist after `step`, over a faint trace of those to come.
+
+    A click reports `[node number]` as its customdata.
+    """
     every_state = replay.states(step)
     existing = layout.place[(every_state != "") & (layout.place >= 0)]
     folded = np.bincount(existing, minlength=len(layout.nodes)) - 1
     states = np.where(folded > 0, "folded", every_state[layout.nodes])
     size = float(np.clip(100 / math.sqrt(len(layout.nodes)), 7, 15))
-    traces = [_edges(layout, np.flatnonzero(states != ""))]
+    traces = [_edges(layout, states == "", 0.15), _edges(layout, states != "", 0.55)]
     for state, (name, symbol, colour) in _STYLES.items():
         places = np.flatnonzero(states == state)
         numbers = layout.nodes[places].tolist()
@@ -81,8 +85,8 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
     so_far = np.append(steps[steps < step], step)
     traces: list[dict[str, Any]] = []
     for name, bounds, dash in (
-        ("Upper bound", replay.upper_bounds, "dot"),
-        ("Best design", replay.lower_bounds, "solid"),
+        ("Proved bound", replay.bounds, "dot"),
+        ("Best design", replay.values, "solid"),
     ):
         for shown, past in ((steps, False), (so_far, True)):
             known = shown[np.isfinite(bounds[shown])]
@@ -93,10 +97,10 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
                     "mode": "lines+markers" if past else "lines",
                     "name": name,
                     "x": known.tolist(),
-                    "y": (bounds[known] * view.scale).tolist(),
+                    "y": (bounds[known] * view.value_scale).tolist(),
                     "line": line | {"width": 2.5 if past else 1.5},
                     "marker": {"size": (9 * (known == step)).tolist(), "opacity": 1, "line": {"width": 0}},
-                    "hovertemplate": f"%{{y:.5g}} {view.unit} after step %{{x}}",
+                    "hovertemplate": f"%{{y:.5g}} {view.value_unit} after step %{{x}}",
                     "showlegend": past,
                 }
             )
@@ -105,13 +109,13 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
     return figure(
         traces,
         xaxis={"title": {"text": "Step"}, "range": [-0.03 * last, 1.03 * last]} | whole_steps,
-        yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
+        yaxis={"title": {"text": value_title(view)}},
         uirevision=id(replay),
     )
 
 
-def _edges(layout: TreeLayout, places: np.ndarray) -> dict[str, Any]:
-    pairs = [(place, layout.parents[place]) for place in places if place > 0]
+def _edges(layout: TreeLayout, shown: np.ndarray, opacity: float) -> dict[str, Any]:
+    pairs = [(place, layout.parents[place]) for place in np.flatnonzero(shown) if place > 0]
     x, y = (
         [end for child, parent in pairs for end in (along[child], along[parent], None)]
         for along in (layout.x.tolist(), layout.depth.tolist())
@@ -121,7 +125,7 @@ def _edges(layout: TreeLayout, places: np.ndarray) -> dict[str, Any]:
         "mode": "lines",
         "x": x,
         "y": y,
-        "line": {"color": translucent(MUTED, 0.55), "width": 1},
+        "line": {"color": translucent(MUTED, opacity), "width": 1},
         "hoverinfo": "skip",
         "showlegend": False,
     }
@@ -130,8 +134,8 @@ def _edges(layout: TreeLayout, places: np.ndarray) -> dict[str, Any]:
 def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: int) -> str:
     node = replay.trace.nodes[number]
     lines = [named(node.branch, node, view) if node.parent >= 0 else "The whole problem"]
-    if node.bound > -math.inf:
-        lines.append(f"Bound: {view.rate(node.bound)}")
+    if math.isfinite(node.bound):
+        lines.append(f"Bound: {view.bound(node.bound)}")
     if node.rate_box and len(node.rate_box) <= MAX_HOVER_USERS:
         lines += [
             f"Rate of {name}: {low * view.scale:.4g} to {view.rate(high)}"

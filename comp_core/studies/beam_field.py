@@ -1,12 +1,15 @@
-"""The power that one user's stream delivers across the map, under a pure line of sight."""
+"""The power that each stream delivers: at the users, and under a pure line of sight across the map."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from comp_core.model.arrays import Complexes, Floats
-from comp_core.network.channels import line_of_sight, path_amplitude
+from comp_core.model.problem import Problem
+from comp_core.network.channels import line_of_sight
 from comp_core.network.scenario import Scenario, positions
 
 GRID_POINTS = 300
@@ -25,20 +28,33 @@ class BeamField:
     power: Floats
     """`[y, x]`."""
     at_users: Floats
-    unsteered_at_users: Floats
-    """What each user would get on average if the same power were radiated with random phases."""
 
 
-def received_power(stations: Floats, beams: Complexes, points: Floats) -> Floats:
+class Reception(NamedTuple):
+    """`[user, stream]`, as multiples of that user's noise."""
+
+    steered: Floats
+    unsteered: Floats
+    """The mean if each station radiated the same power evenly from its antennas, with random phases."""
+
+
+def reception(problem: Problem, beamformers: Complexes) -> Reception:
+    steered = np.abs(np.einsum("bkm,bjm->kj", problem.channels, beamformers)) ** 2
+    mean_gain = (np.abs(problem.channels) ** 2).sum(axis=2) / problem.antennas[:, None]
+    unsteered = mean_gain.T @ (np.abs(beamformers) ** 2).sum(axis=2)
+    return Reception(steered / problem.noise[:, None], unsteered / problem.noise[:, None])
+
+
+def received_power(stations: Floats, antennas: Sequence[int], beams: Complexes, points: Floats) -> Floats:
     """Watts at each of `points` from one stream's `beams[station, antenna]`."""
     amplitude = np.zeros(len(points), complex)
-    for station in np.flatnonzero(beams.any(axis=1)):
+    for station in np.flatnonzero(beams.any(axis=1)).tolist():
         # A uniform array's response is a polynomial in the phase step between two neighbours, which
         # spares an exponential for each antenna at each point.
         path = line_of_sight(stations[[station]], points, 2)[0, :, 1]
         half_step = path / np.abs(path)
-        response = np.polyval(beams[station, ::-1], half_step**2)
-        amplitude += path * half_step.conj() ** beams.shape[1] * response
+        response = np.polyval(beams[station, : antennas[station]][::-1], half_step**2)
+        amplitude += path * half_step.conj() ** antennas[station] * response
     return np.abs(amplitude) ** 2
 
 
@@ -58,14 +74,13 @@ def beam_field(scenario: Scenario, beamformers: Complexes, user: int) -> BeamFie
         _axis(centre[axis] - reach[axis], centre[axis] + reach[axis], users[:, axis]) for axis in (0, 1)
     )
     grid = np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)
-    beams = beamformers[:, user]
+    antennas, beams = scenario.station_antennas, beamformers[:, user]
     return BeamField(
         user=user,
         x_m=x_m,
         y_m=y_m,
-        power=received_power(stations, beams, grid).reshape(len(y_m), len(x_m)),
-        at_users=received_power(stations, beams, users),
-        unsteered_at_users=(np.abs(beams) ** 2).sum(axis=1) @ path_amplitude(stations, users) ** 2,
+        power=received_power(stations, antennas, beams, grid).reshape(len(y_m), len(x_m)),
+        at_users=received_power(stations, antennas, beams, users),
     )
 
 

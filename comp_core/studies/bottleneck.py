@@ -10,10 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from comp_core import solve_for_links
 from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
+from comp_core.solvers.api import solve_for_links
 from comp_core.solvers.run import CancelFlag
 from comp_core.studies.gains import Gain, gain_from_easing, ranks
 
@@ -23,7 +23,7 @@ AT_LIMIT = 0.99
 
 @dataclass(frozen=True)
 class Easing:
-    """What doubling every backhaul, doubling every power budget, or dropping the floors would gain."""
+    """What doubling every backhaul, doubling every power budget, or halving the floors would gain."""
 
     limit: Limit
     gain: Gain
@@ -55,7 +55,7 @@ def easings(
         ),
         "power": (replace(problem, power=2 * problem.power), design.powers >= AT_LIMIT * problem.power),
         "floor": (
-            replace(problem, min_sinr=np.zeros(problem.n_users)),
+            replace(problem, min_sinr=problem.min_sinr / 2),
             (AT_LIMIT * design.rates <= np.log1p(problem.min_sinr)) & (problem.min_sinr > 0),
         ),
     }

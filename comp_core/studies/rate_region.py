@@ -44,6 +44,7 @@ class RateRegion:
 def rate_region(problem: Problem, cancel: CancelFlag | None = None) -> RateRegion:
     if problem.n_users != 2:
         raise ValueError(f"A rate region needs exactly 2 users, not {problem.n_users}.")
+    problem = replace(problem, objective="sum_rate")  # The region is the same whatever the goal.
     radio, radio_proved = _frontier(replace(problem, backhaul=np.full(problem.n_stations, np.inf)), cancel)
     if np.isinf(problem.backhaul).all():
         return RateRegion(radio, radio, radio_proved)
@@ -60,7 +61,7 @@ def _frontier(problem: Problem, cancel: CancelFlag | None) -> tuple[Floats, bool
         held = replace(problem, weights=chosen * 1.0, min_sinr=np.where(chosen, 0, np.expm1(others_rate)))
         result = solve(held, gap=GAP, time_limit=SECONDS_PER_POINT, cancel=cancel)
         statuses.append(result.status)
-        return max(result.lower_bound, 0.0)
+        return max(result.value, 0.0)
 
     alone = [best_rate(user, 0.0) for user in (0, 1)]
     shares = np.linspace(0, 1 - GAP, POINTS_PER_AXIS + 1)[1:]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from comp_core.model.arrays import Flags, Floats, Integers
+from comp_core.model.objectives import OBJECTIVES, Objective
 from comp_core.model.trace import Incumbent, Trace, TraceNode
 from comp_core.presentation.view import NetworkView
 
@@ -33,7 +34,7 @@ class TreeLayout:
 class Replay:
     """Answers "what did the search know after this step?" without walking the tree again."""
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Trace, goal: Objective = OBJECTIVES["sum_rate"]) -> None:
         self.trace = trace
         self.last_step = max(len(trace.upper_bounds) - 1, 0)
         self.created = np.array([node.created for node in trace.nodes], int)
@@ -44,10 +45,12 @@ class Replay:
             if node.parent >= 0:
                 self._children[node.parent].append(number)
         self._incumbent_steps = [incumbent.step for incumbent in trace.incumbents]
-        objectives = np.array([-math.inf, *(incumbent.objective for incumbent in trace.incumbents)])
+        objectives = np.array([goal.worst, *(incumbent.objective for incumbent in trace.incumbents)])
         steps = np.arange(self.last_step + 1)
-        self.lower_bounds: Floats = objectives[np.searchsorted(self._incumbent_steps, steps, side="right")]
-        self.upper_bounds: Floats = np.array(trace.upper_bounds or [math.inf])
+        self.values: Floats = objectives[np.searchsorted(self._incumbent_steps, steps, side="right")]
+        """Of the best design, after each step."""
+        self.bounds: Floats = np.array(trace.upper_bounds or [-goal.worst])
+        """Proved, after each step: from below for a goal that is minimised."""
 
     def split_of(self, node: int, view: NetworkView) -> str:
         """The alternatives that `node` was split into, in words."""

@@ -29,6 +29,9 @@ def test_ticking_links_changes_the_score_and_names_the_limit(visit):
     tick(page, 0, 3)
     links[0, 3] = False
     expect(limit).to_contain_text("No station serves U4")
+    page.reload()
+    expect(limit).to_contain_text("No station serves U4")
+    expect(page.locator(".st-key-beat_hint")).to_contain_text("let BS2 serve U4. It takes you to")
 
     for station, user in np.argwhere(links != best.design.links):
         tick(page, station, user)

@@ -26,10 +26,8 @@ def split_node(tree, index):
 
 def test_step_slide_and_play_move_the_replay(visit):
     page = visit(PAGE + link_to(TWO_USERS))
-    expect(narration(page)).to_contain_text(AT_THE_END)
-    drawn_chart(page, "replay_region")
-    press(page, "Start")
     expect(narration(page)).to_contain_text("Step 0 of")
+    drawn_chart(page, "replay_region")
     press(page, "Step")
     expect(narration(page)).to_contain_text("Node 0 (ringed) is split into")
     expect(drawn_chart(page, "replay_tree").locator(".scatterlayer .point")).to_have_count(3 + 1)  # The ring.
@@ -42,7 +40,12 @@ def test_step_slide_and_play_move_the_replay(visit):
 
 def test_a_node_tells_its_fate_on_hover_and_unfolds_on_a_click(visit):
     page = visit(PAGE)
+    press(page, "End")
+    expect(narration(page)).to_contain_text(AT_THE_END)
     tree = drawn_chart(page, "replay_tree")
+    page.wait_for_function(
+        "plot => plot.data.some((t) => t.name === 'Split' && t.x.length)", arg=tree.element_handle()
+    )
     drawn_chart(page, "replay_links")
     page.mouse.move(*split_node(tree, 0))
     expect(tree.locator(".hoverlayer")).to_contain_text(re.compile(r"Node 0.*Bound: .*Split at step 1"))
@@ -59,10 +62,10 @@ def test_dbrbs_boxes_are_drawn_over_the_region_even_when_explore_is_empty(visit)
     expect(page.get_by_text("The scenario has no users")).to_be_visible()
     page.get_by_text("Two users", exact=True).click()
     expect(drawn_chart(page, "replay_region")).to_contain_text("Backhaul, both users")
-    page.get_by_text("The paper's DBRB").click()
-    expect(drawn_chart(page, "replay_region")).to_contain_text("Earlier boxes")
-    press(page, "Start")
+    page.get_by_role("radio", name="DBRB").click()
     expect(drawn_chart(page, "replay_region")).to_contain_text("Open boxes")
+    press(page, "End")
+    expect(drawn_chart(page, "replay_region")).to_contain_text("Earlier boxes")
 
 
 def test_an_infeasible_network_replays_its_proof(visit):

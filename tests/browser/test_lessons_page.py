@@ -2,7 +2,8 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import drawn_chart, linked_scenario, right_answer
+from benchmarks.dashboard import drawn_chart, headline, linked_scenario, right_answer
+from comp_core import Scenario
 from comp_core.studies.lessons.catalogue import LESSONS
 
 
@@ -13,7 +14,7 @@ def answer(page):
 def test_the_knob_solves_again_and_the_answer_waits_for_a_click(visit):
     lesson = LESSONS["scarce-backhaul"]
     page = visit("lessons")
-    expect(answer(page)).to_contain_text(f"{right_answer(lesson.scenario)} Full cooperation reaches 33%")
+    expect(answer(page)).to_contain_text(f"{right_answer(lesson.scenario)} Full cooperation reaches 33.3%")
     drawn_chart(page, "lesson_other_map")
 
     page.get_by_role("slider").press("ArrowRight")
@@ -28,6 +29,8 @@ def test_the_knob_solves_again_and_the_answer_waits_for_a_click(visit):
     page.get_by_role("button", name="Open in Explore").click()
     drawn_chart(page, "map_best")
     assert linked_scenario(page) == turned
+    page.get_by_role("button", name="Undo").locator("visible=true").click()
+    expect(headline(page)).to_contain_text(f"{right_answer(Scenario.paper())} The baseline reaches")
 
 
 def test_a_link_names_its_lesson_and_follows_the_readers_choice(visit):

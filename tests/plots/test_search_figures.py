@@ -27,7 +27,7 @@ def test_every_nodes_hover_gives_its_bound_and_its_fate_with_names_as_text():
 
 
 def test_the_bounds_of_a_long_search_are_thinned_and_end_on_the_step_shown():
-    upper = traces(bounds_figure(VIEW, Replay(random_trace(0, 5000)), 4001, "optimal"))["Upper bound"]
+    upper = traces(bounds_figure(VIEW, Replay(random_trace(0, 5000)), 4001, "optimal"))["Proved bound"]
     assert len(upper["x"]) <= MAX_CURVE_POINTS
     assert (upper["x"][-1], upper["y"][-1]) == (4001, (10 + 10 / 4001) * VIEW.scale)
 

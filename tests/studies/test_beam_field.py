@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from comp_core import Scenario, Station, User, audit, solve
 from comp_core.network.channels import line_of_sight
-from comp_core.studies.beam_field import beam_field, received_power
+from comp_core.studies.beam_field import beam_field, received_power, reception
 
 
 def on_grid(field, user):
@@ -32,17 +32,29 @@ def test_the_field_equals_the_channel_times_the_beam(seed, antennas):
     stations = rng.uniform(-900, 900, (3, 2))
     points = np.vstack([rng.uniform(-900, 900, (20, 2)), stations])
     beams = rng.normal(size=(3, antennas, 2)) @ [1, 1j] * [[1], [0], [1]]
-    expected = np.abs(np.einsum("bpm,bm->p", line_of_sight(stations, points, antennas), beams)) ** 2
-    np.testing.assert_allclose(received_power(stations, beams, points), expected, rtol=1e-7)
+    counts = [antennas, 1, rng.integers(1, antennas + 1)]
+    beams *= np.arange(antennas) < np.c_[counts]
+    expected = np.abs(np.einsum("bpm,bm->p", line_of_sight(stations, points, counts), beams)) ** 2
+    np.testing.assert_allclose(received_power(stations, counts, beams, points), expected, rtol=1e-7)
 
 
 def test_the_optimal_beam_has_gain_at_its_user_and_nulls_at_the_others():
     users = (User("A", 300, 100), User("B", 0, 300), User("C", -250, 200))
     scenario = Scenario((Station("S", 0, 0),), users, backhaul_mnats=math.inf, k_factor=math.inf)
-    field = beam_field(scenario, solve(scenario.problem()).design.beamformers, 1)
-    steering = np.array([on_grid(field, user) for user in users]) / field.unsteered_at_users
+    steered, unsteered = reception(scenario.problem(), solve(scenario.problem()).design.beamformers)
+    steering = (steered / unsteered)[:, 1]
     assert steering[1] > 2
     assert (steering[[0, 2]] < 1e-3).all()
+
+
+def test_what_each_user_hears_under_fading_gives_its_sinr_and_one_antenna_cannot_steer():
+    problem = Scenario.paper(users=3).edit("BS2", antennas=1).problem()
+    design = solve(problem, gap=0.01).design
+    heard = reception(problem, design.beamformers).steered
+    assert heard.diagonal() / (1 + heard.sum(axis=1) - heard.diagonal()) == pytest.approx(design.sinr)
+    lone = np.zeros(problem.channels.shape)
+    lone[1, :, 0] = 1
+    np.testing.assert_allclose(*reception(problem, lone))
 
 
 def test_nodes_on_one_spot_still_get_a_map():

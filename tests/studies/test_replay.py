@@ -39,7 +39,7 @@ def test_a_step_shows_only_what_was_known_by_then(seed, step):
     states = replay.states(step)
     assert np.count_nonzero(states != "") == 2 * step + 1
     assert np.count_nonzero(states == "split") == step
-    assert (replay.incumbent(step) is None) == (step < 2) == (replay.lower_bounds[step] == -np.inf)
+    assert (replay.incumbent(step) is None) == (step < 2) == (replay.values[step] == -np.inf)
     if step:
         assert replay.trace.nodes[replay.active_node(step)].closed == step
 
@@ -74,11 +74,11 @@ def test_dbrbs_splits_are_told_in_the_views_unit():
 def test_a_real_recording_ends_on_its_result(method):
     result = solve(random_problem(3), method, gap=0.01, record=True)
     replay = Replay(result.trace)
-    assert replay.lower_bounds[-1] == pytest.approx(result.lower_bound)
-    assert replay.upper_bounds[-1] == pytest.approx(result.upper_bound, rel=1e-4)
+    assert replay.values[-1] == pytest.approx(result.lower_bound)
+    assert replay.bounds[-1] == pytest.approx(result.upper_bound, rel=1e-4)
     assert (replay.incumbent(replay.last_step).links == result.design.links).all()
-    assert (np.diff(replay.upper_bounds) <= 0).all()
-    assert (replay.upper_bounds >= result.lower_bound * (1 - 1e-5)).all()
+    assert (np.diff(replay.bounds) <= 0).all()
+    assert (replay.bounds >= result.lower_bound * (1 - 1e-5)).all()
     assert all(node.reason for node in result.trace.nodes if node.outcome in ("pruned", "infeasible"))
 
 
@@ -86,7 +86,7 @@ def test_the_recording_of_an_infeasible_problem_ends_with_nothing_left():
     result = solve(random_problem(3, min_sinr=1e4), record=True)
     replay = Replay(result.trace)
     assert result.status == "infeasible"
-    assert replay.upper_bounds[-1] == replay.lower_bounds[-1] == -np.inf
+    assert replay.bounds[-1] == replay.values[-1] == -np.inf
     assert "open" not in replay.states(replay.last_step)
 
 

@@ -2,6 +2,7 @@ import threading
 from dataclasses import replace
 
 import pytest
+import streamlit as st
 
 from comp_core import Scenario, solve
 from comp_core.model.result import Status, StopReason
@@ -21,6 +22,7 @@ def fresh(monkeypatch):
     fresh = Memory()
     monkeypatch.setattr(memory, "MEMORY", fresh)
     monkeypatch.setattr(solving, "MEMORY", fresh)
+    st.session_state.pop("best_designs", None)
     return fresh
 
 
@@ -125,4 +127,4 @@ def test_a_better_design_of_the_same_problem_becomes_the_best_known():
     assert poor.value < optimum.value < richer.value
     assert best_known(search, None, poor, richer) is search
     assert best_known(search, optimum).design is optimum.design
-    assert best_known(search, optimum) is best_known(search, optimum) and best_known(None, optimum) is None
+    assert best_known(search) is best_known(search, optimum) and best_known(None, optimum) is None

@@ -4,8 +4,6 @@ import streamlit as st
 
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.runs import OTHER
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.jobs.solving import best_known, solve_job
 
@@ -13,13 +11,12 @@ AGAIN = "solve_optimum_again"
 
 
 def reference_job(problem: Problem, method: str = "optimal", *, start: bool = True) -> Job[Result]:
-    """The solve of `problem`. An optimum takes on the design of Explore's comparison, if that is better."""
+    """The solve of `problem`. A finished optimum takes on any better design that the tab has seen."""
     if method != "optimal":
         return solve_job(f"reference_{method}", problem, method, start=start)
     job = solve_job("reference_optimal", problem, again=bool(st.session_state.get(AGAIN)), start=start)
-    comparison = slots.current(OTHER)
-    if job.result and comparison:
-        job.task.result = best_known(job.result, comparison.result)
+    if job.result:
+        job.task.result = best_known(job.result)
     return job.wait(0)
 
 

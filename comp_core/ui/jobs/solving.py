@@ -6,6 +6,10 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
+import streamlit as st
+from cachetools import LRUCache
+
+from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, Status, StopReason, with_best_design
 from comp_core.solvers.api import Resumable
@@ -20,6 +24,7 @@ MAX_LIVE_POINTS = 400
 BORROW_AFTER_SECONDS = 2.0
 """A quicker search stays on one core, so that its answer does not depend on the server's load."""
 HANDOVER_SECONDS = 5.0
+HELD_DESIGNS = 16
 COMPILING = (
     "Preparing the solver. The first run after installing compiles it, which takes about 20 s; "
     "later starts load it from the cache."
@@ -60,14 +65,28 @@ def solve_key(problem: Problem, method: str, **options: Any) -> tuple[Problem, s
 
 
 def best_known(search: Result | None, *others: Result | None, gap: float | None = None) -> Result | None:
-    """The search's result, with any better design that `others` hold for the same problem."""
-    return search and _best_known(search, others, gap or state.settings().gap)
+    """The search's result, with any better design for its problem that `others` hold, or held on any page."""
+    if search is None:
+        return None
+    held = st.session_state.setdefault("best_designs", LRUCache(HELD_DESIGNS))
+    designs = [
+        held.get(search.problem),
+        *(each.design for each in others if each and each.problem == search.problem),
+    ]
+    best = max(filter(None, designs), key=lambda design: search.goal.sign * design.objective, default=None)
+    if best is None:
+        return search
+    held[search.problem] = best
+    if not search.goal.better(best.objective, search.value):
+        return search
+    return _with_design(search, best, gap or state.settings().gap)
 
 
 @lru_cache(maxsize=8)  # So that a rerun gets the same object, which widgets and jobs use as a key.
-def _best_known(search: Result, others: tuple[Result | None, ...], gap: float) -> Result:
-    designs = [other.design for other in others if other and other.problem == search.problem]
-    return with_best_design(search, designs, gap)
+def _with_design(search: Result, design: Design, gap: float) -> Result:
+    result = with_best_design(search, [design], gap)
+    note = "" if result.proved else "The best design known came from outside this search."
+    return replace(result, message=f"{result.message} {note}".strip())
 
 
 def waiting_notice(job: Job[Any]) -> str:

@@ -1,7 +1,7 @@
 """Gestures on the map and changes to the table, applied to a scenario. Their input is checked here."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from comp_core.network.scenario import Node, Scenario, Station, User
@@ -24,7 +24,7 @@ def apply_gesture(scenario: Scenario, edit: Mapping[str, Any]) -> Scenario:
 
 
 def table_rows(nodes: Sequence[Station | User]) -> list[Row]:
-    return [{name: value for name, value in asdict(node).items() if name != "key"} for node in nodes]
+    return [{name: value for name, value in vars(node).items() if name != "key"} for node in nodes]
 
 
 def edited_rows(rows: Sequence[Row], changes: Mapping[str, Any], rate_scale: float) -> list[Row]:
@@ -49,6 +49,8 @@ def nodes_from_rows(kind: type[Node], rows: Sequence[Row], current: Sequence[Nod
         cells = {name: value for name, value in row.items() if value is not None and name != "_index"}
         if not {"name", "x_m", "y_m"} <= cells.keys():
             raise ValueError(f"Row {number} needs a name and a position.")
+        if isinstance(count := cells.get("antennas"), float) and count.is_integer():
+            cells["antennas"] = int(count)
         nodes.append(kind(**cells))
     keys = {node.name: node.key for node in current}
     names = {node.name for node in nodes}

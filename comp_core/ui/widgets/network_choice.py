@@ -8,7 +8,7 @@ from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.session import state
+from comp_core.ui.session import kept, state
 
 EXPLORE = "Explore's network"
 IMPORTED = "Your channels"
@@ -16,12 +16,12 @@ IMPORTED = "Your channels"
 
 def offer_imported(problem: Problem | None) -> None:
     """Let other pages choose channels that came with no positions, and so cannot go to Explore."""
-    st.session_state["imported_problem"] = problem
+    kept.put("imported_problem", problem)
 
 
 def pick_network(key: str, examples: Mapping[str, Scenario] | None = None) -> Scenario | Problem:
     """The chosen network. The control shows only where there is a choice."""
-    imported = st.session_state.get("imported_problem")
+    imported = kept.get("imported_problem")
     networks: dict[str, Scenario | Problem] = {EXPLORE: state.scenario(), **(examples or {})}
     if imported:
         networks[IMPORTED] = imported
@@ -32,9 +32,8 @@ def pick_network(key: str, examples: Mapping[str, Scenario] | None = None) -> Sc
         list(networks),
         default=EXPLORE,
         required=True,
-        key=f"{key}_{len(networks)}",
-        persist_state="session",
         label_visibility="collapsed",
+        **kept.control(f"{key}_{len(networks)}"),
     )
     return networks[name]
 
@@ -56,6 +55,6 @@ def caveats(problem: Problem) -> str:
     notes = []
     if not problem.allowed_links.all():
         notes.append("The optimum is over each user's candidate stations.")
-    if (problem.weights != 1).any():
-        notes.append("The sum is weighted.")
+    if (problem.weights != 1).any() and problem.goal.weighted_quantity != problem.goal.quantity:
+        notes.append("The users are weighted.")
     return " ".join(notes)

@@ -7,18 +7,30 @@ from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem, strongest_links
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
+from comp_core.ui.session import kept
 
+TICKS = "beat_ticks"
 NAME_LENGTH = 14
 ROWS_IN_VIEW = 8
 
 
 def pick_links(view: NetworkView, problem: Problem) -> Flags:
-    """The chosen `[station, user]` mask. It starts at the strongest links, and lasts while the nodes do."""
-    nodes = (view.stations, view.users, view.station_places is None, problem.allowed_links.tobytes())
-    if st.session_state.get("picked_for") != nodes:
-        st.session_state["picked_for"] = nodes
-        _choose(strongest_links(problem, 1))
-    links: Flags = st.session_state["picked_links"]
+    """The chosen `[station, user]` mask. It starts at the strongest links, and lasts while the names do."""
+    network = (view.stations, view.users, view.station_places is None, problem.allowed_links.tobytes())
+
+    def ticks() -> Flags:
+        picked_for, picked = kept.get(TICKS) or (None, problem.allowed_links)
+        return picked if picked_for == network else strongest_links(problem, 1)
+
+    def choose(chosen: Flags) -> None:
+        kept.put(TICKS, (network, chosen))
+
+    def tick(station: int, user: int, key: str) -> None:
+        chosen = ticks().copy()  # A running job may hold the old array.
+        chosen[station, user] = st.session_state[key]
+        choose(chosen)
+
+    links = ticks()
     with st.container(border=True, gap="xsmall", height=380 if problem.n_users > ROWS_IN_VIEW else "content"):
         for user, name in enumerate(view.users):
             with st.container(horizontal=True, vertical_alignment="center", key=f"links_of_{user}"):
@@ -27,27 +39,17 @@ def pick_links(view: NetworkView, problem: Problem) -> Flags:
                     key = f"link_{station}_{user}"
                     st.session_state[key] = bool(links[station, user])
                     st.checkbox(
-                        _short(view.stations[station]), key=key, on_change=_set, args=(station, user, key)
+                        _short(view.stations[station]), key=key, on_change=tick, args=(station, user, key)
                     )
     with st.container(horizontal=True):
         for label, preset, explanation in (
             ("Strongest only", strongest_links(problem, 1), "Serve each user from its strongest station."),
             ("All on", problem.allowed_links, "Serve each user from every station that may."),
         ):
-            st.button(label, on_click=_choose, args=(preset,), help=explanation)
+            st.button(label, on_click=choose, args=(preset,), help=explanation)
     if view.station_places is not None:
         st.caption("With shadowing and fading, the strongest station need not be the nearest.")
     return links
-
-
-def _choose(links: Flags) -> None:
-    st.session_state["picked_links"] = links
-
-
-def _set(station: int, user: int, key: str) -> None:
-    links = st.session_state["picked_links"].copy()  # A running job may hold the old array.
-    links[station, user] = st.session_state[key]
-    _choose(links)
 
 
 def _short(name: str) -> str:

@@ -8,33 +8,43 @@ from comp_core.model.arrays import Flags
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
-from comp_core.plots.gains import gains_figure, shares_figure
+from comp_core.plots.gains import gains_figure
 from comp_core.plots.loads import backhaul_figure, rate_figure
+from comp_core.plots.shares import shares_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import shown_method
 from comp_core.presentation.view import NetworkView
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.beat_the_optimum.attempt import Attempt
-from comp_core.ui.pages.beat_the_optimum.sentences import holding_back, why_blocked
+from comp_core.ui.pages.beat_the_optimum.sentences import advice, holding_back, why_blocked
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.infeasible import show_diagnosis
 
 YOU = "You"
-EASING_LABELS = {"backhaul": "Twice the backhaul", "power": "Twice the power", "floor": "No SINR floor"}
+EASING_LABELS = {"backhaul": "Twice the backhaul", "power": "Twice the power", "floor": "Half the SINR floor"}
 
 
 def show_shares(
     view: NetworkView, yours: Result | None, baseline: Job[Result] | None, best: Result | None
 ) -> None:
-    if best is None or best.lower_bound <= 0:
+    if best is None or best.design is None or best.value <= 0:
         return
     title = "Share of the optimum" if best.status == Status.OPTIMAL else "Share of the best design found"
     results = {YOU: yours, "sparse_wmmse": baseline.result if baseline else None, shown_method(best): best}
     if baseline and baseline.error:
         del results["sparse_wmmse"]
-    values = {name: result.lower_bound if result else None for name, result in results.items()}
     st.markdown(f"**{title}**")
-    chart(shares_figure(view, values, best.lower_bound), "beat_shares", height=140, alt=title)
+    chart(shares_figure(view, results, best), "beat_shares", height=140, alt=title)
+
+
+def show_hint(view: NetworkView, attempt: Attempt | None, best: Result | None) -> None:
+    with st.container(key="beat_hint"):
+        if attempt and attempt.hint:
+            st.info(
+                markdown_text(advice(view, attempt.result, attempt.hint, best)), icon=":material/lightbulb:"
+            )
+        elif attempt:
+            st.caption("Looking for the change of links that gains most…")
 
 
 def show_limit(

@@ -1,14 +1,17 @@
 """How a choice of links did, in words."""
 
+import math
 from collections.abc import Sequence
 
 from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
-from comp_core.presentation.numbers import percent_up
+from comp_core.model.result import Result, Status, shares
+from comp_core.presentation.numbers import percent_up, share_text
+from comp_core.presentation.verdict import share_sentence
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.studies.bottleneck import Easing, blockage
+from comp_core.studies.link_hint import Hint
 
 _LIMITS = {
     "backhaul": ("backhaul", "Full"),
@@ -22,11 +25,7 @@ def score(
 ) -> tuple[str, str]:
     """The headline, and a note under it."""
     title, note = _own_score(view, yours, best)
-    if best is None or best.lower_bound <= 0 or baseline is None:
-        return title, note
-    if baseline.design is None:
-        return f"{title} The baseline found no design.", note
-    return f"{title} The baseline reaches {baseline.lower_bound / best.lower_bound:.1%}.", note
+    return f"{title} {share_sentence(best, baseline)}".strip(), note
 
 
 def _own_score(view: NetworkView, yours: Result | None, best: Result | None) -> tuple[str, str]:
@@ -42,18 +41,40 @@ def _own_score(view: NetworkView, yours: Result | None, best: Result | None) -> 
     if yours.status == Status.OPTIMAL:
         note += f", to within {percent_up(yours.gap)}."
     else:
-        note = (
-            f"The search for your beamformers ran out of time; they may reach {view.rate(yours.upper_bound)}."
-        )
-    reached = f"You reach {view.rate(yours.lower_bound)}"
-    if best is None or best.lower_bound <= 0:
+        note = "The search for your beamformers ran out of time."
+        note += f" They may reach {view.bound(yours.bound)}." if math.isfinite(yours.bound) else ""
+    reached = f"Your {view.quantity} is {view.value(yours.value)}"
+    if best is None or best.design is None or best.value <= 0:
         return f"{reached}.", note
-    share = 100 * yours.lower_bound / best.lower_bound
+    if view.goal.minimised:
+        note += " Less is better here, so a share is the best value over yours."
+    share = share_text(shares(yours.value, best)[0])
     if best.status != Status.OPTIMAL:
-        return f"{reached}: {share:.1f}% of the best design found.", f"{note} The optimum is not proved."
-    if yours.status == Status.OPTIMAL and yours.upper_bound >= best.lower_bound:
+        return f"{reached}: {share} of the best design found.", f"{note} The optimum is not proved."
+    if yours.status == Status.OPTIMAL and not view.goal.better(best.value, yours.bound):
         return f"{reached}: you match the optimum.", f"{note} Nobody can beat it by more than the gap."
-    return f"{reached}: {share:.1f}% of the optimum.", note
+    return f"{reached}: {share} of the optimum.", note
+
+
+def advice(view: NetworkView, yours: Result, hint: Hint, best: Result | None) -> str:
+    """The single change of links that gains most, or why there is none."""
+    if hint.move is None or hint.result is None:
+        if not hint.complete:
+            return "None of the single changes that there was time to try is proved to gain."
+        if yours.design is None:
+            return "No single change makes these links work."
+        behind = best is not None and view.goal.better(best.value, yours.bound)
+        return "No single change gains" + (", so it takes two or more at once." if behind else ".")
+    user, on, off = view.users[hint.move.user], hint.move.on, hint.move.off
+    if on is not None and off is not None:
+        change = f"hand {user} over from {view.stations[off]} to {view.stations[on]}"
+    elif on is not None:
+        change = f"let {view.stations[on]} serve {user}"
+    else:
+        change = f"take {user} off {view.stations[off or 0]}"
+    opening = "The best single change of links" if hint.complete else "The best change of links found in time"
+    worth = f" from {view.value(yours.value)}" if yours.design else ""
+    return f"{opening}: {change}. It takes you{worth} to {view.value(hint.result.value)}."
 
 
 def holding_back(view: NetworkView, found: Sequence[Easing]) -> str:
@@ -63,9 +84,9 @@ def holding_back(view: NetworkView, found: Sequence[Easing]) -> str:
         return "Easing a limit brings no proved gain. What is left is interference and the choice of links."
     named = " and ".join(_LIMITS[easing.limit][0] for easing in leaders)
     sentences = [
-        f"You are held back most by {named}."
+        f"Of the limits, you are held back most by {named}."
         if len(leaders) == 1
-        else f"You are held back by {named}, too close to rank."
+        else f"Of the limits, you are held back by {named}, too close to rank."
     ]
     for easing in leaders:
         names = view.users if easing.limit == "floor" else view.stations

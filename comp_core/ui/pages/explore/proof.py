@@ -6,17 +6,16 @@ import streamlit as st
 
 from comp_core import verify
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
 from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
-from comp_core.solvers.api import solve
+from comp_core.studies.proof import Refuted, certified
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.runs import PROOF, Runs
 from comp_core.ui.jobs.scheduler import Task
 from comp_core.ui.session import state
 from comp_core.ui.session.settings import Settings
-
-PROVED = (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 def proof_button(runs: Runs) -> None:
@@ -30,7 +29,7 @@ def proof_button(runs: Runs) -> None:
         "Check proof",
         icon=":material/verified:",
         on_click=check,
-        disabled=result is None or result.status not in PROVED,
+        disabled=result is None or not result.proved,
         help="Have a short checker, which shares no code with the search, confirm this answer.",
     )
 
@@ -51,25 +50,20 @@ def _check(
     view: NetworkView, problem: Problem, shown: Result, settings: Settings, task: Task
 ) -> tuple[bool | None, str]:
     """Whether the proof holds (None if there was none to check), and a sentence that says so."""
-    proved = solve(
-        problem, gap=settings.gap, time_limit=2 * settings.time_limit, cancel=task.cancel, certificate=True
-    )
-    if proved.status not in PROVED:
+    try:
+        proved = certified(
+            problem, shown, gap=settings.gap, time_limit=2 * settings.time_limit, cancel=task.cancel
+        )
+    except Refuted as error:
+        return False, f"This answer is false: {error}."
+    if proved is None:
         return None, "The search stopped before it had recorded a whole proof, so nothing was checked."
-    if shown.method != "optimal":
-        passed, sentence = _verified(view, problem, proved)
-        return passed, f"DBRB keeps no certificate, so the dual-bound search solved it again. {sentence}"
-    # The search is deterministic, so its certificate must bear out the very numbers on the screen.
-    return _verified(view, problem, replace(shown, certificate=proved.certificate))
-
-
-def _verified(view: NetworkView, problem: Problem, result: Result) -> tuple[bool, str]:
-    """The checker's report, with its rates in the page's unit."""
-    report = verify(problem, result)
-    if report.ok and result.design:
+    report = verify(problem, proved)
+    if report.ok and proved.design:
         claim = (
-            f"this design meets every limit and reaches {view.rate(result.lower_bound)}, "
-            f"and none can beat {view.bound(result.upper_bound)}"
+            f"this design meets every limit, its {view.quantity} is {view.value(proved.value)}, "
+            f"and none can beat {view.bound(proved.bound)}"
         )
         report = replace(report, claim=claim)
-    return report.ok, str(report)
+    borrowed = f"{method_label(shown.method)} keeps no certificate, so the default search made one. "
+    return report.ok, f"{borrowed if shown.method != 'optimal' else ''}{report}"

@@ -1,15 +1,22 @@
-"""The stations and users as tables, for exact values and for the keyboard."""
+"""The stations and users as tables, for exact values and for the keyboard, with what each one gets."""
 
+import math
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from comp_core.model.design import Design
+from comp_core.model.limits import MAX_ANTENNAS
+from comp_core.model.result import Result
+from comp_core.model.units import to_db
 from comp_core.network.nodes import MAX_NAME_LENGTH
 from comp_core.network.scenario import Station, User
 from comp_core.presentation.markdown import markdown_text
-from comp_core.presentation.view import RATE_UNITS
+from comp_core.presentation.names import method_label, shown_method
+from comp_core.presentation.view import RATE_UNITS, NetworkView
 from comp_core.ui.session import state
 from comp_core.ui.session.edits import Row, edited_rows, nodes_from_rows, table_rows
 
@@ -26,7 +33,8 @@ class _Sheet:
     error: str = ""
 
 
-def show_tables() -> None:
+def show_tables(result: Result | None = None) -> None:
+    """`result` must be for the tab's scenario as it is now."""
     unit = state.settings().unit
     number = st.column_config.NumberColumn
     follows = "Leave it empty to follow the slider."
@@ -40,18 +48,56 @@ def show_tables() -> None:
         limits = {
             "power_dbm": number("Power (dBm)", help=follows),
             "backhaul_mnats": number(f"Backhaul ({unit})", help=follows),
+            "antennas": number(
+                "Antennas",
+                min_value=1,
+                max_value=MAX_ANTENNAS,
+                step=1,
+                help="Leave it empty to follow the network's setting.",
+            ),
         }
         _table("stations", Station, place | limits)
     with users:
         limits = {
             "min_sinr_db": number("SINR floor (dB)", help=follows),
-            "weight": number("Weight", default=1.0, help="What this user's rate counts for in the sum."),
+            "weight": number("Weight", default=1.0, help="What this user's rate counts for in the goal."),
         }
         _table("users", User, place | limits)
     st.caption(
-        "Arrow keys move and Enter edits. The last row adds a node; Shift+Space and then Delete removes one. "
-        "A limit left empty follows its slider."
+        "Arrow keys move and Enter edits. The last row adds a station or a user; Shift+Space and then Delete "
+        "removes one. A limit left empty follows its slider."
     )
+    if result is None or result.design is None:
+        st.caption("The rates, loads and powers appear here once there is a design.")
+        return
+    # Tables of their own: new values in an editor would take away the keyboard's focus.
+    label = method_label(shown_method(result))
+    tables = zip(
+        ("stations", "users"), st.columns(2), result_tables(state.view(), result.design), strict=True
+    )
+    for name, column, frame in tables:
+        column.markdown(f"**{label}: the {name}**")
+        formats = {title: number(format="%.4g") for title in frame.select_dtypes("number")}
+        column.dataframe(
+            frame, hide_index=True, column_config=formats, placeholder="–", key=f"{name}_results"
+        )
+
+
+def result_tables(view: NetworkView, design: Design) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What each station sends, and what each user gets."""
+    stations = {
+        "Station": view.stations,
+        "Serves": [", ".join(compress(view.users, links)) or "nobody" for links in design.links],
+        "Power (W)": design.powers,
+        f"Backhaul load ({view.unit})": design.loads * view.scale,
+    }
+    users = {
+        "User": view.users,
+        "Served by": [", ".join(compress(view.stations, links)) or "nobody" for links in design.links.T],
+        f"Rate ({view.unit})": design.rates * view.scale,
+        "SINR (dB)": [to_db(sinr) if sinr > 0 else math.nan for sinr in design.sinr],
+    }
+    return pd.DataFrame(stations), pd.DataFrame(users)
 
 
 def _table(field: str, kind: type[Any], columns: dict[str, Any]) -> None:

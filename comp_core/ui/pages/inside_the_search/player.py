@@ -23,8 +23,8 @@ class Player:
     earlier_roots: list[int] = field(default_factory=list)
 
     @classmethod
-    def at_end(cls, replay: Replay) -> "Player":
-        return cls(replay, replay.layout(), replay.last_step)
+    def at_start(cls, replay: Replay) -> "Player":
+        return cls(replay, replay.layout(), 0)
 
     @property
     def root(self) -> int:
@@ -69,14 +69,15 @@ class Player:
 
     def standing(self, view: NetworkView) -> str:
         """What is known after this step."""
-        lower, upper = self.replay.lower_bounds[self.step], self.replay.upper_bounds[self.step]
-        if upper == -math.inf:
+        value, bound = self.replay.values[self.step], self.replay.bounds[self.step]
+        if bound == view.goal.worst:
             return "Every node is ruled out: no design exists."
-        if lower == -math.inf:
-            return "No design yet." + (f" Upper bound {view.rate(upper)}." if upper < math.inf else "")
-        gap = relative_gap(lower, upper)
-        known = f"Best design {view.rate(lower)}, upper bound {view.rate(upper)}"
-        return f"{known}, gap {percent_up(gap)}." if gap < math.inf else f"{known}."
+        limit = f" No design can beat {view.bound(bound)}." if math.isfinite(bound) else ""
+        if value == view.goal.worst:
+            return f"No design yet.{limit}"
+        gap = relative_gap(*view.goal.bracket(value, bound))
+        apart = f" (gap {percent_up(gap)})" if gap < math.inf else ""
+        return f"Best {view.quantity} so far {view.value(value)}{apart}.{limit}"
 
     def action(self, view: NetworkView) -> str:
         """What this step did."""

@@ -19,10 +19,10 @@ DBRB_LINKS = 9
 """DBRB finishes up to about three stations and three users."""
 GUIDE = """
 Each **node** of the tree is a set of designs, and the root holds them all.
-A node's **bound** is a sum rate that none of its designs can beat.
+A node's **bound** is a value of the goal that none of its designs can beat.
 
-Each **step** splits the open node of highest bound in two, on whether a station serves a user or on a
-range of values: of a user's interference in the dual-bound search, and of a user's rate in DBRB.
+Each **step** splits the open node with the most promising bound in two, on whether a station serves a
+user or on a range of values: of a user's interference in the default search, and of its rate in DBRB.
 Smaller sets get tighter bounds.
 
 A node is **pruned** once its bound cannot beat the best design by more than the gap.
@@ -42,9 +42,8 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
     seconds = min(settings.time_limit, MAX_SECONDS)
     gap = max(settings.gap, DBRB_GAP) if method == "dbrb" and problem.n_users > 2 else settings.gap
     again = bool(st.session_state.get("search_again"))
-    search = solve_job("search", problem, method, record=True, gap=gap, time_limit=seconds, again=again).wait(
-        0.3
-    )
+    search = solve_job("search", problem, method, record=True, gap=gap, time_limit=seconds, again=again)
+    search = search.wait(0.3)
     with st.container(horizontal=True, vertical_alignment="center", key="search_status"):
         if search.active:
             so_far = (

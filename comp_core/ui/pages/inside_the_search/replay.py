@@ -6,7 +6,7 @@ import streamlit as st
 
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
-from comp_core.plots.close_map import close_map
+from comp_core.plots.network import network_figure
 from comp_core.plots.rate_region import MAX_DRAWN_BOXES, region_figure
 from comp_core.plots.search import bounds_figure, tree_figure
 from comp_core.presentation.markdown import markdown_text
@@ -21,7 +21,7 @@ HEIGHT = 380
 
 
 def show_replay(view: NetworkView, problem: Problem, result: Result, region: RateRegion | None) -> None:
-    """Replay `result.trace`, which opens on its last step."""
+    """Replay `result.trace`, from its root."""
     if result.trace is None or not result.trace.nodes:
         ruled_out = result.status == Status.INFEASIBLE
         cause = "Every design was ruled out before a first node" if ruled_out else "This search kept no tree"
@@ -29,7 +29,7 @@ def show_replay(view: NetworkView, problem: Problem, result: Result, region: Rat
         return
     player: Player | None = st.session_state.get("replay_player")
     if player is None or player.replay.trace is not result.trace:
-        player = st.session_state["replay_player"] = Player.at_end(Replay(result.trace))
+        player = st.session_state["replay_player"] = Player.at_start(Replay(result.trace, result.goal))
     timed, last_frame = player.playing, time.monotonic()
 
     @st.fragment(run_every=FRAME_SECONDS if timed else None)
@@ -72,6 +72,7 @@ def _controls(player: Player) -> None:
             ("Start", "first_page", -last, step == 0, "Go back to the root."),
             ("Back", "chevron_left", -1, step == 0, "Undo one split."),
             ("Step", "chevron_right", 1, step == last, "Make one more split."),
+            ("End", "last_page", last, step == last, "Go to the last step."),
         ):
             st.button(
                 label,
@@ -99,12 +100,19 @@ def _panels(
         _tree(view, player)
     with bounds:
         st.markdown("**The bounds**")
-        chart(bounds_figure(view, replay, step, method), "replay_bounds", height=HEIGHT, alt="Bounds by step")
-        st.caption("Splits lower the bound and new designs raise the best. When they meet, it is proved.")
+        chart(
+            bounds_figure(view, replay, step, method),
+            "replay_bounds",
+            height=HEIGHT,
+            alt="The bound and the best design, step by step",
+        )
+        st.caption(
+            "Splits tighten the bound, and new designs improve the best. When they meet, it is proved."
+        )
     with links:
         best = replay.incumbent(step)
         st.markdown("**The best links so far**")
-        figure = close_map(view, best.links if best else None)
+        figure = network_figure(view, best.links if best else None)
         chart(figure, "replay_links", height=HEIGHT, alt="Links of the best design so far")
         st.caption("These often settle early. The rest of the search proves that nothing beats them.")
     if rates:
@@ -150,7 +158,7 @@ def _region(
         else "This method splits interference, not rates: choose DBRB to see boxes.",
     ]
     if len(boxes) > MAX_DRAWN_BOXES:
-        notes.append(f"Of {len(boxes):,} boxes, the {MAX_DRAWN_BOXES} of highest bound are drawn.")
+        notes.append(f"Of {len(boxes):,} boxes, the {MAX_DRAWN_BOXES} with the best bounds are drawn.")
     if not region.proved:
         notes.append("Some points are unproved, so the region may be larger.")
     st.caption(" ".join(notes))

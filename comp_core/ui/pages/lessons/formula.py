@@ -3,34 +3,69 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
 from comp_core.model.units import dbm_from_watts, to_db
 from comp_core.presentation.view import NetworkView
 
+_OBJECTIVES = {
+    "sum_rate": r"\textstyle\sum_k \alpha_k R_k",
+    "max_min": r"\textstyle\min_k R_k / \alpha_k",
+    "proportional_fair": r"\textstyle\bigl(\prod_k R_k^{\alpha_k}\bigr)^{1/\sum_k \alpha_k}",
+    "energy_efficiency": r"\textstyle\sum_k \alpha_k R_k \big/ \sum_b W_b",
+    "min_power": r"\textstyle\sum_b W_b",
+}
+_UNWEIGHTED = {r"1/\sum_k \alpha_k": "1/K", r" / \alpha_k": "", r"^{\alpha_k}": "", r"\alpha_k ": ""}
+SYMBOLS = (
+    r"$x_{b,k}$ is 1 where station $b$ carries user $k$'s data, $\mathbf w_{b,k}$ is its beam for that "
+    r"user, and $\mathbf h_{b,k}$ is their channel. The limits hold for every user and every station."
+)
+
 
 def model_latex(view: NetworkView, problem: Problem) -> str:
-    """Rates are in the view's unit. A limit that differs between nodes is given as its range."""
-    floor = _values(problem.min_sinr, to_db, "dB")
-    power = _values(problem.power, dbm_from_watts, "dBm")
-    backhaul = _values(problem.backhaul, lambda nats: nats * view.scale, view.unit)
-    noise = _values(problem.noise, dbm_from_watts, "dBm")
+    """Rates are in the view's unit. A limit that differs between nodes is given as its range.
+
+    Each line is short enough for a phone, since a formula cannot wrap.
+    """
+    objective = _OBJECTIVES[problem.objective]
+    if not view.weighted:
+        for weighted, plain in _UNWEIGHTED.items():
+            objective = objective.replace(weighted, plain.replace("K", str(problem.n_users)))
     bits = "bit" in view.unit
     bandwidth = view.scale * (math.log(2) if bits else 1)
     logarithm = r"\log_2" if bits else r"\ln"
-    weight = "" if (problem.weights == 1).all() else r"\alpha_k "
-    return rf"""\begin{{aligned}}
-\max_{{\mathbf w,\,x}} \quad & \sum_{{k=1}}^{{{problem.n_users}}} {weight}R_k,
-  \qquad R_k = {bandwidth:g}\,\text{{MHz}} \cdot {logarithm}(1 + \mathrm{{SINR}}_k) \\
-\text{{s.t.}} \quad & \mathrm{{SINR}}_k
-  = \frac{{\bigl|\sum_{{b=1}}^{{{problem.n_stations}}} \mathbf h_{{b,k}} \mathbf w_{{b,k}}\bigr|^2}}
-  {{\sigma^2 + \sum_{{j \ne k}} \bigl|\sum_b \mathbf h_{{b,k}} \mathbf w_{{b,j}}\bigr|^2}}
-  \ge \gamma {floor} \\[6pt]
-& \sum_k \lVert \mathbf w_{{b,k}} \rVert^2 \le P {power}, \qquad \sigma^2 {noise} \\
-& \sum_k x_{{b,k}} R_k \le C {backhaul} \\
-& x_{{b,k}} \in \{{0, 1\}}, \quad \mathbf w_{{b,k}} \in \mathbb C^{{{problem.n_antennas}}},
-  \quad \mathbf w_{{b,k}} = 0 \text{{ where }} x_{{b,k}} = 0
-\end{{aligned}}"""
+    antennas = ",".join(map(str, np.unique(problem.antennas)))
+    lines = [
+        rf"\{'min' if problem.goal.minimised else 'max'}_{{\mathbf w,\,x}} \ {objective}",
+        rf"R_k = {bandwidth:g}\,\text{{MHz}} \cdot {logarithm}(1 + \mathrm{{SINR}}_k)",
+        r"\mathrm{SINR}_k = \frac{|\sum_b \mathbf h_{b,k} \mathbf w_{b,k}|^2}"
+        r"{\sigma^2 + \sum_{j \ne k} |\sum_b \mathbf h_{b,k} \mathbf w_{b,j}|^2}",
+        rf"\sigma^2 {_values(problem.noise, dbm_from_watts, 'dBm')}",
+        *(_watts_lines(view, problem) if problem.goal.dimension != "rate" else ()),
+        r"\text{subject to}",
+        rf"\mathrm{{SINR}}_k \ge \gamma {_values(problem.min_sinr, to_db, 'dB')}",
+        r"\textstyle\sum_k \lVert \mathbf w_{b,k} \rVert^2 \le P "
+        + _values(problem.power, dbm_from_watts, "dBm"),
+        r"\textstyle\sum_k x_{b,k} R_k \le C "
+        + _values(problem.backhaul, lambda nats: nats * view.scale, view.unit),
+        rf"x_{{b,k}} \in \{{0, 1\}}, \quad \mathbf w_{{b,k}} \in \mathbb C^{{{antennas}}}",
+        r"\mathbf w_{b,k} = 0 \text{ where } x_{b,k} = 0",
+    ]
+    return "\\begin{aligned}\n& " + " \\\\\n& ".join(lines) + "\n\\end{aligned}"
+
+
+def _watts_lines(view: NetworkView, problem: Problem) -> list[str]:
+    efficiency, active, sleep, per_rate = problem.consumption_table
+    per_datum = rf"nJ/{'bit' if 'bit' in view.unit else 'nat'}"
+    return [
+        r"\textstyle W_b = c + \sum_k \bigl(\lVert \mathbf w_{b,k} \rVert^2 / \eta + e\, x_{b,k} R_k\bigr)",
+        rf"c {_values(active, float, 'W')} \text{{, asleep }} c {_values(sleep, float, 'W')}",
+        r"\eta "
+        + _values(efficiency, lambda share: 100 * share, r"\%")
+        + rf", \quad e {_values(per_rate, lambda watts: 1000 * watts / view.scale, per_datum)}",
+    ]
 
 
 def _values(values: Floats, convert: Callable[[float], float], unit: str) -> str:

@@ -1,0 +1,52 @@
+import threading
+from itertools import product
+
+import numpy as np
+import pytest
+
+from comp_core import Problem, Scenario, solve, solve_for_links
+from comp_core.model.problem import strongest_links
+from comp_core.studies.link_hint import Hint, Move, best_move, moves
+
+
+def hint_for(problem, links, **options):
+    return best_move(
+        problem, links, solve_for_links(problem, links), **{"gap": 1e-3, "time_limit": 600} | options
+    )
+
+
+def test_the_moves_are_every_link_switched_and_every_handover_that_is_allowed():
+    problem = Problem(np.ones((3, 2, 1)), 1, 1, allowed_links=[[1, 1], [1, 1], [1, 0]])
+    links = np.array([[1, 0], [0, 1], [0, 0]], bool)
+    expected = set()
+    for flags in product([False, True], repeat=6):
+        other = np.reshape(flags, (3, 2))
+        added, dropped = other & ~links, links & ~other
+        one_user = (added | dropped).any(axis=0).sum() == 1
+        if one_user and added.sum() <= 1 and not other[2, 1]:
+            expected.add(other.tobytes())
+    assert len(expected) == 8
+    assert sorted(move.applied(links).tobytes() for move in moves(problem, links)) == sorted(expected)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_single_change_beats_the_hint(seed):
+    problem = Scenario.paper(seed, stations=2, users=3, antennas=2, backhaul_mnats=100).problem()
+    links = np.array([[True] * 3, [False] * 3])
+    hint = hint_for(problem, links)
+    best = max(solve_for_links(problem, move.applied(links)).value for move in moves(problem, links))
+    assert hint.complete and hint.result.value == pytest.approx(best, rel=2e-3)
+    assert (hint.result.design.links == hint.move.applied(links)).all()
+    assert hint_for(problem, solve(problem).design.links) == Hint(None, None, True)
+
+
+def test_links_that_cannot_work_get_the_change_that_mends_them():
+    problem = Problem(np.sqrt([[100, 0.1], [0.1, 100]])[:, :, None], 1, 1, min_sinr=1)
+    assert hint_for(problem, np.array([[1, 0], [0, 0]], bool)).move == Move(1, on=1, off=None)
+
+
+def test_a_hint_that_was_cut_short_does_not_claim_to_be_complete():
+    problem, stop = Scenario.paper(users=3).problem(), threading.Event()
+    stop.set()
+    for options in ({"cancel": stop}, {"time_limit": 0}):
+        assert hint_for(problem, strongest_links(problem, 1), **options) == Hint(None, None, False)
