@@ -8,7 +8,7 @@ import numpy as np
 
 from comp_core.model.audit import audit
 from comp_core.model.design import Design
-from comp_core.model.objectives import OBJECTIVES
+from comp_core.model.objectives import BOUND_TOLERANCE, OBJECTIVES
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, with_best_design
 from comp_core.model.units import to_db
@@ -88,7 +88,10 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
     curve: list[Result] = []
     # From the fair end, since each design found there also meets every lower floor.
     design = fair.design
-    for level in np.linspace(fair.value, worth(greedy, WORST), CURVE_STEPS, endpoint=False):
+    top = fair.value * (1 - BOUND_TOLERANCE)  # The audit lets that design pass a limit by a hair.
+    for step in range(CURVE_STEPS):
+        # The steps are finest at the fair end, where the curve falls off a cliff.
+        level = top - (top - worth(greedy, WORST)) * (step / CURVE_STEPS) ** 2
         floors = np.maximum(problem.min_sinr, np.expm1(level * problem.weights))
         floored = replace(problem, objective=TOTAL, min_sinr=floors)
         result = with_best_design(trials.solve(floored), [_scored(floored, design)], trials.gap)

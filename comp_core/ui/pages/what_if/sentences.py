@@ -131,7 +131,7 @@ def site_verdict(view: NetworkView, base: Result, sites: SiteMap, complete: bool
     nearest = int(np.linalg.norm(view.user_places - site, axis=1).argmin())
     opening = f"The best site{so_far} is {math.dist(view.user_places[nearest], site):,.0f} m from "
     opening += view.users[nearest]
-    note = f"It is at ({x:g} m, {y:g} m). {note}"
+    note = f"The star is at ({x:,.0f} m, {y:,.0f} m). {note}"
     if base.design is None:
         return f"{opening}: it gives a design, at about {view.value(value, digits=3)}.", note
     if not view.goal.better(value, base.bound if base.proved else base.value):
@@ -144,7 +144,7 @@ def placed_verdict(view: NetworkView, before: Solved, now: Solved, gap: float) -
     """The headline once the new station is placed and solved, and a note under it."""
     new = now.scenario.stations[-1]
     title = f"{new.name} is placed. {difference(view, before, now, gap)}"
-    note = f"It is at ({new.x_m:g} m, {new.y_m:g} m). Click another site to move it."
+    note = f"It is at ({new.x_m:,.0f} m, {new.y_m:,.0f} m). Click another site to move it."
     if before.result.design and now.result.design:
         note = f"The gain is proved to be {gain(before.result, now.result, gap).span(view)}. {note}"
     return title, note
