@@ -19,10 +19,11 @@ from comp_core import Scenario
 from comp_core.cli.main import main as command
 from comp_core.plots.theme import TEMPLATE
 from comp_core.presentation.names import method_label
-from comp_core.sweeps.figures import share_figure, sum_rate_figure
+from comp_core.sweeps.figures import mean_figure, share_figure
 from comp_core.sweeps.journal import open_journal
 from comp_core.sweeps.plan import Sweep
 from comp_core.sweeps.summary import PAPER_BASELINE, Outcome, Summary, Tally
+from comp_core.sweeps.table import SweepTable
 
 BACKHAUL = (50, 100, 200, 300, 400)
 METHODS = ("optimal", "sparse_wmmse", "fast", "nearest", "full_cooperation")
@@ -48,17 +49,19 @@ def measure(draws: int, out: Path) -> Summary:
         if status := command([*words, "--draws", str(draws), "--out", str(out)]):
             sys.exit(status)
     sweep = Sweep(Scenario.paper(), "backhaul_mnats", BACKHAUL, METHODS, draws)
-    with open_journal(out, sweep) as journal:
+    with open_journal(out, SweepTable(sweep)) as journal:
         return Summary(sweep, journal.rows)
 
 
 def by_backhaul(summary: Summary) -> str:
     lines = []
     for value in summary.sweep.values:
-        optimum = summary.tally("optimal", value).rate
+        optimum = summary.tally("optimal", value).mean
         shares = (_share(summary.tally(method, value)) for method in summary.heuristics)
         ratio = _ratio_of_means(summary.tally(PAPER_BASELINE, value))
-        lines.append([f"{value:g}", optimum.text() if optimum else "-", *shares, ratio])
+        lines.append(
+            [f"{value:g}", optimum.text(summary.view.value_scale) if optimum else "-", *shares, ratio]
+        )
     methods = map(method_label, summary.heuristics)
     return _markdown(["Backhaul (Mnats/s)", "Optimum (Mnats/s)", *methods, "Dai-Yu, ratio of means"], lines)
 
@@ -77,7 +80,7 @@ def by_method(summary: Summary) -> str:
 
 def picture(summary: Summary) -> go.Figure:
     """The Paper page's two charts side by side, under one legend."""
-    rates, shares = sum_rate_figure(summary).to_dict(), share_figure(summary).to_dict()
+    rates, shares = mean_figure(summary).to_dict(), share_figure(summary).to_dict()
     both = make_subplots(cols=2, horizontal_spacing=0.08)
     for column, chart in enumerate((rates, shares), start=1):
         both.add_traces(chart["data"], rows=1, cols=column)
@@ -96,7 +99,7 @@ def _ratio_of_means(tally: Tally) -> str:
     """What a reader takes from the paper's figure: one average curve over the other."""
     if not tally.compared:
         return "-"
-    rates, optima = zip(*((sample.rate, sample.optimum) for sample in tally.compared), strict=True)
+    rates, optima = zip(*((sample.value, sample.optimum) for sample in tally.compared), strict=True)
     return f"{fmean(rates) / fmean(optima):.1%}"
 
 

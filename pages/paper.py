@@ -5,6 +5,7 @@ import streamlit as st
 from comp_core.ui.jobs import slots
 from comp_core.ui.pages.paper.convergence import leave_convergence, show_convergence
 from comp_core.ui.pages.paper.sweep_view import show_sweep
+from comp_core.ui.session import kept
 from comp_core.ui.shell import enter_page
 
 FIGURES = ("Figure 1: convergence", "Figure 2: average sum rate")
@@ -17,9 +18,8 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         FIGURES,
         default=FIGURES[0],
         required=True,
-        key="paper_figure",
-        persist_state="session",
         label_visibility="collapsed",
+        **kept.control("paper_figure"),
     )
 if figure == FIGURES[0]:
     watched = show_convergence()

@@ -23,7 +23,15 @@ def made_up(draw, method, rate=None, *, value=100.0, status=None, stop="complete
     status = Status(status or ("unknown" if rate is None else found))
     upper = {Status.OPTIMAL: rate, Status.INFEASIBLE: -math.inf}.get(status, math.inf)
     return Row(
-        Case(draw, value, method), status, -math.inf if rate is None else rate, upper, stop, 1, 0.5, message
+        Case(draw, value, method),
+        status,
+        -math.inf if rate is None else rate,
+        upper,
+        stop,
+        1,
+        0.5,
+        message,
+        rate and 10 * rate,
     )
 
 

@@ -25,7 +25,7 @@ def test_importing_the_library_loads_no_heavy_dependency():
     script = "import sys, comp_core; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split())
     assert "comp_core.checker.verification" in loaded
-    assert not loaded & {"streamlit", "cvxpy", "numba", "plotly"}
+    assert not loaded & {"streamlit", "cvxpy", "numba", "plotly", "pandas", "scipy", "matplotlib", "loky"}
 
 
 IMPORT_RACE = """

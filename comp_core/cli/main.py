@@ -16,7 +16,8 @@ COMMANDS = {
     "dashboard": "start the dashboard (the default)",
     "solve": "solve a scenario, layout or channel file",
     "verify": "check the designs and the proof in a run file",
-    "sweep": "compare methods over many draws, and write a CSV file",
+    "sweep": "vary a limit over many random draws, and write a CSV file",
+    "compare": "score methods or stored designs against the optimum, on every draw of a channel file",
 }
 EXIT_FAILED = 1
 EXIT_ERROR = 2

@@ -37,10 +37,10 @@ def overlay_figure(
             "type": "scatter",
             "name": method_label(result.method),
             "x": ends,
-            "y": [result.lower_bound * view.scale] * 2,
+            "y": [result.value * view.value_scale] * 2,
             "mode": "lines",
-            "line": {"color": method_colour(result.method), "dash": method_dash(result.method), "width": 2},
-            "hovertemplate": f"%{{y:.5g}} {view.unit}",
+            "line": {"color": method_colour(result.method), "dash": method_dash(result.method), "width": 1.5},
+            "hovertemplate": f"%{{y:.5g}} {view.value_unit}",
         }
         for result in heuristics
         if result.design
@@ -55,7 +55,7 @@ def overlay_figure(
             "dtick": 1 if decades > 3 else "D2",
             "minorloglabels": "complete",
         },
-        yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
+        yaxis={"title": {"text": f"{view.quantity.capitalize()} ({view.value_unit})"}},
         showlegend=True,
         uirevision=axis,
     )
@@ -63,13 +63,14 @@ def overlay_figure(
 
 def _bound(view: NetworkView, result: Result, bound: str, axis: Axis) -> dict[str, Any]:
     known = [point for point in result.history if math.isfinite(getattr(point, bound))]
-    short, dash = ("UB", "dot") if bound == "upper_bound" else ("LB", "solid")
+    is_upper = bound == "upper_bound"
+    short, dash = "UB" if is_upper else "LB", "solid" if is_upper == view.goal.minimised else "dot"
     return {
         "type": "scatter",
         "name": f"{search_label(result.method)} {short}",
         "x": [max(getattr(point, axis), _AXES[axis][1]) for point in known],
-        "y": [getattr(point, bound) * view.scale for point in known],
+        "y": [getattr(point, bound) * view.value_scale for point in known],
         "mode": "lines" if len(known) > 5 else "lines+markers",
-        "line": {"color": method_colour(result.method), "dash": dash, "shape": "hv", "width": 2.5},
-        "hovertemplate": f"%{{y:.5g}} {view.unit} after %{{x:.4~g}} {axis}",
+        "line": {"color": method_colour(result.method), "dash": dash, "shape": "hv", "width": 3.5},
+        "hovertemplate": f"%{{y:.5g}} {view.value_unit} after %{{x:.4~g}} {axis}",
     }

@@ -1,1 +1,1 @@
-"""Methods compared over many draws: the plan, its executors, its CSV file and its statistics."""
+"""Methods compared over many draws: the plans, their executors, their CSV files and their statistics."""

@@ -1,94 +1,183 @@
-"""Where the solves run. Both executors yield rows in the order of their cases, however they finish."""
+"""Where the solves run. Every executor yields results in the order of their cases, however they finish."""
 
+import hashlib
 import logging
-import multiprocessing
 import os
 import signal
+import sys
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 from itertools import count
 from multiprocessing.connection import Connection
-from typing import Any
+from pathlib import Path
+from typing import Any, Generic, TypeVar
 
-from comp_core.sweeps.plan import Case, Row, Sweep, solve_case
+import cloudpickle
+import loky
+
+from comp_core.solvers.warmup import warm_up
+
+T = TypeVar("T", covariant=True)
+Notify = Callable[[str], object]
 
 LOOKAHEAD = 5000
-"""Solves handed out beyond the next row: enough to keep a cluster busy behind one slow solve."""
+"""Tasks handed out beyond the next result: enough to keep a cluster busy behind one slow solve."""
+LOOKAHEAD_BYTES = 2**26
+"""Fewer are, where they would hold more than this."""
 MAX_CRASHES = 3
-"""Of the local workers in a row, with no row gained in between."""
+"""Of the local workers in a row, with no result gained in between."""
+MAX_WINDOWS_WORKERS = 60
+"""Windows can wait on 63 handles, and the pool needs three of its own."""
+WORTH_WORKERS_SECONDS = 6.0
+"""Less work than this is done sooner than new processes would load the solver."""
 CONNECT_SECONDS = 15
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+POLL_SECONDS = 2.0
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_payload = b""
+"""In a local worker, the pickled `Work.solve`."""
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+@dataclass(frozen=True)
+class Work(Generic[T]):
+    """`solve(task(case))` for each case. `task` runs in this process, and `solve` wherever it is sent."""
+
+    solve: Callable[[Any], T]
+    cases: Sequence[Any]
+    task: Callable[[Any], Any] = lambda case: case
+    task_bytes: int = 1
+    modules: tuple[str, ...] = ()
+    """The user's own, which `solve` calls into."""
+
+    def after(self, done: int) -> "Work[T]":
+        return replace(self, cases=self.cases[done:])
 
 
-def solve_locally(sweep: Sweep, cases: Sequence[Case], workers: int) -> Generator[Row, None, None]:
-    """On `workers` processes. If one is killed, the unfinished solves start again on new ones."""
+class _CannotSend(Exception):
+    """The work does not survive pickling."""
+
+
+def solve_here(work: Work[T]) -> Generator[T, None, None]:
+    return (work.solve(work.task(case)) for case in work.cases)
+
+
+def solve_soonest(work: Work[T], notify: Notify) -> Generator[T, None, None]:
+    """Here while the rest looks quick, and otherwise on every core."""
+    warm_up()
+    started, cores = time.perf_counter(), loky.cpu_count()
+    for done, result in enumerate(solve_here(work), start=1):
+        yield result
+        left = len(work.cases) - done
+        if min(cores, left) > 1 and (time.perf_counter() - started) * left / done > WORTH_WORKERS_SECONDS:
+            yield from solve_locally(work.after(done), cores, notify)
+            return
+
+
+def solve_locally(work: Work[T], workers: int | None, notify: Notify) -> Generator[T, None, None]:
+    """On processes, by default one a core. If one is killed, the unfinished solves start on new ones."""
     done = crashes = 0
-    while done < len(cases):
+    while done < len(work.cases):
         try:
-            with _process_pool(min(workers, len(cases) - done)) as pool:
-                for row in _in_order(lambda case: pool.submit(solve_case, sweep, case), cases[done:]):
+            with _process_pool(min(workers or loky.cpu_count(), len(work.cases) - done), work) as pool:
+                for future in _in_order(partial(pool.submit, _solve_in_worker), work.after(done)):
+                    result = future.result()
                     done, crashes = done + 1, 0
-                    yield row
-        except (BrokenProcessPool, MemoryError):
+                    yield result
+        except _CannotSend as error:
+            notify(f"Running on one core, since a method cannot be sent to other processes. {error}")
+            yield from solve_here(work.after(done))
+            return
+        except (loky.BrokenProcessPool, MemoryError):
             crashes += 1
             if crashes == MAX_CRASHES:
                 raise ChildProcessError(
-                    f"A worker died {crashes} times in a row, perhaps for lack of memory. Try fewer workers."
+                    f"A worker died {crashes} times in a row: a method crashes, or there are too many "
+                    "workers for the memory."
                 ) from None
 
 
-def solve_on_cluster(
-    sweep: Sweep, cases: Sequence[Case], address: str, notify: Callable[[str], object]
-) -> Generator[Row, None, None]:
+def solve_on_cluster(work: Work[T], address: str, notify: Notify) -> Generator[T, None, None]:
     """On the Dask cluster whose scheduler is at `address`. Dask repeats the solves of a lost worker."""
+    code = {name: code_digest(name) for name in ("comp_core", *work.modules)}
     with _client(address) as client:
-        if not client.nthreads():
-            notify(f"The cluster at {address} has no workers yet. Waiting for one.")
-        places = count()
+        places, staffed = count(), True
 
-        def submit(case: Case) -> Any:
-            return client.submit(solve_case, sweep, case, pure=False, priority=-next(places))
+        def report_workers() -> None:
+            nonlocal staffed
+            if staffed != (now := bool(client.nthreads())):
+                news = "has a worker now" if now else "has no workers. Waiting for one; Ctrl-C stops"
+                notify(f"The cluster at {address} {news}.")
+            staffed = now
+
+        def submit(task: Any) -> Any:
+            return client.submit(_solve_if_same_code, solve, task, code, pure=False, priority=-next(places))
 
         try:
-            yield from _in_order(submit, cases)
+            report_workers()
+            solve = client.submit(bytes, cloudpickle.dumps(work.solve), pure=False)  # So it travels once.
+            for future in _in_order(submit, work):
+                while not _ends_soon(future):
+                    report_workers()
+                yield future.result()
         except Exception as error:  # Dask passes on whatever went wrong, in its own types or the worker's.
-            hint = " Install CoMP Explorer on the scheduler and on every worker."
+            hint = " Install the same CoMP Explorer, and your own modules, on the scheduler and every worker."
             raise ConnectionError(
                 f"The cluster at {address} failed. {type(error).__name__}: {error}"
-                + hint * ("comp_core" in str(error) or "deserializ" in str(error))
+                + hint * any(sign in str(error) for sign in ("comp_core", "deserializ", "No module"))
             ) from None
 
 
-def _in_order(submit: Callable[[Case], Any], cases: Sequence[Case]) -> Iterator[Row]:
+@cache
+def code_digest(module: str) -> str:
+    """Of a loaded module's file, or of all this package's. Cached, as a process keeps the code it loaded."""
+    path = Path(getattr(sys.modules.get(module), "__file__", None) or "")
+    files = [path]
+    if module == "comp_core":  # Only an installed copy holds the dashboard's scripts.
+        files = [file for file in path.parent.rglob("*.py") if path.parent / "dashboard" not in file.parents]
+    contents = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files if file.is_file())
+    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:12]
+
+
+def _in_order(submit: Callable[[Any], Any], work: Work[T]) -> Iterator[Any]:
+    """The futures, each as soon as it is done or must be waited for."""
     futures: deque[Any] = deque()
-    for case in cases:
-        futures.append(submit(case))
-        if len(futures) > LOOKAHEAD:
-            yield futures.popleft().result()
+    ahead = min(LOOKAHEAD, max(LOOKAHEAD_BYTES // work.task_bytes, 2 * loky.cpu_count()))
+    for case in work.cases:
+        futures.append(submit(work.task(case)))
+        while futures and (len(futures) > ahead or futures[0].done()):
+            yield futures.popleft()
     while futures:
-        yield futures.popleft().result()
+        yield futures.popleft()
 
 
 @contextmanager
-def _process_pool(workers: int) -> Iterator[ProcessPoolExecutor]:
-    for name in _THREAD_LIMITS:  # The workers inherit these. Each has one core.
-        os.environ.setdefault(name, "1")
-    context = multiprocessing.get_context("spawn")  # A fork would copy our threads' locks and the file's.
-    their_end, our_end = context.Pipe(duplex=False)
-    with their_end, ProcessPoolExecutor(workers, context, _start_worker, (their_end,)) as pool, our_end:
-        yield pool
+def _process_pool(workers: int, work: Work[T]) -> Iterator[Any]:
+    """loky's workers do not run the user's script again, and they take a notebook's functions."""
+    try:
+        payload = cloudpickle.dumps(work.solve)
+    except Exception as error:
+        raise _CannotSend(f"{type(error).__name__}: {error}") from None
+    limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}  # Each worker has one core.
+    workers = min(workers, MAX_WINDOWS_WORKERS) if sys.platform == "win32" else workers
+    their_end, our_end = loky.backend.get_context().Pipe(duplex=False)
+    with their_end, our_end:
+        pool = loky.ProcessPoolExecutor(
+            workers, initializer=_start_worker, initargs=(their_end, payload), env=limits
+        )
+        try:
+            yield pool
+        finally:
+            pool.shutdown(kill_workers=True)
 
 
-def _start_worker(lifeline: Connection) -> None:
+def _start_worker(lifeline: Connection, payload: bytes) -> None:
     """End with the sweep, even in mid-solve and even if the sweep was killed: its end of the pipe closes."""
+    global _payload
+    _payload = payload
 
     def exit_once_cut() -> None:
         with suppress(EOFError, OSError):
@@ -97,6 +186,42 @@ def _start_worker(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_once_cut, daemon=True).start()
+
+
+@lru_cache(maxsize=1)
+def _unpickled(payload: bytes) -> Callable[[Any], Any]:
+    try:
+        return cloudpickle.loads(payload)
+    except Exception as error:
+        raise _CannotSend(f"{type(error).__name__}: {error}") from None
+
+
+def _solve_in_worker(task: Any) -> Any:
+    return _unpickled(_payload)(task)
+
+
+def _solve_if_same_code(payload: bytes, task: Any, code: Mapping[str, str]) -> Any:
+    """Checked with every task, since a worker may join at any time."""
+    from distributed import get_worker
+
+    def check(module: str) -> None:
+        if module in sys.modules and code_digest(module) != code[module]:
+            raise RuntimeError(
+                f"The worker at {get_worker().address} runs another version of {module}. "
+                "Update it and restart it."
+            )
+
+    check("comp_core")
+    solve = _unpickled(payload)
+    for module in code:
+        check(module)
+    return solve(task)
+
+
+def _ends_soon(future: Any) -> bool:
+    with suppress(TimeoutError):
+        future.exception(timeout=POLL_SECONDS)
+    return future.done()
 
 
 def _client(address: str) -> Any:

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from comp_core.files.saved.run import check_stopping
+from comp_core.model.objectives import OBJECTIVES, Objective
 from comp_core.model.result import Status
 from comp_core.network.nodes import MAX_KEY, whole_number
 from comp_core.network.scenario import Node, Scenario
-from comp_core.solvers.api import solve
+from comp_core.presentation.view import RATE_UNITS
+from comp_core.solvers.api import Resumable, solve
 from comp_core.solvers.registry import METHODS, find_method
 from comp_core.solvers.run import CancelFlag
+from comp_core.sweeps.executors import Work
+from comp_core.sweeps.faults import ERROR, MACHINE_FAULTS, error_text
 
 MAX_SOLVES = 1_000_000
 SEED_STRIDE = 2_654_435_761
 """Between the seeds of successive draws. With a stride of 1, seeds 0 and 1 would share all draws but one."""
-ERROR = "error"
-"""The stop reason of a solve that raised."""
 
 
 class Parameter(NamedTuple):
@@ -29,9 +31,17 @@ class Parameter(NamedTuple):
     flag: str
     no_limit: float = math.nan
     """The value that "none" stands for; NaN where there must be a limit."""
+    scale: float = 1.0
+    """A scenario's value times this is in `unit`."""
+
+    def shown_in(self, rate_unit: str) -> Parameter:
+        return self._replace(unit=rate_unit, scale=RATE_UNITS[rate_unit]) if self.unit in RATE_UNITS else self
+
+    def number(self, value: float, no_limit: str) -> str:
+        return f"{value * self.scale:g}" if math.isfinite(value) else no_limit
 
     def text(self, value: float) -> str:
-        return f"{value:g} {self.unit}" if math.isfinite(value) else "no limit"
+        return f"{value * self.scale:g} {self.unit}" if math.isfinite(value) else "no limit"
 
 
 PARAMETERS = {
@@ -50,7 +60,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
-    """What one solve gave. Bounds are in nats/s/Hz."""
+    """What one solve gave. Bounds are in the objective's unit, as in a Result."""
 
     case: Case
     status: Status
@@ -60,6 +70,14 @@ class Row:
     iterations: int
     seconds: float
     message: str
+    sum_rate_mnats: float | None = None
+    """Of the design, weighted, whatever the objective."""
+
+    def value(self, goal: Objective) -> float:
+        return self.upper_bound if goal.minimised else self.lower_bound
+
+    def bound(self, goal: Objective) -> float:
+        return self.lower_bound if goal.minimised else self.upper_bound
 
 
 @dataclass(frozen=True)
@@ -100,7 +118,15 @@ class Sweep:
                 "A pure line of sight has no fading, so every draw of this network would be the same. "
                 "Ask for 1 draw, or for random users."
             )
-        self.scenario(0, self.values[-1]).problem()  # A network with no problem is refused now, not per row.
+        # A network with no problem, or a method that refuses it, is named now and not in every row.
+        for value in (self.values[0], self.values[-1]):
+            problem = self.scenario(0, value).problem()
+        for method in self.methods:
+            Resumable(problem, method)
+
+    @property
+    def goal(self) -> Objective:
+        return OBJECTIVES[self.network.objective]
 
     @property
     def solves(self) -> int:
@@ -109,6 +135,12 @@ class Sweep:
     def cases(self) -> Iterator[Case]:
         """Draw by draw, so that a sweep stopped early still spans every value."""
         return (Case(*each) for each in product(range(self.draws), self.values, self.methods))
+
+    def solve(self, index: int, cancel: CancelFlag | None = None) -> Row:
+        return solve_case(self, next(islice(self.cases(), index, None)), cancel)
+
+    def work(self, cases: Sequence[Case]) -> Work[list[Row]]:
+        return Work(lambda case: [solve_case(self, case)], cases)
 
     def seed(self, draw: int) -> int:
         return (self.network.seed + draw * SEED_STRIDE) % (MAX_KEY + 1)
@@ -137,11 +169,10 @@ def solve_case(sweep: Sweep, case: Case, cancel: CancelFlag | None = None) -> Ro
     try:
         problem = sweep.scenario(case.draw, case.value).problem()
         result = solve(problem, case.method, gap=sweep.gap, time_limit=sweep.time_limit, cancel=cancel)
-    except (ImportError, MemoryError, OSError):
-        raise  # The machine's fault and not the case's, so another try may succeed.
+    except MACHINE_FAULTS:
+        raise
     except Exception as error:
-        message = f"{type(error).__name__}: {error}"
-        return Row(case, Status.UNKNOWN, -math.inf, math.inf, ERROR, 0, 0.0, message)
+        return Row(case, Status.UNKNOWN, -math.inf, math.inf, ERROR, 0, 0.0, error_text(error))
     return Row(
         case,
         result.status,
@@ -151,4 +182,5 @@ def solve_case(sweep: Sweep, case: Case, cancel: CancelFlag | None = None) -> Ro
         result.iterations,
         round(result.seconds, 4),
         result.message,
+        float(problem.weights @ result.design.rates) * sweep.network.bandwidth_mhz if result.design else None,
     )

@@ -1,19 +1,19 @@
 """Averages over a sweep's draws, with every solve that is not in an average counted by its cause."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from statistics import fmean, stdev
+from itertools import product
 
-from scipy.special import stdtrit
-
+from comp_core.model.objectives import Objective
 from comp_core.model.result import Status, StopReason
+from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
-from comp_core.sweeps.plan import ERROR, Case, Row, Sweep
+from comp_core.sweeps.faults import ERROR, refutation
+from comp_core.sweeps.plan import PARAMETERS, Case, Row, Sweep
+from comp_core.sweeps.reporting import Estimate, Line, estimate, value_cells
 
-CONFIDENCE = 0.95
 PAPER_BAND = (0.7, 0.9)
 """The share of the optimum that the paper reports for the Dai-Yu baseline."""
 PAPER_BASELINE = "sparse_wmmse"
@@ -34,27 +34,12 @@ class Outcome(StrEnum):
 class Sample:
     case: Case
     outcome: Outcome
-    rate: float | None
-    """Mnats/s; None unless it is to be averaged."""
-    optimum: float | None
-    """Mnats/s; None unless an exact method proved it."""
-
-    @property
-    def share(self) -> float | None:
-        return self.rate / self.optimum if self.rate is not None and self.optimum else None
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A mean of independent draws, with Student's interval. One draw gives no interval."""
-
-    mean: float
-    margin: float | None
-    draws: int
-
-    def text(self, scale: float = 1.0, unit: str = "") -> str:
-        margin = "" if self.margin is None else f" ± {scale * self.margin:.1f}"
-        return f"{scale * self.mean:.1f}{margin}{unit}"
+    message: str
+    value: float | None = None
+    """Of the objective; None unless it is to be averaged."""
+    optimum: float | None = None
+    """None unless an exact method proved it."""
+    share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,8 +53,8 @@ class Tally:
         return Counter(sample.outcome for sample in self.samples)
 
     @property
-    def rate(self) -> Estimate | None:
-        return estimate((each.case.draw, each.rate) for each in self.samples if each.rate is not None)
+    def mean(self) -> Estimate | None:
+        return estimate((each.case.draw, each.value) for each in self.samples if each.value is not None)
 
     @property
     def compared(self) -> list[Sample]:
@@ -94,7 +79,7 @@ class Tally:
     @property
     def is_partial(self) -> bool:
         """Whether its average lacks a draw that may have a design."""
-        return any(each.rate is None and each.outcome != Outcome.INFEASIBLE for each in self.samples)
+        return any(each.value is None and each.outcome != Outcome.INFEASIBLE for each in self.samples)
 
 
 class Summary:
@@ -103,8 +88,12 @@ class Summary:
     With `common_draws`, it is averaged there only if every method solved it.
     """
 
-    def __init__(self, sweep: Sweep, rows: Iterable[Row], *, common_draws: bool = False) -> None:
+    def __init__(
+        self, sweep: Sweep, rows: Iterable[Row], *, common_draws: bool = False, unit: str = "Mnats/s"
+    ) -> None:
         self.sweep = sweep
+        self.view = NetworkView.of_scenario(sweep.network, unit)
+        self.parameter = PARAMETERS[sweep.parameter].shown_in(unit)
         groups: dict[tuple[int, float], list[Row]] = defaultdict(list)
         for row in rows:
             groups[row.case.draw, row.case.value].append(row)
@@ -112,7 +101,7 @@ class Summary:
             sample
             for _, group in sorted(groups.items())
             if len(group) == len(sweep.methods)
-            for sample in _samples(group, sweep.network.bandwidth_mhz, common_draws)
+            for sample in _samples(group, sweep.goal, common_draws)
         ]
         self._tallied: dict[tuple[str, float | None], list[Sample]] = defaultdict(list)
         for sample in self.samples:
@@ -125,48 +114,55 @@ class Summary:
         inexact = [method for method in self.sweep.methods if not METHODS[method].exact]
         return inexact if len(inexact) < len(self.sweep.methods) else []
 
+    @property
+    def tests_the_paper(self) -> bool:
+        """Its claim is about the sum rate."""
+        return self.sweep.network.objective == "sum_rate"
+
     def tally(self, method: str, value: float | None = None) -> Tally:
         return Tally(tuple(self._tallied[method, value]))
 
-    def table(self, label: Callable[[str], str] = str) -> list[dict[str, str | int]]:
+    def table(self, label: Callable[[str], str] = str, units: Iterable[str] = ()) -> list[Line]:
         """A line for each value and method, for people to read. `label` names a method."""
-        lines = []
+        lines, views = (
+            [],
+            [NetworkView.of_scenario(self.sweep.network, unit) for unit in units or [self.view.unit]],
+        )
         for value in self.sweep.values:
             for method in self.sweep.methods:
                 tally = self.tally(method, value)
-                rate, share = tally.rate, tally.share if method in self.heuristics else None
-                line: dict[str, str | int] = {
-                    "Value": f"{value:g}" if math.isfinite(value) else "none",
+                share = tally.share if method in self.heuristics else None
+                line: Line = {
+                    "Value": self.parameter.number(value, "none"),
                     "Method": label(method),
-                    "Sum rate (Mnats/s)": rate.text() if rate else "-",
+                    **value_cells(views, tally.mean),
                     "Share (%)": share.text(100) if share else "-",
                 }
                 lines.append(line | {outcome.capitalize(): tally.counts[outcome] for outcome in Outcome})
         return lines
 
 
-def estimate(observations: Iterable[tuple[int, float]]) -> Estimate | None:
-    """From (draw, number) pairs. A draw's numbers share their channels, so they count as one: their mean."""
-    by_draw = defaultdict(list)
-    for draw, number in observations:
-        by_draw[draw].append(number)
-    means = [fmean(numbers) for numbers in by_draw.values()]
-    if len(means) < 2:
-        return Estimate(means[0], None, 1) if means else None
-    quantile = float(stdtrit(len(means) - 1, (1 + CONFIDENCE) / 2))
-    return Estimate(fmean(means), quantile * stdev(means) / math.sqrt(len(means)), len(means))
-
-
-def _samples(group: Sequence[Row], bandwidth_mhz: float, common_draws: bool) -> list[Sample]:
+def _samples(group: Sequence[Row], goal: Objective, common_draws: bool) -> list[Sample]:
+    for row, claim in product(group, repeat=2):
+        if goal.refutes(row.value(goal), claim.bound(goal)):
+            message = refutation(row.case.method, row.value(goal), claim.case.method, claim.bound(goal))
+            return [Sample(each.case, Outcome.ERROR, message) for each in group]
     infeasible = any(row.status == Status.INFEASIBLE for row in group)
-    outcomes = {row.case: _outcome(row, infeasible) for row in group}
-    rates = {
-        row.case: row.lower_bound * bandwidth_mhz for row in group if outcomes[row.case] == Outcome.SOLVED
-    }
-    if common_draws and len(rates) < len(group):
-        rates = {}
-    optimum = max((rate for case, rate in rates.items() if METHODS[case.method].exact), default=None)
-    return [Sample(case, outcome, rates.get(case), optimum) for case, outcome in outcomes.items()]
+    samples = [Sample(row.case, _outcome(row, infeasible), row.message) for row in group]
+    solved = {sample.case for sample in samples if sample.outcome == Outcome.SOLVED}
+    if common_draws and len(solved) < len(group):
+        return samples
+    # A heuristic may beat the search's design by up to the gap, and is then the best known.
+    best = max((row.value(goal) for row in group), key=lambda value: goal.sign * value)
+    optimum = best if any(METHODS[case.method].exact for case in solved) else None
+
+    def averaged(sample: Sample, value: float) -> Sample:
+        return replace(
+            sample, value=value, optimum=optimum, share=goal.share(value, best) if optimum else None
+        )
+
+    pairs = zip(samples, group, strict=True)
+    return [averaged(sample, row.value(goal)) if row.case in solved else sample for sample, row in pairs]
 
 
 def _outcome(row: Row, infeasible: bool) -> Outcome:

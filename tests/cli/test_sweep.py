@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from argparse import ArgumentParser
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -12,11 +13,12 @@ import psutil
 import pytest
 
 from comp_core import Scenario, solve
+from comp_core.cli import sweep as command
 from comp_core.cli.main import main
 from comp_core.files import save_scenario
 from comp_core.sweeps import executors
 from comp_core.sweeps.plan import solve_case
-from comp_core.sweeps.table import HEADER, encode_rows
+from comp_core.sweeps.table import SweepTable
 from tests.sweep_rows import made_up, small_sweep
 
 SWEEP = small_sweep(values=(5, 60), methods=("optimal", "nearest"), draws=10)
@@ -53,7 +55,7 @@ def answers(content):
 @pytest.fixture(scope="module")
 def expected():
     """The sweep with no executor at all."""
-    return answers(HEADER + encode_rows(SWEEP, [solve_case(SWEEP, case) for case in SWEEP.cases()]))
+    return answers(SweepTable(SWEEP).content([solve_case(SWEEP, case) for case in SWEEP.cases()]))
 
 
 @pytest.fixture
@@ -76,10 +78,10 @@ def is_gone(process):
 
 @contextmanager
 def frozen_midway(out, *flags):
-    command = [sys.executable, "-c", FREEZING_COMMAND, *WORDS, "--out", str(out), *flags]
+    words = [sys.executable, "-c", FREEZING_COMMAND, *WORDS, "--out", str(out), *flags]
     root = Path(__file__).parents[2]
     with psutil.Popen(
-        command, cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        words, cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as process:
         try:
             wait_until(lambda: process.status() in (psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE))
@@ -104,7 +106,7 @@ def test_a_killed_sweep_leaves_no_worker_and_resumes_with_nothing_lost_or_repeat
     assert answers(out.read_bytes()) == expected
     printed = capsys.readouterr()
     assert "40/40" in printed.err
-    assert "Share (%)" in printed.out
+    assert "Sum rate (Mnats/s)  (Mbit/s)" in printed.out
 
     finished = out.read_bytes()
     assert main([*WORDS, "--out", str(out)]) == 0
@@ -125,7 +127,7 @@ def test_ctrl_c_says_how_to_resume(out):
 
 def test_a_killed_local_worker_is_replaced(out, expected):
     with frozen_midway(out, "--workers", "1") as process:
-        (worker,) = (child for child in process.children() if "--multiprocessing-fork" in child.cmdline())
+        (worker,) = (child for child in process.children() if "--process-name" in child.cmdline())
         worker.kill()
         process.resume()
         errors = process.communicate(timeout=PATIENCE_SECONDS)[1]
@@ -186,9 +188,21 @@ def test_the_floor_can_vary_on_a_saved_scenario(out, tmp_path):
     assert float(rows[-1]["lower_bound"]) == solve(scenario.problem()).lower_bound
 
 
+def test_the_flags_give_the_goal_bits_and_all_stations():
+    command.add_arguments(parser := ArgumentParser())
+    flags = (
+        "--backhaul-mbits 100 --objective min_power --efficiency 0.5 --stations 9 --candidates all --out x"
+    )
+    sweep = command.plan(parser.parse_args(flags.split()))
+    problem = sweep.scenario(1, sweep.values[0]).problem()
+    assert (problem.objective, problem.consumption.efficiency) == ("min_power", 0.5)
+    assert problem.allowed_links.all()
+    assert problem.backhaul == pytest.approx(6.931472)
+
+
 def test_a_solve_that_raised_fails_the_command(out, capsys):
     sweep = small_sweep(methods=("optimal",), draws=1)
-    out.write_bytes(HEADER + encode_rows(sweep, [made_up(0, "optimal", stop="error", message="It broke")]))
+    out.write_bytes(SweepTable(sweep).content([made_up(0, "optimal", stop="error", message="It broke")]))
     assert main([*WORDS, "--backhaul", "100", "--methods", "optimal", "--draws", "1", "--out", str(out)]) == 1
     assert "It broke" in capsys.readouterr().err
 
@@ -202,6 +216,9 @@ def test_a_solve_that_raised_fails_the_command(out, capsys):
         ("--backhaul -5", "must be a number from 0"),
         ("--power-dbm none", "--power-dbm"),
         ("--backhaul 1 --methods optimal,best", "not 'best'"),
+        ("--backhaul 1 --backhaul-mbits 1", "together"),
+        ("--min-sinr-db none,0 --objective min_power", "needs an SINR floor"),
+        ("--backhaul 1 --active-w 1,2,3", "single numbers"),
         ("--backhaul 1 --draws 0", "draws"),
         ("--backhaul 1 --workers 0", "--workers"),
         ("--backhaul 1 --time-limit nan", "time limit"),

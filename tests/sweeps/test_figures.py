@@ -7,7 +7,7 @@ from comp_core import Scenario, solve
 from comp_core.plots.overlay import overlay_figure
 from comp_core.plots.theme import PAPER
 from comp_core.presentation.view import NetworkView
-from comp_core.sweeps.figures import clicked_case, share_figure, sum_rate_figure
+from comp_core.sweeps.figures import clicked_case, mean_figure, share_figure
 from comp_core.sweeps.summary import Summary
 from tests.sweep_rows import every_outcome, made_up, small_sweep
 
@@ -19,7 +19,7 @@ def traces(figure):
 
 def test_a_mean_that_lacks_draws_says_so_and_opens_the_draw_nearest_to_it():
     summary = Summary(small_sweep(), every_outcome())
-    curve = traces(sum_rate_figure(summary))["Optimum"]
+    curve = traces(mean_figure(summary))["Optimum"]
     assert (curve["y"], curve["marker"]["color"]) == ([300], [PAPER])
     assert "Mean of 3 of 6 draws<br>Infeasible: 1<br>Hit a limit: 1<br>Error: 1" in curve["text"][0]
     assert clicked_case(summary.sweep, curve["customdata"][0]) == (1, 100, "optimal")
@@ -28,7 +28,7 @@ def test_a_mean_that_lacks_draws_says_so_and_opens_the_draw_nearest_to_it():
 def test_the_curve_and_its_band_break_where_there_is_no_mean():
     rows = [made_up(draw, "optimal", 10.0 + draw, value=value) for draw in (0, 1, 2) for value in (100, 300)]
     summary = Summary(small_sweep(values=(100, 200, 300), methods=("optimal",)), rows)
-    drawn, margin = traces(sum_rate_figure(summary)), summary.tally("optimal", 100).rate.margin
+    drawn, margin = traces(mean_figure(summary)), summary.tally("optimal", 100).mean.margin * 10
     assert drawn["Optimum"]["y"] == [110, None, 110]
     assert drawn[None]["x"] == [100, 100, None, 300, 300, None]
     assert drawn[None]["y"][:2] == pytest.approx([110 + margin, 110 - margin])
@@ -40,7 +40,7 @@ def test_a_share_at_unlimited_backhaul_can_be_clicked():
     dots = traces(share_figure(summary))["Dai-Yu baseline"]
     assert dots["y"] == [75]
     assert clicked_case(summary.sweep, dots["customdata"][0]) == rows[1].case
-    assert traces(sum_rate_figure(summary))["Optimum"]["x"] == [0, 1]
+    assert traces(mean_figure(summary))["Optimum"]["x"] == [0, 1]
 
 
 @pytest.mark.parametrize("axis", ["iterations", "seconds"])

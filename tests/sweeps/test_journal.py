@@ -1,4 +1,5 @@
 import csv
+import errno
 import math
 import re
 import sys
@@ -10,15 +11,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core import Scenario
+from comp_core import Consumption, Scenario
+from comp_core.sweeps import journal as journal_module
 from comp_core.sweeps.journal import open_journal
 from comp_core.sweeps.plan import solve_case
-from comp_core.sweeps.table import HEADER, decode_rows, encode_rows
+from comp_core.sweeps.table import SweepTable
 from tests.sweep_rows import every_outcome, made_up, small_sweep
 
 SWEEP = small_sweep()
 ROWS = [replace(row, message='Said "ℓ1", twice') for row in every_outcome()]
-CONTENT = HEADER + encode_rows(SWEEP, ROWS)
+CONTENT = SweepTable(SWEEP).content(ROWS)
 LINES = CONTENT.splitlines(keepends=True)
 
 
@@ -30,10 +32,10 @@ def path(tmp_path):
 
 def resume(path, sweep=SWEEP):
     """Returns how many rows were there already."""
-    with open_journal(path, sweep) as journal:
+    with open_journal(path, SweepTable(sweep)) as journal:
         found, known = len(journal.rows), {row.case: row for row in ROWS}
         for case in journal.missing():
-            journal.append(known[case])
+            journal.append([known[case]])
     return found
 
 
@@ -60,8 +62,8 @@ def test_an_editors_byte_order_mark_and_line_ends_do_no_harm(path):
 @given(rate=st.floats(0, 1e6), message=st.text('a ,"\n\rℓ'), value=st.floats(0, 1e9) | st.just(math.inf))
 def test_a_row_is_one_line_and_reads_back_exactly(rate, message, value):
     sweep, row = small_sweep(values=(value,)), made_up(1, "optimal", rate, value=value, message=message)
-    lines = (HEADER + encode_rows(sweep, [row])).splitlines()
-    assert decode_rows(sweep, lines) == [replace(row, message=" ".join(message.split()))]
+    lines = SweepTable(sweep).content([row]).splitlines()
+    assert SweepTable(sweep).decode(lines) == {1: replace(row, message=" ".join(message.split()))}
 
 
 def test_plain_readers_need_no_options(path):
@@ -87,6 +89,11 @@ def test_plain_readers_need_no_options(path):
         ({"parameter": "power_dbm"}, "parameter backhaul_mnats, not power_dbm"),
         ({"network": replace(SWEEP.network, seed=1)}, "seed 0, not 1"),
         ({"network": replace(SWEEP.network, power_dbm=30)}, "power_dbm 46, not 30"),
+        ({"network": replace(SWEEP.network, objective="max_min")}, "objective sum_rate, not max_min"),
+        (
+            {"network": replace(SWEEP.network, consumption=Consumption(0.5))},
+            "consumption none, not 0.5/0/0/0",
+        ),
         ({"network": SWEEP.network.edit("BS1", x_m=0)}, "stations or users differ"),
     ],
 )
@@ -104,8 +111,8 @@ def test_other_settings_are_refused_by_name(path, changes, cause):
         (b"draw,method\n0,optimal\n", "not a sweep file"),
         (b"draw,method", "not a sweep file"),
         (bytes(range(256)), "not a sweep file"),
-        (CONTENT.replace(b",1,parameter=", b",2,parameter="), "version 2, from a newer"),
-        (b"draw,novelty,format_version\n0,1,2\n", "version 2, from a newer"),
+        (CONTENT.replace(b",2,parameter=", b",3,parameter="), "version 3, from a newer"),
+        (b"draw,novelty,format_version\n0,1,3\n", "version 3, from a newer"),
         (CONTENT + LINES[1], "Line 14 repeats"),
         (b"".join([*LINES[:2], LINES[2][:30], b"\n", *LINES[3:]]), "Line 3 is damaged"),
         (CONTENT.replace(b",10.0,10.0,", b",ten,10.0,"), "Line 2 is damaged"),
@@ -120,23 +127,42 @@ def test_a_foreign_or_damaged_file_is_left_as_it_is(path, content, cause):
     assert path.read_bytes() == content
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="The lock is POSIX's.")
-def test_two_sweeps_cannot_share_a_file(path):
-    with open_journal(path, SWEEP), pytest.raises(ValueError, match="Another sweep"):
+def test_two_sweeps_cannot_share_a_file_even_on_windows(path, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    with open_journal(path, SweepTable(SWEEP)), pytest.raises(ValueError, match="Another sweep"):
         resume(path)
     assert resume(path) == len(ROWS)
 
 
-def test_the_sample_of_version_1_still_resumes_and_names_the_same_draws():
-    sweep = small_sweep(
-        network=Scenario.paper(3, stations=2, users=2, antennas=2),
-        values=(1, 100, math.inf),
-        methods=("optimal", "nearest"),
-        draws=2,
+def test_a_file_system_without_locks_still_works(path, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(journal_module, "lock_descriptor", refuse)
+    assert resume(path) == len(ROWS)
+
+
+def sampled(**settings):
+    network = Scenario.paper(3, stations=2, users=2, antennas=2, **settings)
+    return small_sweep(network=network, values=(1, 100, math.inf), methods=("optimal", "nearest"), draws=2)
+
+
+@pytest.mark.parametrize(("name", "sweep"), [("sweep-v1.csv", sampled()), ("sweep-v2.csv", sampled())])
+def test_the_sample_of_each_version_resumes_in_that_version_with_the_same_draws(path, name, sweep):
+    sample = Path(__file__).with_name(name)
+    start = sample.read_bytes()[: len(sample.read_bytes()) // 2]
+    path.write_bytes(start)
+    with open_journal(path, SweepTable(sweep)) as journal:
+        assert 0 < len(journal.rows) < sweep.solves
+        journal.append([solve_case(sweep, case) for case in journal.missing()])
+    assert path.read_bytes().startswith(start[: start.rindex(b"\n")])
+    resumed, whole = (
+        pd.read_csv(file).drop(columns=["seconds", "iterations", "message"]) for file in (path, sample)
     )
-    content = Path(__file__).with_name("sweep-v1.csv").read_bytes()
-    rows = decode_rows(sweep, content.splitlines())
-    assert [row.case for row in rows] == list(sweep.cases())
-    assert HEADER + encode_rows(sweep, rows) == content
-    for row in rows:
-        assert solve_case(sweep, row.case).lower_bound == pytest.approx(row.lower_bound, rel=2e-3)
+    pd.testing.assert_frame_equal(resumed, whole, rtol=2e-3)
+
+
+def test_a_version_1_file_is_of_the_sum_rate(path):
+    path.write_bytes(Path(__file__).with_name("sweep-v1.csv").read_bytes())
+    with pytest.raises(ValueError, match="objective sum_rate, not max_min"):
+        resume(path, sampled(objective="max_min"))

@@ -61,6 +61,15 @@ def test_order_and_repeats_do_not_change_a_plan():
         ({"values": (100, math.nan)}, "backhaul_mnats must be"),
         ({"draws": 0}, "draws must be"),
         ({"draws": 600_000}, "1,200,000 solves"),
+        ({"network": Scenario.paper(objective="max_min"), "methods": ("dbrb",)}, "only the sum rate"),
+        (
+            {
+                "network": Scenario.paper(objective="min_power"),
+                "parameter": "min_sinr_db",
+                "values": (-math.inf, 0),
+            },
+            "needs an SINR floor",
+        ),
         ({"gap": 0}, "gap"),
         ({"network": Scenario.paper(users=0)}, "no users"),
         ({"network": Scenario.paper(k_factor=math.inf), "random_users": False}, "line of sight"),

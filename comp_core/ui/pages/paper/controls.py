@@ -4,10 +4,22 @@ from typing import Any
 
 import streamlit as st
 
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.ui.session.kept import control
+
 
 def kept(key: str, explanation: str) -> dict[str, Any]:
     """The arguments of a widget that keeps its value while the tab is on another figure or page."""
-    return {"key": f"paper_{key}", "help": explanation, "persist_state": "session"}
+    return control(f"paper_{key}") | {"help": explanation}
+
+
+def goal_control(figure: str) -> str:
+    return st.selectbox(
+        "Goal",
+        list(OBJECTIVES),
+        format_func=lambda name: OBJECTIVES[name].label,
+        **kept(f"{figure}_goal", "The paper's is the first. Watts are counted with Explore's defaults."),
+    )
 
 
 def stopping_controls(figure: str) -> dict[str, Any]:

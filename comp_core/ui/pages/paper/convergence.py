@@ -10,13 +10,13 @@ from comp_core.network.scenario import Scenario
 from comp_core.plots.overlay import Axis, overlay_figure, search_label
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import effort, share_sentence, verdict
-from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
+from comp_core.studies.power_model import with_goal
 from comp_core.sweeps.summary import PAPER_BASELINE
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.jobs.solving import COMPILING, solve_job, waiting_notice
-from comp_core.ui.pages.paper.controls import kept, stopping_controls
+from comp_core.ui.pages.paper.controls import goal_control, kept, stopping_controls
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.result_view import headline
@@ -46,15 +46,16 @@ def show_convergence() -> list[Job[Result]]:
             else:
                 slots.forget(_slot(panel, method))
     every = [job for panel_jobs in panels for job in panel_jobs.values()]
-    _status(every)
+    _status(every, state.view(scenarios[0]).rate(problems[0].backhaul[0]))
     for panel, column in zip(PANELS, st.columns(2, gap="medium"), strict=True):
         with column:
             _panel(panel, scenarios[panel], panels[panel], axis)
     st.caption(
-        "The optimum lies between the upper bound (UB) and the best design so far (LB); a search ends when "
-        "they meet. A level line is a heuristic's answer. An iteration bounds one node, which costs DBRB far "
-        "more, so compare the searches by time. DBRB closes the gap on the small network, but not at the "
-        "paper's size."
+        "The optimum lies between the upper bound (UB) and the lower (LB). The solid one is the best design "
+        "so far, and a search ends when they meet. A level line is a heuristic's answer"
+        + ("" if scenarios[0].objective == "sum_rate" else "; the baseline aims at the sum rate")
+        + ". An iteration bounds one node, which costs DBRB far more, so compare the searches by time. "
+        "DBRB closes the gap on the small network, but not at the paper's size."
     )
     return every
 
@@ -72,7 +73,11 @@ def _slot(panel: int, method: str) -> str:
 
 def _controls() -> tuple[list[Scenario], set[str], Axis, dict[str, Any]]:
     size = st.radio("Network", list(SIZES), **kept("size", "Both have the paper's radio settings."))
-    overlaid = st.toggle("Overlay DBRB", **kept("dbrb", METHODS["dbrb"].summary))
+    goal = goal_control("convergence")
+    about = f"{METHODS['dbrb'].summary} It knows only the sum rate."
+    overlaid = (
+        st.toggle("Overlay DBRB", disabled=goal != "sum_rate", **kept("dbrb", about)) and goal == "sum_rate"
+    )
     axis = st.segmented_control(
         "Plot against",
         list(AXES),
@@ -88,11 +93,11 @@ def _controls() -> tuple[list[Scenario], set[str], Axis, dict[str, Any]]:
     with st.expander("Advanced"):
         limits = stopping_controls("convergence")
     methods = {method for method in METHOD_ORDER if method != "dbrb" or overlaid}
-    scenarios = [Scenario.paper(seed, **SIZES[size]) for seed in seeds]
+    scenarios = [with_goal(Scenario.paper(seed, **SIZES[size]), goal) for seed in seeds]
     return scenarios, methods, axis, limits
 
 
-def _status(every: list[Job[Result]]) -> None:
+def _status(every: list[Job[Result]], backhaul: str) -> None:
     active = [job for job in every if job.active]
 
     def stop() -> None:
@@ -113,13 +118,13 @@ def _status(every: list[Job[Result]]) -> None:
             left = f"Solving: {len(every) - len(active)} of {len(every)} runs are done."
             st.caption(left if running else waiting_notice(active[0]))
         else:
-            st.caption("Two channel draws, with 200 Mnats/s of backhaul per station.")
+            st.caption(f"Two channel draws, with {backhaul} of backhaul per station.")
     with st.container():
         slots.show_status(*(job for job in every if job.error))
 
 
 def _panel(panel: int, scenario: Scenario, found: dict[str, Job[Result]], axis: Axis) -> None:
-    view, best = NetworkView.of_scenario(scenario), found["optimal"]
+    view, best = state.view(scenario), found["optimal"]
     searches = {method: job for method, job in found.items() if METHODS[method].exact and job.latest}
     heuristics = [
         job.result
@@ -132,7 +137,7 @@ def _panel(panel: int, scenario: Scenario, found: dict[str, Job[Result]], axis: 
         overlay_figure(view, [job.latest for job in searches.values()], heuristics, axis),
         f"figure1_chart_{panel}",
         height=380,
-        alt=f"Upper and lower bounds on the sum rate of draw {scenario.seed}",
+        alt=f"Upper and lower bounds on the {view.quantity} of draw {scenario.seed}",
     )
     st.caption(
         "  \n".join(
