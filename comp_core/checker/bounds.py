@@ -126,7 +126,7 @@ def _reach(
     It is the squared residual of a least-squares fit of user k's channel by the other users' channels.
     """
     users, reach = problem.n_users, np.ones(options.shape)
-    channels = np.linalg.qr(unit_channels(problem).transpose(0, 2, 1), mode="r")
+    channels = np.asarray(np.linalg.qr(unit_channels(problem).transpose(0, 2, 1), mode="r"))
     sizes = members.sum(axis=1)
     for user, size in set(zip(owner.tolist(), sizes.tolist(), strict=True)):
         order = [*range(user), *range(user + 1, users), user]

@@ -25,7 +25,6 @@ def check_form(problem: Problem, proof: Certificate) -> None:
     nodes, options = proof.split_user.size, proof.option_user.size
     for name, kind, shape in (
         ("problem_digest", "u", (32,)),
-        ("gap", "f", (1,)),
         ("option_user", "i", (options,)),
         ("option_stations", "b", (options, stations)),
         ("prices", "f", (nodes, users + 2 * stations)),

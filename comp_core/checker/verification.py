@@ -18,8 +18,10 @@ from comp_core.checker.facts import (
     require,
     unbeaten,
 )
+from comp_core.checker.paired import check_paired
 from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
+from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.model.rounding import number
@@ -60,13 +62,20 @@ def verify(problem: Problem, result: Result) -> Verification:
         require(proof is not None, "The result has no certificate; solve with certificate=True.")
         assert proof is not None
         require(proof.problem_digest.tobytes().hex() == problem.fingerprint, "It is for a different problem.")
-        check_form(problem, proof)
-        question, claim = _check_claim(problem, result, float(proof.gap[0]))
-        _check_tree(problem, proof, question)
+        gap = proof.gap
+        require(
+            gap.shape == (1,) and gap.dtype.kind == "f" and np.isfinite(gap),
+            "The certificate's gap is malformed.",
+        )
+        question, claim = _check_claim(problem, result, float(gap[0]))
+        if isinstance(proof, PairedCertificate):
+            nodes = _check_powers(problem, proof, result, question)
+        else:
+            nodes = _check_tree(problem, proof, question)
     except Rejected as rejection:
         seconds = time.perf_counter() - started
         return Verification((str(rejection),), "", 0, seconds, incomplete=isinstance(rejection, Incomplete))
-    return Verification((), claim, len(proof.prices), time.perf_counter() - started)
+    return Verification((), claim, nodes, time.perf_counter() - started)
 
 
 def _check_claim(problem: Problem, result: Result, gap: float) -> tuple[Question, str]:
@@ -96,12 +105,22 @@ def _check_claim(problem: Problem, result: Result, gap: float) -> tuple[Question
     return unbeaten(problem, bound), claim
 
 
-def _check_tree(problem: Problem, proof: Certificate, question: Question) -> None:
+def _check_powers(problem: Problem, proof: PairedCertificate, result: Result, question: Question) -> int:
+    require(result.status != Status.INFEASIBLE, "A tree of powers cannot show that there is no design.")
+    try:
+        check_paired(problem, proof, question.target)
+    except ValueError as error:
+        raise Rejected(str(error)) from None
+    return len(proof.rounds)
+
+
+def _check_tree(problem: Problem, proof: Certificate, question: Question) -> int:
     """A node is settled by its own bound, or else by its reductions and both of its children."""
+    check_form(problem, proof)
     check_clusters(proof, needed_links(problem, question))
     regions, target = regions_of(problem, proof), question.target
     if problem.objective == "min_power" and question.watt_price and target == 0:
-        return  # No design draws less than nothing.
+        return len(proof.prices)  # No design draws less than nothing.
     size = max(1, BATCH_ENTRIES // len(proof.option_user))
     batches = [slice(first, first + size) for first in range(0, len(proof.prices), size)]
     bound, removed = np.hstack([node_bounds(problem, proof, question, regions, rows) for rows in batches])
@@ -119,3 +138,4 @@ def _check_tree(problem: Problem, proof: Certificate, question: Question) -> Non
                 f"Node {node} cuts away a part whose bound {removed[node]:.9g} is over {target:.9g}."
             )
         pending += proof.children[node].tolist()
+    return len(proof.prices)

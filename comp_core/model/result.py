@@ -8,6 +8,7 @@ from enum import StrEnum
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
 from comp_core.model.objectives import OBJECTIVES, Objective
+from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.trace import Trace
 
@@ -83,7 +84,7 @@ class Result:
     message: str = ""
     """Anything more that a reader of this result should know, in plain words."""
     history: tuple[Progress, ...] = field(default=(), repr=False)
-    certificate: Certificate | None = field(default=None, repr=False)
+    certificate: Certificate | PairedCertificate | None = field(default=None, repr=False)
     trace: Trace | None = field(default=None, repr=False)
     problem: Problem | None = field(default=None, repr=False)
     """What was solved."""

@@ -10,6 +10,8 @@ from comp_core.solvers.dual.evidence import make_certificate, make_trace
 from comp_core.solvers.dual.relinking import Relinker
 from comp_core.solvers.dual.search import UNLIMITED, Search
 from comp_core.solvers.dual.team import Team
+from comp_core.solvers.paired.scope import applies as is_power_control
+from comp_core.solvers.paired.search import search as search_powers
 from comp_core.solvers.run import Run
 
 TOO_MANY_CLUSTERS = (
@@ -20,6 +22,8 @@ TOO_MANY_CLUSTERS = (
 
 def search(run: Run) -> Result:
     problem, options = run.problem, run.options
+    if not options.record and is_power_control(problem):
+        return search_powers(run)
     prepare(run)
     choices, complete = searchable_links(problem)
     if run.workspace is None:

@@ -12,6 +12,7 @@ from comp_core.model.arrays import Complexes, Flags
 from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
+from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, StopReason, status_of
 from comp_core.model.trace import Trace
@@ -126,7 +127,7 @@ class Run:
         reason: StopReason,
         *,
         message: str = "",
-        certificate: Certificate | None = None,
+        certificate: Certificate | PairedCertificate | None = None,
         trace: Trace | None = None,
     ) -> Result:
         """The result, from the best design offered and the tightest bound reported."""

@@ -201,7 +201,7 @@ def test_a_trace_is_bounded_while_the_search_goes_on(monkeypatch):
 
 
 def test_with_too_many_clusters_the_bound_is_for_the_whole_problem_and_the_result_says_so():
-    problem = random_problem(0, 16, 2, 1, backhaul=5)
+    problem = random_problem(0, 16, 2, 1, backhaul=9)
     result = solve(problem, time_limit=None, gap=0.01)
     assert (result.status, result.stop_reason) == ("feasible", "size_limit")
     assert "too many clusters" in result.message

@@ -28,6 +28,7 @@ from comp_core.files.saved.scenario_format import consumption_from_dict, scenari
 from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
+from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import ARRAYS, Problem
 from comp_core.model.result import Progress, Result, Status, StopReason
 
@@ -144,11 +145,12 @@ def _design(value: object, problem: Problem, where: str) -> Design | None:
     return audit(problem, beamformers, decode_real(stored["links"], f"{where}'s links")).design
 
 
-def _certificate(value: object, where: str) -> Certificate | None:
+def _certificate(value: object, where: str) -> Certificate | PairedCertificate | None:
     if value is None:
         return None
-    stored = checked_fields(value, where, required=[each.name for each in fields(Certificate)])
-    return Certificate(**{name: unpack_array(packed, f"{where}'s {name}") for name, packed in stored.items()})
+    kind = PairedCertificate if isinstance(value, dict) and "rounds" in value else Certificate
+    stored = checked_fields(value, where, required=[each.name for each in fields(kind)])
+    return kind(**{name: unpack_array(packed, f"{where}'s {name}") for name, packed in stored.items()})
 
 
 def _progress(point: object, where: str) -> Progress:

@@ -139,8 +139,9 @@ def prepare_next_child(model: Model, node: Node, designs: Designs, tree: Tree, p
     apply_split(model, node, tree)
     height = parent_height(model, tree)
     node.smoothing = max(node.smoothing, tuning.NODE_SMOOTHING * max(height, least_height) / model.priced)
-    if tree.split_gain[tree.splitting] < tuning.SPENT_SPLIT * height:
-        node.looseness = tuning.FIRST_LOOSENESS
+    gain = max(tree.split_gain[tree.splitting], tuning.FINEST * least_height)
+    if gain < tuning.SPENT_SPLIT * height:
+        node.tolerance, node.looseness = min(node.tolerance, gain), gain / height
 
 
 @kernel

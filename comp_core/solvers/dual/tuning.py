@@ -28,7 +28,9 @@ NODE_LOOSENESS, DIVE_LOOSENESS, FIRST_LOOSENESS = 0.9, 0.2, 0.02
 """Of a bound's height above its cutoff: how much may be left unminimised. The last is before any design."""
 SPENT_SPLIT = 3e-2
 """Of the same height. If the best split can gain only this, the rest is in the prices. Along a flat valley
-Newton's estimate of what is left runs low, and without a finer solve the node would be split for ever."""
+Newton's estimate of what is left runs low, and without a finer solve the node would be split for ever.
+So such a node is solved to within that gain, but no more finely than this fraction of the gap:"""
+FINEST = 1e-4
 NODE_SMOOTHING, DIVE_SMOOTHING, MOVE_SMOOTHING, ROOT_SMOOTHING = 0.04, 0.05, 0.01, 0.3
 """Of the distance that a bound may fall: the first barrier weights, all prices together."""
 

@@ -40,7 +40,7 @@ def search(run: Run) -> Result:
             reason = StopReason.COMPLETED if closed else StopReason.NUMERICAL_LIMIT
             break
     certificate = tree.certificate() if tree.certifies and run.iterations else None
-    return run.finish(reason, certificate=certificate)  # type: ignore[arg-type]
+    return run.finish(reason, certificate=certificate)
 
 
 class PowerSearch:
