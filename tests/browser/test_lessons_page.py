@@ -50,3 +50,17 @@ def test_an_unknown_lesson_gives_the_first(visit):
     expect(page.get_by_role("heading", name="Scarce backhaul forces single links")).to_be_visible()
     expect(answer(page)).to_contain_text("Optimal")
     expect(page.get_by_text("There is no lesson called")).to_be_visible()
+
+
+def test_the_lessons_on_other_goals_fit_a_phone(visit):
+    page = visit("lessons?lesson=price-of-fairness", viewport={"width": 390, "height": 844})
+    expect(answer(page)).to_contain_text("With the highest sum rate it is 0 Mnats/s.")
+    page.get_by_text("When a station should sleep").click()
+    expect(answer(page)).to_contain_text(right_answer(LESSONS["sleeping-stations"].scenario))
+    expect(answer(page)).to_contain_text("Asleep: BS1 and BS2.")
+    expect(page.locator(".katex annotation").first).to_contain_text("W_b")  # The widest of the models.
+    page.evaluate("document.fonts.ready")
+    formula, room = (
+        page.locator(part).first.bounding_box() for part in (".katex-display .base", ".katex-display")
+    )
+    assert formula["width"] <= room["width"] < 390

@@ -43,3 +43,10 @@ def test_infeasible_links_get_their_cause(links, expected):
     problem = cells([[100, 0.1], [0.1, 100]], backhaul=[1, 9], min_sinr=1)
     assert solve_for_links(problem, links).status == "infeasible"
     assert blockage(problem, np.array(links, bool)) == expected
+
+
+def test_under_least_power_only_a_lower_floor_saves_watts():
+    problem = cells([[50, 0], [0, 50]], backhaul=9, min_sinr=10, objective="min_power")
+    first, *others = easings(problem, solve_for_links(problem, OWN_LINKS), gap=1e-3, time_limit=60)
+    assert (first.limit, first.gain.found) == ("floor", pytest.approx(0.2, rel=0.01))
+    assert [other.rank for other in others] == [None, None]

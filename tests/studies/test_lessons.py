@@ -111,6 +111,34 @@ def test_a_floor_cannot_be_met():
     assert 0 < solved(lesson.trial_scenario).lower_bound < 0.95 * without_floor.lower_bound
 
 
+def test_fairness_has_a_price_that_everyone_pays_as_the_far_user_walks_out():
+    lesson, prices = LESSONS["price-of-fairness"], []
+    for scenario in (lesson.scenario, lesson.trial_scenario):
+        greedy = replace(scenario, objective=lesson.rival_goal)
+        problem, fairest, most = greedy.problem(), solved(scenario).value, solved(greedy)
+        # No design that is nearly as fair carries much, and none that carries most gives Far much.
+        prices.append(1 - solve(replace(problem, min_sinr=np.expm1(0.99 * fairest))).bound / most.value)
+        serving_far = replace(problem, min_sinr=[0, 0, 0, np.expm1(fairest / 4)])
+        assert solve(serving_far).bound < 0.995 * most.value and most.design.rates[-1] < 1e-3
+        assert solved(scenario).design.rates.max() < 1.1 * fairest
+    assert 0.4 < prices[0] < prices[1] - 0.1
+    assert solved(lesson.trial_scenario).bound < 0.7 * solved(lesson.scenario).value
+    balanced = solved(replace(lesson.trial_scenario, objective="proportional_fair")).design.rates
+    assert balanced[-1] > fairest / 2 and balanced.sum() > 0.85 * most.value
+
+
+def test_stations_sleep_at_a_low_floor_and_all_wake_at_a_high_one():
+    lesson = LESSONS["sleeping-stations"]
+    best, awake, asleep = solved(lesson.scenario), 84, 56
+    assert best.value < 2 * awake + asleep  # So at most one station is awake.
+    assert best.design.powers.sum() < awake / 10
+    assert solved(lesson.scenario, "nearest").design.links.any(axis=1).all()
+    demanding = lesson.trial_scenario.problem()
+    for station in range(3):
+        without = solve(replace(demanding, allowed_links=np.tile(np.c_[np.arange(3) != station], 4)))
+        assert without.bound > 1.02 * solved(lesson.trial_scenario).value
+
+
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 def test_the_text_is_made_from_the_solves(lesson):
     view = NetworkView.of_scenario(lesson.scenario, "Mbit/s")
@@ -118,7 +146,7 @@ def test_the_text_is_made_from_the_solves(lesson):
     assert not re.search(r"\b\d", lesson.story + lesson.question)
     observed = lesson.observe(view, lesson.trial_scenario, solved(lesson.trial_scenario))
     for text in (lesson.answer(Bench(lesson, view)), observed):
-        assert re.search(r"\d(%| Mbit/s)", text)
+        assert re.search(r"\d(%| Mbit/s| W)", text)
         assert not re.search(r"\b(nan|inf|unlimited|Mnats)\b", text)
 
 
@@ -132,5 +160,6 @@ def test_an_answer_is_not_made_from_a_solve_that_was_cut_short():
 def test_released_links_keep_working():
     released = (
         "scarce-backhaul plentiful-backhaul cell-edge nearest-is-wrong baseline-goes-wrong impossible-floor"
+        " price-of-fairness sleeping-stations"
     )
     assert set(released.split()) <= set(LESSONS)

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from comp_core import Problem, Scenario, solve, solve_for_links
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.problem import strongest_links
 from comp_core.studies.link_hint import Hint, Move, best_move, moves
+from comp_core.studies.power_model import with_goal
 
 
 def hint_for(problem, links, **options):
@@ -29,12 +31,15 @@ def test_the_moves_are_every_link_switched_and_every_handover_that_is_allowed():
     assert sorted(move.applied(links).tobytes() for move in moves(problem, links)) == sorted(expected)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_no_single_change_beats_the_hint(seed):
-    problem = Scenario.paper(seed, stations=2, users=3, antennas=2, backhaul_mnats=100).problem()
-    links = np.array([[True] * 3, [False] * 3])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_single_change_beats_the_hint(objective):
+    problem = with_goal(
+        Scenario.paper(stations=2, users=3, antennas=2, backhaul_mnats=100), objective
+    ).problem()
+    links = np.array([[True, True, True], [True, True, True]])
     hint = hint_for(problem, links)
-    best = max(solve_for_links(problem, move.applied(links)).value for move in moves(problem, links))
+    values = [solve_for_links(problem, move.applied(links)).value for move in moves(problem, links)]
+    best = min(values) if problem.goal.minimised else max(values)
     assert hint.complete and hint.result.value == pytest.approx(best, rel=2e-3)
     assert (hint.result.design.links == hint.move.applied(links)).all()
     assert hint_for(problem, solve(problem).design.links) == Hint(None, None, True)

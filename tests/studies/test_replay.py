@@ -6,11 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comp_core import solve
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.trace import TraceNode
-from comp_core.plots.search import tree_figure
+from comp_core.plots.search import bounds_figure, tree_figure
 from comp_core.presentation.view import NetworkView
+from comp_core.studies.power_model import with_goal
 from comp_core.studies.rate_region import TWO_USERS
 from comp_core.studies.replay import MAX_DRAWN_NODES, Replay, named
+from comp_core.ui.pages.inside_the_search.player import Player
 from tests.support import random_problem
 from tests.traces import random_trace
 
@@ -80,6 +83,22 @@ def test_a_real_recording_ends_on_its_result(method):
     assert (np.diff(replay.bounds) <= 0).all()
     assert (replay.bounds >= result.lower_bound * (1 - 1e-5)).all()
     assert all(node.reason for node in result.trace.nodes if node.outcome in ("pruned", "infeasible"))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_under_every_goal_the_bound_and_the_best_design_close_in_on_the_result(objective):
+    scenario = with_goal(TWO_USERS, objective)
+    result, view = solve(scenario.problem(), record=True), NetworkView.of_scenario(scenario)
+    replay, sign = Replay(result.trace, result.goal), result.goal.sign
+    assert (replay.values[-1], replay.bounds[-1]) == pytest.approx((result.value, result.bound), rel=1e-3)
+    values, bounds = (sign * replay.values).tolist(), (sign * replay.bounds).tolist()
+    assert values == sorted(values) and bounds == sorted(bounds, reverse=True) and values[-1] <= bounds[-1]
+    told = Player(replay, replay.layout(), replay.last_step).standing(view)
+    assert f"{view.quantity} so far {view.value(result.value)}" in told
+    assert (
+        view.value_unit
+        in bounds_figure(view, replay, 0, "optimal").to_dict()["layout"]["yaxis"]["title"]["text"]
+    )
 
 
 def test_the_recording_of_an_infeasible_problem_ends_with_nothing_left():

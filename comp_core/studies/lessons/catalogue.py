@@ -2,37 +2,26 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from comp_core.model.design import Design
-from comp_core.model.result import Result
+from comp_core.model.result import Result, shares
 from comp_core.model.units import to_db
 from comp_core.network.scenario import Scenario, Station, User
+from comp_core.presentation.numbers import share_text
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.lessons.parts import Bench, Knob, Lesson
+from comp_core.studies.lessons.goals import GOAL_LESSONS
+from comp_core.studies.lessons.parts import Bench, Knob, Lesson, design_of, triangle
 
 BACKHAUL = Knob("Backhaul per station", "backhaul_mnats", (20, 40, 60, 80, 100, 150, 200, 300, 400, 800))
 
 
-def _triangle(places: dict[str, tuple[float, float]], **settings: Any) -> Scenario:
-    users = tuple(User(name, *place) for name, place in places.items())
-    return replace(Scenario.paper(users=0), users=users, **settings)
-
-
-def _design(result: Result) -> Design:
-    if result.design is None:
-        raise ValueError("This lesson's network has no design.")
-    return result.design
-
-
 def _share(part: Result, whole: Result) -> str:
-    return f"{part.lower_bound / whole.lower_bound:.0%}"
+    return share_text(shares(part.value, whole)[0])
 
 
 def _count_links(view: NetworkView, scenario: Scenario, best: Result) -> str:
-    design = _design(best)
+    design = design_of(best)
     shared = np.count_nonzero(design.links.sum(axis=0) > 1)
     return (
         f"Users with more than one station: {shared} of {len(view.users)}. "
@@ -41,7 +30,7 @@ def _count_links(view: NetworkView, scenario: Scenario, best: Result) -> str:
 
 
 def _follow_last_user(view: NetworkView, scenario: Scenario, best: Result) -> str:
-    design = _design(best)
+    design = design_of(best)
     return (
         f"{view.users[-1]} gets {view.rate(design.rates[-1])} from {design.links[:, -1].sum()} of the "
         f"{len(view.stations)} stations, at an SINR of {to_db(design.sinr[-1]):.1f} dB."
@@ -49,7 +38,7 @@ def _follow_last_user(view: NetworkView, scenario: Scenario, best: Result) -> st
 
 
 def _count_handovers(view: NetworkView, scenario: Scenario, best: Result) -> str:
-    design = _design(best)
+    design = design_of(best)
     return (
         f"Users that BS1 does not serve at all: {np.count_nonzero(~design.links[0])} of {len(view.users)}. "
         f"BS2 carries {view.rate(design.loads[1])}."
@@ -59,8 +48,8 @@ def _count_handovers(view: NetworkView, scenario: Scenario, best: Result) -> str
 def _doubling_scarce_backhaul(bench: Bench) -> str:
     before, after = bench.before_and_after()
     return (
-        f"No. It goes from {bench.view.rate(before.lower_bound)} to {bench.view.rate(after.lower_bound)}, "
-        f"{after.lower_bound / before.lower_bound:.2f} times as much. Interference now limits single links, "
+        f"No. It goes from {bench.view.rate(before.value)} to {bench.view.rate(after.value)}, "
+        f"{after.value / before.value:.2f} times as much. Interference now limits single links, "
         "and a second link, which can cancel it, charges the same data to two backhauls."
     )
 
@@ -68,7 +57,7 @@ def _doubling_scarce_backhaul(bench: Bench) -> str:
 def _doubling_plentiful_backhaul(bench: Bench) -> str:
     before, after = bench.before_and_after()
     return (
-        f"Nothing: {bench.view.rate(before.lower_bound)} before and {bench.view.rate(after.lower_bound)} "
+        f"Nothing: {bench.view.rate(before.value)} before and {bench.view.rate(after.value)} "
         "after, which is the same within the gap. Every station already carries every user's data, so "
         "only more power or more antennas can help."
     )
@@ -94,11 +83,11 @@ def _relieving_the_nearest_station(bench: Bench) -> str:
 
 def _blaming_the_baselines_links(bench: Bench) -> str:
     best, baseline = bench.solve(bench.lesson.scenario), bench.solve(bench.lesson.scenario, "sparse_wmmse")
-    repaired = bench.solve_for_links(_design(baseline).links)
+    repaired = bench.solve_for_links(design_of(baseline).links)
     free, free_baseline = (
         bench.solve(bench.lesson.trial_scenario, each) for each in ("optimal", "sparse_wmmse")
     )
-    idle = bench.lesson.scenario.problem().backhaul.sum() - baseline.lower_bound
+    idle = bench.lesson.scenario.problem().backhaul.sum() - baseline.value
     return (
         f"The links. The baseline reaches {_share(baseline, best)} of the optimum, and the best possible "
         f"beams on its links reach {_share(repaired, best)}: {bench.view.rate(idle)} of backhaul stands "
@@ -116,12 +105,12 @@ def _lowering_the_floor(bench: Bench) -> str:
     )
     return (
         f"More backhaul cannot help: with all the power of every station, Far would reach {ceiling:.1f} dB. "
-        f"The lower floor can be met, at {bench.view.rate(lowered.lower_bound)}. That is "
+        f"The lower floor can be met, at {bench.view.rate(lowered.value)}. That is "
         f"{_share(lowered, free)} of the optimum with no floor: the others pay for Far."
     )
 
 
-_FOUR_USERS = _triangle(
+_FOUR_USERS = triangle(
     {"U1": (-250, -100), "U2": (280, -150), "U3": (60, 280), "U4": (-20, -330)},
     antennas=2,
     shadowing_db=0,
@@ -163,7 +152,7 @@ _IN_ORDER = (
         story="Three users stand near their stations, and Edge is equally far from all. Signals that arrive "
         "in phase add in amplitude, so three stations deliver nine times the power of one. Edge's low rate "
         "also costs little backhaul. So the optimum cooperates for Edge, and for nobody else.",
-        scenario=_triangle(
+        scenario=triangle(
             {"U1": (-560, -130), "U2": (560, -130), "U3": (160, 620), "Edge": (0, 0)},
             power_dbm=20,
             backhaul_mnats=110,
@@ -215,7 +204,7 @@ _IN_ORDER = (
         title="A floor that cannot be met",
         story="Every user is promised the same SINR, but Far is a long way out. A heuristic could only say "
         "that it found nothing. The search proves that there is nothing to find.",
-        scenario=_triangle(
+        scenario=triangle(
             {"U1": (-300, -100), "U2": (330, -150), "U3": (100, 330), "Far": (1300, 900)},
             power_dbm=30,
             min_sinr_db=18,
@@ -229,4 +218,4 @@ _IN_ORDER = (
         answer=_lowering_the_floor,
     ),
 )
-LESSONS = {lesson.slug: lesson for lesson in _IN_ORDER}
+LESSONS = {lesson.slug: lesson for lesson in (*_IN_ORDER, *GOAL_LESSONS)}

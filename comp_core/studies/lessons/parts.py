@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any, Literal
 
-from comp_core import solve, solve_for_links
 from comp_core.model.arrays import Flags
+from comp_core.model.design import Design
 from comp_core.model.result import Result, StopReason
-from comp_core.network.scenario import Scenario
+from comp_core.network.scenario import Scenario, User
 from comp_core.presentation.view import NetworkView
+from comp_core.solvers.api import solve, solve_for_links
 from comp_core.solvers.run import CancelFlag
 
 GAP = 1e-3
@@ -51,6 +53,9 @@ class Lesson:
     observe: Callable[[NetworkView, Scenario, Result], str]
     """A sentence about an optimal design, true wherever the knob stands."""
     answer: Callable[["Bench"], str]
+    rival_goal: str | None = None
+    """The objective that the comparison aims at, where that is not the scenario's."""
+    chart: Literal["backhaul", "rates", "watts"] = "backhaul"
 
     @property
     def trial_scenario(self) -> Scenario:
@@ -75,6 +80,18 @@ class Bench:
     def solve_for_links(self, links: Flags) -> Result:
         problem = self.lesson.scenario.problem()
         return _settled(solve_for_links(problem, links, gap=GAP, time_limit=TIME_LIMIT, cancel=self.cancel))
+
+
+def triangle(places: dict[str, tuple[float, float]], **settings: Any) -> Scenario:
+    """The paper's three stations, with these users."""
+    users = tuple(User(name, *place) for name, place in places.items())
+    return replace(Scenario.paper(users=0), users=users, **settings)
+
+
+def design_of(result: Result) -> Design:
+    if result.design is None:
+        raise ValueError("This lesson's network has no design.")
+    return result.design
 
 
 def _settled(result: Result) -> Result:

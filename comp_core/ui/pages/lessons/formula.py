@@ -18,10 +18,18 @@ _OBJECTIVES = {
     "min_power": r"\textstyle\sum_b W_b",
 }
 _UNWEIGHTED = {r"1/\sum_k \alpha_k": "1/K", r" / \alpha_k": "", r"^{\alpha_k}": "", r"\alpha_k ": ""}
-SYMBOLS = (
-    r"$x_{b,k}$ is 1 where station $b$ carries user $k$'s data, $\mathbf w_{b,k}$ is its beam for that "
-    r"user, and $\mathbf h_{b,k}$ is their channel. The limits hold for every user and every station."
-)
+
+
+def symbols(problem: Problem) -> str:
+    """What the letters in `model_latex` stand for."""
+    watts = (
+        r" Station $b$ draws $W_b$: $c$ for its circuits, the transmit power over the amplifier's efficiency "
+        r"$\eta$, and $e$ for the data on its backhaul."
+    )
+    return (
+        r"$x_{b,k}$ is 1 where station $b$ carries user $k$'s data, $\mathbf w_{b,k}$ is its beam for that "
+        r"user, and $\mathbf h_{b,k}$ is their channel. The limits hold for every user and every station."
+    ) + watts * (problem.goal.dimension != "rate")
 
 
 def model_latex(view: NetworkView, problem: Problem) -> str:
