@@ -36,7 +36,7 @@ def test_no_single_change_beats_the_hint(objective):
     problem = with_goal(
         Scenario.paper(stations=2, users=3, antennas=2, backhaul_mnats=100), objective
     ).problem()
-    links = np.array([[True, True, True], [True, True, True]])
+    links = np.array([[True, True, True], [True, False, False]])
     hint = hint_for(problem, links)
     values = [solve_for_links(problem, move.applied(links)).value for move in moves(problem, links)]
     best = min(values) if problem.goal.minimised else max(values)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import compress
 
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
@@ -32,7 +31,7 @@ def _walking_further_out(bench: Bench) -> str:
 
 def _name_the_sleepers(view: NetworkView, scenario: Scenario, best: Result) -> str:
     design = design_of(best)
-    asleep = list(compress(view.stations, ~design.links.any(axis=1)))
+    asleep = [name for name, links in zip(view.stations, design.links, strict=True) if not links.any()]
     return f"Asleep: {listed(asleep or ['none'])}. The antennas send {design.powers.sum():.2g} W in all."
 
 
