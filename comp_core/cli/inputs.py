@@ -24,12 +24,12 @@ from comp_core.files.arrays.channels import (
 )
 from comp_core.files.arrays.description import Description
 from comp_core.files.arrays.designs import DESIGN_UNITS, Designs, designs_from
-from comp_core.files.arrays.reader import CHANNELS, read_variables
+from comp_core.files.arrays.reader import CHANNELS, holds_arrays, read_variables
 from comp_core.files.layouts.selection import read_layout
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.storage import open_saved
-from comp_core.files.source import ARRAY_KINDS, InputFile, reading
+from comp_core.files.source import InputFile, reading
 from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
 from comp_core.model.units import BITS_PER_NAT, dbm_from_watts
@@ -139,15 +139,15 @@ def load_data_set(arguments: Namespace) -> DataSet:
 def load_input(arguments: Namespace) -> Loaded:
     """One problem from any file. With a design, no user is cut to its strongest stations unasked."""
     _check_flags(arguments)
-    target: Problem | Problems | None = None
+    target, loaded = None, None
     with _advising_flags():
         with reading(arguments.file) as file:
-            if file.kind in ARRAY_KINDS:
+            is_layout = file.kind == "text" and given(arguments, _LAYOUT_FLAGS)
+            if holds_arrays(file) and not is_layout:
                 target, loaded = _from_channels(file, arguments)
             elif file.kind == "json":
                 loaded = _from_saved(file, arguments)
-        if file.kind not in (*ARRAY_KINDS, "json"):
-            loaded = _from_layout(file, arguments)
+        loaded = loaded or _from_layout(file, arguments)  # Its messages may name either of two files.
     designs = _read_designs(arguments, target or loaded.problem)
     with _advising_flags("design-"):
         return replace(loaded, beamformers=designs[0]) if designs else loaded
@@ -180,7 +180,7 @@ def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> t
     settings = _problem_limits(arguments) | given(arguments, ("paired", "candidates"))
     settings |= flags.objective_settings(arguments, stored.get("consumption"))
     problems = problems_from(variables, described, settings, every_draw=every_draw)
-    notes = []
+    notes = [f"Variable {name!r} {variables.unusable[name]}." for name in variables.failed[:3]]
     if arguments.axes is None and "axes" not in variables.texts:
         notes.append(f"Read {CHANNELS} as [{', '.join(KEPT)}], since the file uses Problem's argument names.")
     unset = {"backhaul": "unlimited backhaul (--backhaul-nats)", "min_sinr": "no SINR floor (--min-sinr-db)"}

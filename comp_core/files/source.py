@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+from comp_core.files.own_exports import check_not_for_people
+
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE
 MAX_EXPANDED_BYTES = 256 * MEGABYTE
@@ -20,9 +22,14 @@ MAX_TABLE_BYTES = 20 * MEGABYTE
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB_HDF5_OFFSET = 512
 
-Kind = Literal["npy", "npz", "mat5", "mat73", "xlsx", "kmz", "json", "geojson", "text"]
-ARRAY_KINDS = ("npy", "npz", "mat5", "mat73")
+Kind = Literal["npy", "npz", "mat4", "mat5", "hdf5", "octave", "xlsx", "kmz", "json", "geojson", "text"]
+ARRAY_KINDS = ("npy", "npz", "mat4", "mat5", "hdf5", "octave")
 
+# A type code, two sizes, a flag for complex numbers and the length of a name, in either byte order.
+_MATLAB4_START = re.compile(
+    rb"(.\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0|\0\0[\3\4]..{8}\0\0\0[\0\1]\0\0\0[\2-\x40])[A-Za-z]", re.DOTALL
+)
+_OCTAVE_HEADING = re.compile(rb"^[#%] name: .*\n[#%] type: ", re.MULTILINE)
 _GEOJSON_KEY = re.compile(rb'"(features|geometry|geometries|coordinates)"\s*:')
 _NO_PICKLES = (
     "It is never unpickled, since that can run code. Save the array with numpy.save('H.npy', H), or a "
@@ -30,7 +37,6 @@ _NO_PICKLES = (
 )
 _UNREADABLE_STARTS = {
     b"\xd0\xcf\x11\xe0": "This is an old .xls or a password-protected workbook. Save it as .xlsx or CSV.",
-    b"# Created by Octave": "This is Octave's text format. Save it with `save -v7`.",
     b"\x80": f"This looks like a pickle. {_NO_PICKLES}",
 }
 
@@ -52,14 +58,20 @@ class InputFile:
         if data.startswith((HDF5_SIGNATURE, b"MATLAB 7.3 MAT")) or data.startswith(
             HDF5_SIGNATURE, MATLAB_HDF5_OFFSET
         ):
-            return "mat73"
+            return "hdf5"
         if data.startswith(b"MATLAB 5.0 MAT") or data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
             return "mat5"
+        if _MATLAB4_START.match(data):
+            return "mat4"
+        if data.startswith(b"Octave-1-") or _OCTAVE_HEADING.search(data[:1000]):
+            return "octave"
+        check_not_for_people(data)
         for start, advice in _UNREADABLE_STARTS.items():
             if data.startswith(start):
                 raise ValueError(advice)
         suffix = Path(self.name).suffix.lower()
-        if suffix in (".mat", ".npy", ".npz", ".xlsx"):
+        is_ascii_mat = suffix == ".mat" and re.fullmatch(rb"[\s\d.eE+-]+", data[:1000])  # From `save -ascii`.
+        if suffix in (".mat", ".npy", ".npz", ".xlsx") and not is_ascii_mat:
             advice = "In MATLAB, save it with -v7 or -v7.3." if suffix == ".mat" else "Save it again."
             raise ValueError(f"It does not start as a {suffix} file does: it may be damaged. {advice}")
         opening = data[:256].lstrip(b"\xef\xbb\xbf\xfe\xff\x00 \t\r\n")

@@ -90,7 +90,7 @@ def usual_layouts(array: np.ndarray) -> list[Names]:
     """Those that fit the array. They are shown as examples, and never applied unasked."""
     shape = array.shape
     if 2 not in shape or array.ndim < 3 or not may_be_parts(array):
-        return _fitting(shape)
+        return _fitting(shape) or _fitting(array.squeeze().shape)
     axis = max(axis for axis, size in enumerate(shape) if size == 2) if shape[-1] == 2 else shape.index(2)
     return [(*names[:axis], REIM, *names[axis:]) for names in _fitting(shape[:axis] + shape[axis + 1 :])]
 
@@ -100,6 +100,7 @@ def _fitting(shape: tuple[int, ...]) -> list[Names]:
         size = dict(zip(names, shape, strict=True))
         if len(names) == len(KEPT):
             return (names == KEPT) == (shape[0] <= MAX_STATIONS)
-        return CELL not in size or size[CELL] == size["station"]
+        alone = len(names) in (4, 5) and size["user"] == 1
+        return not alone and size.get(CELL) in (None, size.get("station"))
 
     return [names for names in _LAYOUTS if len(names) == len(shape) and fits(names)]

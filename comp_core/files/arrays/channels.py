@@ -11,7 +11,7 @@ import numpy as np
 from comp_core.files.arrays.axes import CELL, KEPT, Axes, may_be_parts, usual_layouts
 from comp_core.files.arrays.description import Description, Draws, Pick, checked_unit, unnamed_axes
 from comp_core.files.arrays.reader import BEAMFORMERS, CHANNELS, choose_variable, read_variables
-from comp_core.files.arrays.variables import Variables
+from comp_core.files.arrays.variables import THE_REST, Variables
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.source import ChoiceNeeded, Source, one_of, reading
 from comp_core.model.consumption import Consumption
@@ -157,9 +157,9 @@ def stored_settings(variables: Variables, variable: str) -> dict[str, Any]:
     """`Problem`'s arguments saved beside `channels`. Beside any other name, their units would be a guess."""
     if variable != CHANNELS:
         return {}
-    for name in {*LIMITS, "consumption"} & variables.unusable.keys():
+    for name in {*LIMITS, "objective", "consumption", THE_REST} & variables.unusable.keys():
         if variables.unusable[name] != "is empty":
-            raise ValueError(f"Variable {name!r}, a part of the problem, {variables.unusable[name]}.")
+            raise ValueError(f"Variable {name!r} {variables.unusable[name]}, and the problem may need it.")
     arrays = variables.arrays
     found: dict[str, Any] = {
         name: arrays[name] if name == "allowed_links" else arrays[name].squeeze()

@@ -95,6 +95,12 @@ class Draws:
             names = tuple("station" if name == CELL else name for name in names)
         self.sizes = named_sizes(array, names, self._what, variables.from_matlab)
         self._array = array.reshape(tuple(self.sizes.values()))
+        if (uneven := variables.padded.get(self.variable)) is not None:
+            long_axes = [name for name in names if self.sizes[name] > 1]
+            if long_axes[sum(size > 1 for size in array.shape[:uneven])] != "antenna":
+                raise ValueError(
+                    f"The cells of {self.variable!r} may differ in their number of antennas only."
+                )
         if REIM in parts_of(names) and np.iscomplexobj(array):
             raise ValueError(f"{self._what} is complex already, so it has no {REIM} axis.")
         for name in picks.keys() - {*parts_of(names), *KEPT}:

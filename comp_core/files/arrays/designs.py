@@ -81,7 +81,7 @@ def designs_from(variables: Variables, described: Description, target: Problem |
     needs: list[ChoiceNeeded] = []
     unit = checked_unit("watts" if described.unit == "power" else described.unit, DESIGN_UNITS)
     variable = choose_variable(
-        variables, described.variable, BEAMFORMERS, needs, design_names(variables, target)
+        variables, described.variable, BEAMFORMERS, needs, set(design_names(variables, target))
     )
     array = variables.joined(variable, described.imag)
     what = f"Variable {variable!r} ({shape_text(array.shape)})"

@@ -1,151 +1,135 @@
-"""MATLAB v5 to v7 files.
+"""MATLAB v5 to v7 files, also as Octave writes them.
 
-SciPy reads them, but it trusts their sizes and type codes: a damaged file can make it allocate
-gigabytes or crash the process. So each variable's framing is checked first.
+SciPy's reader trusts the sizes and type codes in a file, so a damaged one can make it allocate gigabytes or
+crash the process. Checking them first takes as much code as reading them.
 """
 
-import io
 import math
 import struct
-import warnings
 import zlib
-from collections.abc import Iterator
-from itertools import islice
+from functools import partial
 
 import numpy as np
-from scipy.io import loadmat
 
-from comp_core.files.arrays.variables import Budget, Variables
-from comp_core.files.source import Refused, check_expanded_size, damage_reported
+from comp_core.files.arrays.variables import THE_REST, Budget, Variables, cell_array
+from comp_core.files.source import Refused, check_expanded_size
 
 HEADER_BYTES = 128
+_TAG_BYTES = 8
 _MATRIX, _COMPRESSED = 14, 15
-_NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
-_TEXT_TYPES = {1, 2, 4, 16, 17, 18}
-_CELL, _STRUCT, _CHAR = 1, 2, 4
+_NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_TEXT_TYPES = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
+_CELL, _STRUCT, _CHAR, _OPAQUE = 1, 2, 4, 17
 _NUMBER_CLASSES = range(6, 16)
 _COMPLEX_FLAG = 0x800
+_PACKED_BLOCK = 8192
 
 
 def read_matlab5(data: bytes) -> Variables:
     if len(data) < HEADER_BYTES:
         raise Refused("The file is truncated inside its header.")
     order = "<" if data[126:128] == b"IM" else ">"
-    variables, checker = Variables(from_matlab=True), _Checker(order)
-    for name, body in checker.variables(memoryview(data)[HEADER_BYTES:]):
-        if not name:  # MATLAB's private store for objects.
-            continue
-        with damage_reported(f"Variable {name!r}"), warnings.catch_warnings(action="ignore"):
-            checked = checker.rebuilt(body, name)
-            if checked is None:
-                variables.add(name, None)
-            else:
-                loaded = loadmat(io.BytesIO(data[:HEADER_BYTES] + checked), appendmat=False)
-                variables.add(name, _plain(loaded[name]))
+    variables, rest = Variables(from_matlab=True), memoryview(data)[HEADER_BYTES:]
+    while len(rest):
+        kind, size = struct.unpack(f"{order}II", bytes(rest[:_TAG_BYTES]).ljust(_TAG_BYTES, b"\0"))
+        packed = rest[_TAG_BYTES : _TAG_BYTES + size] if kind == _COMPRESSED else None
+        cursor, name = _Cursor(rest, order, variables.budget), _name(rest, packed, order)
+        if name:  # MATLAB's private store for objects has none.
+            variables.read(
+                name, cursor.value if packed is None else partial(_unpacked, packed, order, variables.budget)
+            )
+        if kind not in (_MATRIX, _COMPRESSED):
+            break
+        walked = kind == _MATRIX and name and variables.failed[-1:] != [name]
+        rest = rest[cursor.at if walked else _TAG_BYTES + size :]
     return variables
 
 
-class _Checker:
-    def __init__(self, order: str) -> None:
-        self._order = order
-        self._budget = Budget()
-        self._inflated = 0
+def _name(variable: memoryview, packed: memoryview | None, order: str) -> str:
+    try:
+        start = variable if packed is None else zlib.decompressobj().decompress(packed[:_PACKED_BLOCK], 1024)
+        return _Cursor(start, order, Budget(), at=_TAG_BYTES).header()[2]
+    except (ValueError, OverflowError, struct.error, zlib.error):
+        return THE_REST
 
-    def variables(self, view: memoryview) -> Iterator[tuple[str, memoryview]]:
-        """The name and the expanded body of each variable."""
-        what = "The first variable"
-        while len(view):
-            with damage_reported(what):
-                kind, size = struct.unpack_from(f"{self._order}II", view)
-                if len(view) < 8 + size:
-                    raise ValueError(f"{8 + size - len(view):,} bytes are missing")
-                element, view = view[: 8 + size], view[8 + size :]
-                if kind == _COMPRESSED:
-                    element = self._inflate(element[8:])
-                kind, body, _ = next(self._elements(element))
-                if kind != _MATRIX:
-                    raise ValueError("it is not an array")
-                name = self._name(body)
-            yield name, body
-            what = f"The variable after {name!r}"
 
-    def rebuilt(self, body: memoryview, name: str, depth: int = 0) -> bytes | None:
-        """A checked array element, or None for a sparse array or an object, which SciPy must not see."""
-        parts = self._elements(body)
-        flags = next(parts)
-        (word,) = struct.unpack_from(f"{self._order}I", flags[1])
-        kind = word & 0xFF
-        if kind not in (_CELL, _STRUCT, _CHAR, *_NUMBER_CLASSES):
-            return None
-        head = [flags, next(parts), next(parts)]
-        shape = tuple(np.frombuffer(head[1][1], f"{self._order}i4").tolist())
-        if len(flags[2]) != 16 or len(shape) < 2:
-            raise ValueError("its flags or its dimensions have the wrong length")
-        self._budget.claim(shape, f"variable {name!r}", depth=depth)
-        if kind in (_CELL, _STRUCT):
-            count = math.prod(shape)
-            if kind == _STRUCT:
-                head += [next(parts), next(parts)]
-                count *= len(head[4][1]) // struct.unpack(f"{self._order}i", head[3][1])[0]
-            self._budget.claim_parts(count, f"variable {name!r}")
-            tail = [self._member(part, member, name, depth) for part, member, _ in islice(parts, count)]
-        else:
-            count = 2 if word & _COMPLEX_FLAG and kind != _CHAR else 1
-            tail = []
-            for part, _, whole in parts:
-                if part not in (_TEXT_TYPES if kind == _CHAR else _NUMBER_TYPES) or len(tail) == count:
-                    raise ValueError("it has a part of an unknown type")
-                tail.append(bytes(whole))
-        if len(tail) != count:
-            raise ValueError(f"it has {len(tail)} parts, not {count}")
-        return self._matrix(b"".join([*(bytes(whole) for _, _, whole in head), *tail]))
+def _unpacked(packed: memoryview, order: str, budget: Budget) -> object:
+    # A first pass that keeps nothing, so that an oversized variable never takes up memory.
+    inflater, size = zlib.decompressobj(), 0
+    for start in range(0, len(packed), _PACKED_BLOCK):
+        size += len(inflater.decompress(packed[start : start + _PACKED_BLOCK]))
+        check_expanded_size(size, "It")
+    return _Cursor(zlib.decompress(packed), order, budget).value()
 
-    def _member(self, kind: int, body: memoryview, name: str, depth: int) -> bytes:
+
+class _Cursor:
+    """Walks by what it has read and not by the stated lengths, which Octave gets wrong for small texts."""
+
+    def __init__(self, data: bytes | memoryview, order: str, budget: Budget, at: int = 0) -> None:
+        self._view, self._order, self._budget, self.at = memoryview(data), order, budget, at
+        self._tag = struct.Struct(f"{order}II")
+
+    def value(self, depth: int = 0) -> object:
+        """An array, a text, a dict, an array of cells, or None for a sparse array or an object."""
+        kind, size = self._tag.unpack_from(self._view, self.at)
         if kind != _MATRIX:
-            raise ValueError("a cell or field is not an array")
-        return (self.rebuilt(body, name, depth + 1) if len(body) else None) or self._matrix(b"")
+            raise ValueError("a part is not an array")
+        self.at += _TAG_BYTES
+        end = self.at + size
+        if size == 0:
+            return np.empty(0)
+        flags, shape, _ = self.header()
+        kind, count = flags & 0xFF, math.prod(shape)
+        if kind == _CELL:
+            self._budget.claim(shape, depth=depth, parts=count)
+            return cell_array([self.value(depth + 1) for _ in range(count)], shape)
+        if kind == _STRUCT:
+            width, names = int(self._numbers()[0]), bytes(self._element()[1])
+            keys = [
+                names[at : at + width].split(b"\0")[0].decode("latin-1") for at in range(0, len(names), width)
+            ]
+            self._budget.claim(shape, depth=depth, parts=count * max(len(keys), 1))
+            members: list[object] = [{key: self.value(depth + 1) for key in keys} for _ in range(count)]
+            return members[0] if count == 1 else cell_array(members, shape)
+        if kind == _CHAR:
+            return self._text(shape)
+        if kind in _NUMBER_CLASSES:
+            parts = [self._numbers() for _ in range(2 if flags & _COMPLEX_FLAG else 1)]
+            if self.at >= end:  # Octave marks a sparse logical array as a full one, with more parts.
+                self._budget.claim(shape)
+                return (parts[0] + 1j * parts[1] if len(parts) > 1 else parts[0].copy()).reshape(
+                    shape, order="F"
+                )
+        if end > len(self._view):
+            raise ValueError("its end is missing")
+        self.at = end
+        return None
 
-    def _matrix(self, body: bytes) -> bytes:
-        return struct.pack(f"{self._order}II", _MATRIX, len(body)) + body
+    def header(self) -> tuple[int, tuple[int, ...], str]:
+        """An array's flags, shape and name."""
+        (flags,) = struct.unpack_from(f"{self._order}I", self._element()[1])
+        shape = () if flags & 0xFF == _OPAQUE else tuple(map(int, self._numbers().tolist()))
+        return flags, shape, bytes(self._element()[1]).decode("latin-1")
 
-    def _name(self, body: memoryview) -> str:
-        parts = self._elements(body)
-        next(parts)
-        kind, name, _ = next(parts)
-        if kind != 1:  # Only an object has no dimensions before its name.
-            _, name, _ = next(parts)
-        return bytes(name).decode("latin-1")
+    def _text(self, shape: tuple[int, ...]) -> str:
+        """The rows, with commas between."""
+        kind, content = self._element()
+        ending = ("-le" if self._order == "<" else "-be") * (kind in (4, 17, 18))
+        text = bytes(content).decode(_TEXT_TYPES[kind] + ending, errors="replace")
+        return ",".join(text[row :: shape[0]].strip() for row in range(min(shape[0], len(text))))
 
-    def _elements(self, view: memoryview) -> Iterator[tuple[int, memoryview, memoryview]]:
-        """The type, the content and the whole of each data element."""
-        while len(view):
-            kind, size = struct.unpack_from(f"{self._order}II", view)
-            start = 8
-            if kind >> 16:  # The short form packs the size beside the type.
-                kind, size, start = kind & 0xFFFF, kind >> 16, 4
-            if start + size > (len(view) if start == 8 else 8):
-                raise ValueError("a part is longer than what holds it")
-            end = -(-(start + size) // 8) * 8
-            yield kind, view[start : start + size], view[:end]
-            view = view[end:]
+    def _numbers(self) -> np.ndarray:
+        kind, content = self._element()
+        if kind not in _NUMBER_TYPES:
+            raise ValueError("a part is of an unknown type")
+        return np.frombuffer(content, self._order + _NUMBER_TYPES[kind])
 
-    def _inflate(self, packed: memoryview) -> memoryview:
-        # A first pass that keeps nothing, so that an oversized variable never takes up memory.
-        inflater = zlib.decompressobj()
-        for start in range(0, len(packed), 8192):
-            self._inflated += len(inflater.decompress(packed[start : start + 8192]))
-            check_expanded_size(self._inflated, "The file")
-        return memoryview(zlib.decompress(packed))
-
-
-def _plain(value: np.ndarray) -> object:
-    """SciPy's structs as dicts. Each field of a struct array is treated as a cell array."""
-    if value.dtype.names:
-        fields = {name: value[name] for name in value.dtype.names}
-        return {name: _plain(each.flat[0] if each.size == 1 else each) for name, each in fields.items()}
-    if value.dtype.kind == "O":
-        cells = np.empty(value.shape, dtype=object)
-        for index in np.ndindex(value.shape):
-            cells[index] = None if value[index] is None else _plain(value[index])
-        return cells
-    return value
+    def _element(self) -> tuple[int, memoryview]:
+        kind, size = self._tag.unpack_from(self._view, self.at)
+        start = self.at + _TAG_BYTES
+        if kind >> 16:  # The short form packs the size beside the type.
+            kind, size, start = kind & 0xFFFF, kind >> 16, self.at + 4
+        if start + size > len(self._view):
+            raise ValueError(f"{start + size - len(self._view):,} bytes are missing")
+        self.at = -(-(start + size) // 8) * 8
+        return kind, self._view[start : start + size]

@@ -1,14 +1,15 @@
 """Reads any array file, and finds the variable that the user means."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection
+from importlib import import_module
 
 import numpy as np
 
-from comp_core.files.arrays.numpy_files import read_npy, read_npz
-from comp_core.files.arrays.variables import Variables, shape_text
+from comp_core.files.arrays.text_matrix import is_matrix
+from comp_core.files.arrays.variables import THE_REST, Variables, shape_text
 from comp_core.files.documents import check_header, header
-from comp_core.files.source import ChoiceNeeded, Source, one_of, reading
+from comp_core.files.source import ARRAY_KINDS, ChoiceNeeded, InputFile, Source, one_of, reading
 
 EXPORT_KIND = "arrays"
 EXPORT_VERSION = 1
@@ -18,26 +19,31 @@ _USUAL_NAMES = {
     BEAMFORMERS: re.compile(r"[wvfp]([_\d].*|re|real|r|opt)?|.*(beam|precod|power).*", re.IGNORECASE),
 }
 _MOST_LISTED = 8
+# `module:function`, imported on first use because SciPy and h5py are slow to load.
+_READERS = {
+    "npy": "numpy_files:read_npy",
+    "npz": "numpy_files:read_npz",
+    "mat4": "matlab4:read_matlab4",
+    "mat5": "matlab5:read_matlab5",
+    "hdf5": "hdf5:read_hdf5",
+    "octave": "octave:read_octave",
+    "text": "text_matrix:read_text_matrix",
+}
+
+
+def holds_arrays(file: InputFile) -> bool:
+    return file.kind in ARRAY_KINDS or (file.kind == "text" and is_matrix(file.data))
 
 
 def read_variables(source: Source) -> Variables:
     with reading(source) as file:
-        # SciPy and h5py are imported only when needed: each slows the start.
-        match file.kind:
-            case "npy":
-                variables = read_npy(file.data)
-            case "npz":
-                variables = read_npz(file.data)
-            case "mat5":
-                from comp_core.files.arrays.matlab5 import read_matlab5
-
-                variables = read_matlab5(file.data)
-            case "mat73":
-                from comp_core.files.arrays.matlab73 import read_matlab73
-
-                variables = read_matlab73(file.data)
-            case _:
-                raise ValueError("This is not a .mat, .npy or .npz file.")
+        if file.kind not in _READERS:
+            raise ValueError(
+                "This is not a MATLAB, Octave, NumPy or text file of arrays. A run's channels and "
+                "beamformers are in its .mat or .npz export."
+            )
+        module, function = _READERS[file.kind].split(":")
+        variables = getattr(import_module(f"comp_core.files.arrays.{module}"), function)(file.data)
         if variables.texts.get("format") == header(EXPORT_KIND, EXPORT_VERSION)["format"]:
             stored = variables.arrays.pop("version", np.empty(0))
             version = stored.item() if stored.size == 1 else None
@@ -56,7 +62,7 @@ def likely_variables(variables: Variables, usual: str = CHANNELS) -> list[str]:
 
 
 def choose_variable(
-    variables: Variables, name: str | None, usual: str, needs: list[ChoiceNeeded], among: Sequence[str] = ()
+    variables: Variables, name: str | None, usual: str, needs: list[ChoiceNeeded], among: Collection[str] = ()
 ) -> str:
     """`name` if given; else the variable called `usual`; else the only one that is not a single number.
 
@@ -66,8 +72,12 @@ def choose_variable(
         if usual in variables.arrays:
             return usual
         ranked = [each for each in likely_variables(variables, usual) if not variables.real_part(each)]
-        candidates = [each for each in ranked if variables.arrays[each].size > 1] or ranked
-        unread = [each for each, why in variables.unusable.items() if _USUAL_NAMES[usual].fullmatch(each)]
+        candidates = (
+            [each for each in ranked if variables.arrays[each].size > 1] or ranked or [*variables.arrays]
+        )
+        # A variable that could not be read may be the very one, unless another has the usual name.
+        suspects = () if _is_usual(candidates[0], usual) else variables.failed
+        unread = [each for each in variables.unusable if each in suspects or _is_usual(each, usual)][:3]
         if len(candidates) == 1 and not unread:
             return candidates[0]
         candidates = [each for each in candidates if each in among] or candidates
@@ -79,18 +89,25 @@ def choose_variable(
             reason += " If one holds the imaginary parts of another, name it as `imag`."
         needs.append(ChoiceNeeded(reason, variable=one_of([*unread, *equals][:_MOST_LISTED])))
         return candidates[0]
+    name = variables.find(name)
     if name in variables.unusable:
         raise ValueError(f"Variable {name!r} {variables.unusable[name]}.")
     if name not in variables.arrays:
-        raise ValueError(f"It has no array called {name!r}. It holds {_listed(variables)}.")
+        lost = (
+            f" The rest of the file {variables.unusable[THE_REST]}." if THE_REST in variables.failed else ""
+        )
+        raise ValueError(f"It has no array called {name!r}. It holds {_listed(variables)}.{lost}")
     return name
 
 
 def _unlikeliness(variables: Variables, name: str, usual: str) -> tuple[int, ...]:
-    array, last_word = variables.arrays[name], name.rsplit(".")[-1]
-    named = {role: bool(pattern.fullmatch(last_word)) for role, pattern in _USUAL_NAMES.items()}
+    array, named = variables.arrays[name], {role: _is_usual(name, role) for role in _USUAL_NAMES}
     has_phase = np.iscomplexobj(array) or variables.imaginary_part(name) is not None
     return array.size == 1, not has_phase, sum(named.values()) - 2 * named[usual], array.squeeze().ndim < 2
+
+
+def _is_usual(name: str, role: str) -> bool:
+    return bool(_USUAL_NAMES[role].fullmatch(name.rsplit(".")[-1].split("{")[0]))
 
 
 def _listed(variables: Variables) -> str:

@@ -2,17 +2,39 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from comp_core.files.source import Refused, check_expanded_size
+from comp_core.files.source import Refused, check_expanded_size, damage_reported
 
 BYTES_PER_NUMBER = 16
 """Every number counts as the complex double that it may become."""
-MAX_PARTS = 100_000
+MAX_PARTS = 1_000_000
 MAX_NESTING = 16
+THE_REST = "(the rest of the file)"
 _PART_WORDS = {"real": "imag", "re": "im", "r": "i", "i": "q"}
+
+
+class Budget:
+    """Adds up the sizes that a file's headers claim, before anything of that size is made."""
+
+    def __init__(self) -> None:
+        self.spent = (0, 0)
+        """Bytes, and cells and fields."""
+
+    def claim(self, shape: tuple[int, ...], item_bytes: int = 0, depth: int = 0, parts: int = 0) -> None:
+        if min(shape, default=0) < 0:
+            raise ValueError("an axis has a negative length")
+        size = math.prod(shape) * max(item_bytes, BYTES_PER_NUMBER)
+        self.spent = (self.spent[0] + size, self.spent[1] + parts)
+        check_expanded_size(self.spent[0], "It")
+        if self.spent[1] > MAX_PARTS:
+            raise Refused(f"It takes the file past the limit of {MAX_PARTS:,} cells and fields.")
+        if depth > MAX_NESTING:
+            raise Refused(f"It is nested more than {MAX_NESTING} deep.")
 
 
 @dataclass
@@ -21,14 +43,31 @@ class Variables:
     texts: dict[str, str] = field(default_factory=dict)
     unusable: dict[str, str] = field(default_factory=dict)
     """Why each of the other variables was not read."""
+    failed: list[str] = field(default_factory=list)
+    """Those of them that were damaged or too large, and so may be the one that the user wants."""
+    padded: dict[str, int] = field(default_factory=dict)
+    """For cells of different sizes, the axis along which zeros made them equal."""
     from_matlab: bool = False
     """MATLAB drops trailing axes of length 1."""
+    budget: Budget = field(default_factory=Budget)
+    _cells: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def read(self, name: str, value: Callable[[], object]) -> None:
+        """Add what `value()` gives. A variable that cannot be read is noted, and spoils no other."""
+        spent = self.budget.spent
+        try:
+            with damage_reported("It"):
+                self.add(name, value())
+        except Refused as fault:
+            self.unusable[name] = str(fault).removeprefix("It ").removesuffix(".")
+            self.failed.append(name)
+            self.budget.spent = spent
 
     def add(self, name: str, value: object) -> None:
         """Take an array, a text, a struct as a dict, or a cell array as an array of objects."""
         if isinstance(value, dict):
             for key, member in value.items():
-                self.add(f"{name}.{key}" if name else key, member)
+                self.add(f"{name}.{key}", member)
         elif isinstance(value, str):
             self.texts[name] = value
         elif not isinstance(value, np.ndarray):
@@ -44,21 +83,31 @@ class Variables:
         else:
             self.unusable[name] = "does not hold numbers"
 
+    def find(self, typed: str) -> str:
+        """The name under which a variable is held. MATLAB's `D{2}.H` picks a cell, and `D{:}.H` takes all."""
+        name = re.sub(r"\{[^\d{}]*\}|\(:\)", "", typed)
+        for brace in re.finditer(r"\{([\d,]+)\}", name):
+            whole, cell = name[: brace.start()], name[: brace.end()]
+            if name not in self.arrays and whole in self._cells:
+                cells = dict(_labelled(self._cells[whole]))
+                if brace[1] in cells:
+                    self.add(cell, cells[brace[1]])
+        if name not in self.arrays and name in self._cells:
+            self._add_padded(name, self._cells[name])
+        return name if name in self.arrays and typed not in self.arrays else typed
+
     def joined(self, name: str, imag: str | None) -> np.ndarray:
         """The array `name`, with its imaginary parts if another array holds them."""
-        if imag is None and (real := self.real_part(name)):
-            name, imag = real, name
-        array, imag = self.arrays[name], imag or self.imaginary_part(name)
+        if imag is None and (real := self.real_part(name)) in self.arrays:
+            name, imag = str(real), name
+        array, imag = self.arrays[name], self.find(imag) if imag else self.imaginary_part(name)
         if imag is None:
             return array
         if imag not in self.arrays:
-            raise ValueError(
-                f"Variable {imag!r}, the imaginary parts, {self.unusable.get(imag, 'is missing')}."
-            )
+            why = self.unusable.get(imag, "is missing")
+            raise ValueError(f"Variable {imag!r}, the imaginary parts of {name!r}, {why}.")
         if self.arrays[imag].shape != array.shape or "c" in (array.dtype.kind, self.arrays[imag].dtype.kind):
-            raise ValueError(
-                f"To be the parts of one array, {name!r} and {imag!r} must be real and of one shape."
-            )
+            raise ValueError(f"As parts of one array, {name!r} and {imag!r} must be real and of one shape.")
         return array + 1j * self.arrays[imag]
 
     def imaginary_part(self, name: str) -> str | None:
@@ -69,67 +118,74 @@ class Variables:
         return self._partner(name, {second: first for first, second in _PART_WORDS.items()})
 
     def _partner(self, name: str, words: dict[str, str]) -> str | None:
-        array = self.arrays[name]
-        for word, other in words.items():
-            for found in re.finditer(word, name, re.IGNORECASE):
-                for spelling in (other, other.upper(), other.title()):
-                    twin = name[: found.start()] + spelling + name[found.end() :]
-                    if array.dtype.kind == "c" or (len(word) == 1 and not self._are_parts(name, twin)):
-                        continue
-                    if twin in self.arrays or twin in self.unusable:
-                        return twin
+        twins = (
+            (word, name[: found.start()] + spelling + name[found.end() :])
+            for word, other in words.items()
+            for found in re.finditer(word, name, re.IGNORECASE)
+            for spelling in (other, other.upper(), other.title())
+        )
+        for word, twin in () if np.iscomplexobj(self.arrays[name]) else twins:
+            if (twin in self.arrays or twin in self.unusable) and (len(word) > 1 or self._alike(name, twin)):
+                return twin
         return None
 
-    def _are_parts(self, *names: str) -> bool:
+    def _alike(self, *names: str) -> bool:
         """One letter is little to go by: Hr may be a reflected path, and Hi an interfering one."""
-        arrays = [self.arrays.get(name, np.array(1j)) for name in names]
-        return all(
-            each.dtype.kind != "c" and each.shape == arrays[0].shape and each.min() < 0 for each in arrays
+        one, other = (self.arrays.get(name, np.array(1j)) for name in names)
+        return one.shape == other.shape and all(
+            each.dtype.kind != "c" and each.min() < 0 for each in (one, other)
         )
 
     def _add_cells(self, name: str, cells: np.ndarray) -> None:
-        stacked = _stacked(cells)
-        if stacked is not None:
-            self.arrays[name] = stacked
+        self._cells[name] = cells
+        gathered = _gathered(cells)
+        if gathered is cells:
+            for label, cell in _labelled(cells):
+                self.add(f"{name}{{{label}}}", cell)
+        else:
+            self.add(name, gathered)
+
+    def _add_padded(self, name: str, cells: np.ndarray) -> None:
+        parts = [_gathered(cell) for cell in cells.flat]
+        if not all(_is_numbers(part) for part in parts) or len({part.ndim for part in parts}) > 1:
             return
-        is_vector = cells.size == max(cells.shape)
-        for place, index in enumerate(np.ndindex(cells.shape)):
-            label = str(place + 1) if is_vector else ",".join(str(each + 1) for each in index)
-            self.add(f"{name}{{{label}}}", cells[index])
+        shapes = np.array([part.shape for part in parts])
+        if len(uneven := np.flatnonzero(np.ptp(shapes, axis=0))) == 1:
+            self.budget.claim(shape := (len(parts), *shapes.max(axis=0).tolist()))
+            stack = np.stack(
+                [np.pad(part, [(0, more) for more in np.subtract(shape[1:], part.shape)]) for part in parts]
+            )
+            self.arrays[name] = stack.reshape(*cells.squeeze().shape, *shape[1:])
+            self.padded[name] = cells.squeeze().ndim + int(uneven[0])
 
 
-def _stacked(cells: object) -> np.ndarray | None:
-    """Cells of one shape as one array, with the cell array's own axes first."""
-    if not isinstance(cells, np.ndarray) or cells.size == 0 or cells.dtype.kind not in "biufcO":
-        return None
-    if cells.dtype.kind != "O":
-        return cells
-    parts = [part for cell in cells.flat if (part := _stacked(cell)) is not None]
-    if len(parts) < cells.size or len({part.shape for part in parts}) > 1:
-        return None
-    return np.stack(parts).reshape(*(size for size in cells.shape if size > 1), *parts[0].shape)
-
-
-class Budget:
-    """Adds up the sizes that a file's headers claim, before anything of that size is made."""
-
-    def __init__(self) -> None:
-        self._bytes = 0
-        self._parts = 0
-
-    def claim(self, shape: tuple[int, ...], what: str, item_bytes: int = 0, depth: int = 0) -> None:
-        if min(shape, default=0) < 0:
-            raise Refused(f"The file is damaged: {what} has an axis of negative length.")
-        self._bytes += math.prod(shape) * max(item_bytes, BYTES_PER_NUMBER)
-        check_expanded_size(self._bytes, f"With {what}, of shape {shape_text(shape)}, the file")
-        if depth > MAX_NESTING:
-            raise Refused(f"The cells or fields of {what} are nested more than {MAX_NESTING} deep.")
-
-    def claim_parts(self, count: int, what: str) -> None:
-        self._parts += count
-        if self._parts > MAX_PARTS:
-            raise Refused(f"With {what}, the file has more than the limit of {MAX_PARTS:,} cells and fields.")
+def cell_array(members: list[object], shape: tuple[int, ...]) -> np.ndarray:
+    """MATLAB and Octave list cells column by column."""
+    return np.fromiter(members, dtype=object, count=len(members)).reshape(shape, order="F")
 
 
 def shape_text(shape: tuple[int, ...]) -> str:
     return "×".join(map(str, shape)) or "1"
+
+
+def _is_numbers(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "biufc" and value.size > 0
+
+
+def _gathered(cells: Any) -> Any:
+    """Cells of one shape as one array, with the cell array's own axes first; structs field by field."""
+    if not isinstance(cells, np.ndarray) or cells.dtype.kind != "O" or cells.size == 0:
+        return cells
+    parts = [_gathered(cell) for cell in cells.flat]
+    if all(isinstance(part, dict) and part.keys() == parts[0].keys() for part in parts):
+        fields = {key: np.fromiter((part[key] for part in parts), dtype=object) for key in parts[0]}
+        return {key: members.reshape(cells.shape) for key, members in fields.items()}
+    if all(map(_is_numbers, parts)) and len({part.shape for part in parts}) == 1:
+        return np.array(parts).reshape(*cells.squeeze().shape, *parts[0].shape)
+    return cells
+
+
+def _labelled(cells: np.ndarray) -> Iterator[tuple[str, object]]:
+    is_vector = cells.size == max(cells.shape)
+    for place, index in enumerate(np.ndindex(cells.shape)):
+        yield str(place + 1) if is_vector else ",".join(str(each + 1) for each in index), cells[index]
