@@ -40,7 +40,7 @@ _DESCRIPTION_FLAGS = ("variable", "imag", "axes", "pick", "unit", "conjugate")
 _ARRAY_FLAGS = (*_DESCRIPTION_FLAGS, "power_gains")
 _DESIGN_FLAGS = tuple(f"design_{name}" for name in _DESCRIPTION_FLAGS)
 _PROBLEM_FLAGS = ("noise_w", "noise_dbm", "weights", "paired")
-_LAYOUT_FLAGS = ("user_file", "centre", "users", "encoding", "decimal")
+_LAYOUT_FLAGS = ("user_file", "centre", "users", "coordinates", "encoding", "decimal")
 _SCENARIO_FLAGS = ("backhaul_mnats", "backhaul_mbits", "bandwidth_mhz", "seed")
 _ALTERNATIVES = (
     ("power_w", "power_dbm"),
@@ -104,7 +104,7 @@ def add_array_arguments(parser: ArgumentParser) -> None:
     add("--design-pick", type=flags.picks, metavar="AXIS=I", help="as --pick (default: the channels' own)")
     add("--design-unit", metavar="UNIT", help=f"what the numbers are: {', '.join(DESIGN_UNITS)}")
     add("--design-conjugate", action="store_true", default=None, help="the file holds w^H")
-    faint = "first zero the links this far below their station's budget, such as -50; this can cost rate"
+    faint = "first zero the links this many dB below the budget; the output says what that costs"
     add("--off-below-db", type=float, metavar="DB", help=faint)
 
 
@@ -115,6 +115,8 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add("--user-file", metavar="FILE", help="a list of users to go with a list of sites")
     add("--centre", type=flags.centre, metavar="LAT,LON", help="or X,Y, or a station's name")
     add("--users", type=int, metavar="N", help="how many to take, or to place at random if none are listed")
+    unnamed = "the position columns, where their names do not say: x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
+    add("--coordinates", metavar="NAMES", help=unnamed)
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1250")
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, where numbers do not show it"
@@ -179,6 +181,8 @@ def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> t
     stored = stored_settings(variables, arguments.variable or CHANNELS)
     settings = _problem_limits(arguments) | given(arguments, ("paired", "candidates"))
     settings |= flags.objective_settings(arguments, stored.get("consumption"))
+    if arguments.candidates == MAX_CANDIDATES:  # An export keeps the candidates that it was solved with.
+        settings["allowed_links"] = None
     problems = problems_from(variables, described, settings, every_draw=every_draw)
     notes = [f"Variable {name!r} {variables.unusable[name]}." for name in variables.failed[:3]]
     if arguments.axes is None and "axes" not in variables.texts:
@@ -215,7 +219,7 @@ def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
         changes = _problem_limits(arguments) | flags.objective_settings(arguments, problem.consumption)
         if arguments.paired:
             changes["allowed_links"] = paired_links(problem.n_stations, problem.n_users, by_cell=False)
-        elif arguments.candidates:
+        elif arguments.candidates == MAX_CANDIDATES:
             changes["allowed_links"] = None
         problem = with_candidates(replace(problem, **changes), arguments.candidates or MAX_CANDIDATES)
         return Loaded(problem, None, _candidates_notes(problem, arguments.candidates) + snr_warnings(problem))

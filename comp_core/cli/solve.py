@@ -10,6 +10,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,15 @@ from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import network_summary
 from comp_core.files.saved.run import check_stopping
-from comp_core.model.result import Progress, Result, StopReason
-from comp_core.solvers.api import solve
+from comp_core.cli.answer import Answer
+from comp_core.model.problem import Problem
+from comp_core.model.result import Progress, Result, Status, StopReason
+from comp_core.network.nodes import whole_number
+from comp_core.presentation.view import NetworkView
+from comp_core.solvers.api import MAX_THREADS, solve
 from comp_core.solvers.registry import METHODS
-from comp_core.studies.scoring import Score, as_result, score_design
+from comp_core.studies.diagnosis import diagnose
+from comp_core.studies.scoring import as_result, score_design, with_own_design
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,6 +39,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--method", choices=METHODS, default="optimal", metavar="M", help=f"one of {', '.join(METHODS)}")
     add("--gap", type=float, default=1e-3, help="the relative gap to stop at (default: %(default)s)")
     add("--time-limit", type=float, default=60.0, metavar="S", help="in seconds (default: %(default)s)")
+    add("--threads", type=int, default=1, metavar="N", help="cores for the search (default: %(default)s)")
+    add("--bits", action="store_true", help="show rates in bits, not nats")
     add("--json", action="store_true", help="print one JSON object")
     add("--out", metavar="RUN", help="write a run file, with the certificate")
     add("--export", action="append", default=[], metavar="FILE", help="write .csv, .mat, .npz, .html or .py")
@@ -42,7 +50,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     loaded = load_input(arguments)
-    beamformers = loaded.beamformers
     _check_before_solving(arguments, loaded)
     for note in loaded.notes:
         _note(note)
@@ -52,16 +59,11 @@ def run(arguments: Namespace) -> int:
         # Axes named in the wrong order still solve, and only the sizes give that away.
         _note(network_summary(loaded.problem))
 
-    result = _solve(arguments, loaded)
-    score = None
-    if beamformers is not None:
-        score = score_design(loaded.problem, beamformers, result, off_below_db=arguments.off_below_db)
+    with _ctrl_c_as_flag() as cancel:
+        answer = _answer(arguments, loaded, cancel)
+    result, score = answer.result, answer.score
     # Printed first, so that a full disk does not also cost the answer.
-    print(
-        json.dumps(_as_json(result, score), allow_nan=False)
-        if arguments.json
-        else _as_text(loaded, result, score)
-    )
+    print(json.dumps(answer.as_json(), allow_nan=False) if arguments.json else answer.as_text())
     results = [result, as_result(loaded.problem, score.design)] if score and score.ok else [result]
     _write(arguments, SavedRun(loaded.problem, results, loaded.scenario, arguments.gap, arguments.time_limit))
     if result.stop_reason == StopReason.CANCELLED:
@@ -71,6 +73,7 @@ def run(arguments: Namespace) -> int:
 
 def _check_before_solving(arguments: Namespace, loaded: Loaded) -> None:
     check_stopping(arguments.gap, arguments.time_limit)
+    whole_number("--threads", arguments.threads, 1, MAX_THREADS)
     if arguments.save_scenario and loaded.scenario is None:
         raise ValueError("--save-scenario needs positions, and channels have none. Use --out or --export.")
     for path in arguments.export:
@@ -88,26 +91,44 @@ def _check_before_solving(arguments: Namespace, loaded: Loaded) -> None:
             raise ValueError(f"{path} cannot be written: its folder is missing or read-only.")
 
 
-def _solve(arguments: Namespace, loaded: Loaded) -> Result:
+def _answer(arguments: Namespace, loaded: Loaded, cancel: threading.Event) -> Answer:
+    problem = loaded.problem
+    answer = Answer(problem, loaded.scenario, _solve(arguments, problem, cancel), _unit(arguments))
+    if loaded.beamformers is not None:
+        score = score_design(problem, loaded.beamformers, answer.result, off_below_db=arguments.off_below_db)
+        answer = replace(answer, score=score)
+        if METHODS[arguments.method].exact:
+            answer = replace(answer, result=with_own_design(answer.result, score, arguments.gap))
+    if answer.result.status == Status.INFEASIBLE:
+        answer = replace(answer, diagnosis=diagnose(problem, answer.view, cancel=cancel))
+    return answer
+
+
+def _unit(arguments: Namespace) -> str:
+    return "Mbit/s" if arguments.bits else "Mnats/s"
+
+
+def _solve(arguments: Namespace, problem: Problem, cancel: threading.Event) -> Result:
+    view = NetworkView.of_problem(problem, _unit(arguments))
     line = tqdm(
         desc="Starting (the first run compiles the solver)", bar_format="{desc}", leave=False, disable=None
     )
 
     def show(now: Progress) -> None:
-        line.set_description_str(
-            f"{now.seconds:.0f} s: {now.lower_bound:.6g} to {now.upper_bound:.6g}", False
-        )
+        bounds = f"{view.value(now.lower_bound, -1, 6)} to {view.value(now.upper_bound, 1, 6)}"
+        line.set_description_str(f"{now.seconds:.0f} s: {bounds}", False)
         line.update()
 
-    with line, _ctrl_c_as_flag() as cancel:
+    with line:
         return solve(
-            loaded.problem,
+            problem,
             arguments.method,
             gap=arguments.gap,
             time_limit=arguments.time_limit,
             progress=show,
             cancel=cancel,
             certificate=arguments.out is not None and arguments.method == "optimal",
+            threads=arguments.threads,
         )
 
 
@@ -139,61 +160,7 @@ def _write(arguments: Namespace, finished: SavedRun) -> None:
     if arguments.save_scenario and finished.scenario:
         save_scenario(arguments.save_scenario, finished.scenario)
     for path in arguments.export:
-        export(path, finished)
-
-
-def _as_json(result: Result, score: Score | None) -> dict[str, Any]:
-    def finite(value: float) -> float | None:
-        return float(value) if math.isfinite(value) else None
-
-    design = result.design
-    answer = {
-        "status": str(result.status),
-        "lower_bound": finite(result.lower_bound),
-        "upper_bound": finite(result.upper_bound),
-        "gap": finite(result.gap),
-        "unit": "nats/s/Hz",
-        "method": result.method,
-        "stop_reason": str(result.stop_reason),
-        "seconds": result.seconds,
-        "iterations": result.iterations,
-        "message": result.message,
-        "rates": design.rates.tolist() if design else None,
-        "links": design.links.tolist() if design else None,
-    }
-    if score:
-        answer["your_design"] = {
-            "ok": score.ok,
-            "objective": finite(score.design.objective),
-            "share": score.share,
-            "proved_share": score.proved_share,
-            "violations": [str(violation) for violation in score.violations],
-            "hints": list(score.hints),
-        }
-    return answer
-
-
-def _as_text(loaded: Loaded, result: Result, score: Score | None) -> str:
-    def rate(value: float) -> str:
-        if not math.isfinite(value):
-            return "none"
-        scenario = loaded.scenario
-        return f"{value:.7g} nats/s/Hz" + (
-            f" ({value * scenario.bandwidth_mhz:.7g} Mnats/s)" if scenario else ""
-        )
-
-    stop = result.stop_reason.replace("_", " ")
-    lines = [
-        f"Status:       {result.status}" + (f", gap {result.gap:.3%}" if math.isfinite(result.gap) else ""),
-        f"Best design:  {rate(result.lower_bound)}",
-        f"Upper bound:  {rate(result.upper_bound)}",
-        f"Method:       {result.method}; {stop} after {result.seconds:.2f} s",
-        result.message,
-    ]
-    if score:
-        lines += [f"Your design:  {rate(score.design.objective)}", str(score)]
-        lines += [f"  {line}" for line in (*score.violations, *score.hints)]
-    return "\n".join(line for line in lines if line)
+        export(path, finished, bits=arguments.bits)
 
 
 def _note(text: str) -> None:

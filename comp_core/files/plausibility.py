@@ -16,12 +16,17 @@ def link_snr_db(problem: Problem) -> Floats:
 
 
 def network_summary(problem: Problem) -> str:
-    stations, users, antennas = problem.channels.shape
     best = link_snr_db(problem).max(axis=0)
     return (
-        f"Stations: {stations}. Users: {users}. Antennas: {antennas}. "
+        f"Stations: {problem.n_stations}. Users: {problem.n_users}. Antennas: {antennas_text(problem)}. "
         f"Each user's best link has an SNR of {best.min():.1f} to {best.max():.1f} dB at full power."
     )
+
+
+def antennas_text(problem: Problem) -> str:
+    """Such as "4", or "4, 2" where the stations differ."""
+    counts = problem.antennas.tolist()
+    return ", ".join(map(str, counts if len(set(counts)) > 1 else counts[:1]))
 
 
 def snr_warnings(problem: Problem, *, from_positions: bool = False) -> list[str]:
@@ -37,6 +42,9 @@ def snr_warnings(problem: Problem, *, from_positions: bool = False) -> list[str]
             advice = "Check the units: channels that are normalised to the noise need a noise power of 1."
         size = "low" if typical < LOWEST_PLAUSIBLE_DB else "high"
         warnings.append(f"The typical user's best SNR is {typical:.0f} dB, which is oddly {size}. {advice}")
-    if not from_positions and not problem.channels.imag.any() and (problem.channels.real < -20).all():
-        warnings.append("The channels are all real and negative, as gains in dB are. Give linear amplitudes.")
+    if not from_positions and not problem.channels.imag.any():
+        if (problem.channels.real < -20).all():
+            warnings.append("The channels are all real and negative, as gains in dB are. If so, set the unit gain_db.")
+        elif (problem.channels.real > 40).all():
+            warnings.append("The channels are all real and large, as path losses in dB are. If so, set the unit loss_db.")
     return warnings

@@ -32,12 +32,17 @@ def _variables(run: SavedRun) -> dict[str, Any]:
         **header(EXPORT_KIND, EXPORT_VERSION),
         "axes": ",".join(KEPT),
         **{name: getattr(run.problem, name) for name in ARRAYS},
+        "objective": run.problem.objective,
+        "antennas": run.problem.antennas,
         "method": result.method,
         "status": str(result.status),
         "lower_bound": result.lower_bound,
         "upper_bound": result.upper_bound,
     }
+    if run.problem.consumption:
+        variables["consumption"] = run.problem.consumption_table
     if result.design:
-        names = ("beamformers", "links", "rates", "sinr", "loads", "powers")
+        variables["value"] = result.value
+        names = ("beamformers", "links", "rates", "sinr", "loads", "powers", "watts")
         variables |= {name: getattr(result.design, name) for name in names}
     return variables

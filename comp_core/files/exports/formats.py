@@ -16,10 +16,15 @@ _WRITERS = {
 }
 
 
-def export(path: Destination, run: SavedRun) -> None:
-    """Write tables (.csv), the problem and beamformers (.mat, .npz), a report (.html) or a script (.py)."""
-    module, function = _WRITERS[export_suffix(path)].split(":")
-    write_atomically(path, getattr(import_module(f"comp_core.files.exports.{module}"), function)(run))
+def export(path: Destination, run: SavedRun, *, bits: bool = False) -> None:
+    """Write tables (.csv), the problem and beamformers (.mat, .npz), a report (.html) or a script (.py).
+
+    `bits` shows a report's rates in bits. The others are for programs, and are always in nats.
+    """
+    suffix = export_suffix(path)
+    module, function = _WRITERS[suffix].split(":")
+    writer = getattr(import_module(f"comp_core.files.exports.{module}"), function)
+    write_atomically(path, writer(run, "Mbit/s") if bits and suffix == ".html" else writer(run))
 
 
 def export_suffix(path: Destination) -> str:

@@ -8,14 +8,18 @@ import plotly.graph_objects as go
 import plotly.io
 from plotly.offline import get_plotlyjs
 
-from comp_core.files.exports.table import Row, table_rows, view_of
+from comp_core.files.exports.table import Row, design_rows, view_of
 from comp_core.files.saved.run import SavedRun
 from comp_core.model.result import Result, Status
 from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.names import method_label, shown_method
+from comp_core.presentation.numbers import number, share_text
+from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.presentation.view import NetworkView
+from comp_core.solvers.registry import METHODS
+from comp_core.files.plausibility import antennas_text
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;
@@ -28,6 +32,13 @@ th, td { padding: 0.25rem 0.9rem; border-bottom: 1px solid #dde; text-align: rig
 th:first-child, td:first-child { text-align: left; }
 footer { margin-top: 2rem; color: #667; }
 """
+_CONSUMPTION = {
+    "drawn_w": "Draws (W)",
+    "efficiency": "Efficiency",
+    "active_w": "Awake (W)",
+    "sleep_w": "Asleep (W)",
+    "per_rate_w": "W per nats/s/Hz",
+}
 _PAPER = (
     "Nguyen, Vu, Juntti and Tran, “Globally Optimal Beamforming Design for Downlink CoMP Transmission "
     "with Limited Backhaul Capacity”"
@@ -48,7 +59,8 @@ def report_bytes(run: SavedRun, unit: str = "Mnats/s") -> bytes:
 <script>{get_plotlyjs()}</script>
 </head>
 <body>
-<h1>{escape(_headline(run.result, view))}</h1>
+<h1>{escape(verdict(view, run.result))}</h1>
+<p>{escape(_account(run, view))}</p>
 <p>{escape(_setting(run))}</p>
 {_results_table(run, view)}
 <div class="charts">{"".join(charts)}</div>
@@ -60,15 +72,17 @@ def report_bytes(run: SavedRun, unit: str = "Mnats/s") -> bytes:
     return page.encode("utf-8", errors="replace")
 
 
-def _headline(result: Result, view: NetworkView) -> str:
-    if result.design is None:
-        return "Infeasible" if result.status == Status.INFEASIBLE else "No design found, and none ruled out"
-    return f"{'Optimal' if result.status == Status.OPTIMAL else 'Best found'} {view.rate(result.lower_bound)}"
+def _account(run: SavedRun, view: NetworkView) -> str:
+    best = run.result
+    searched = best.method in METHODS and METHODS[best.method].exact
+    others = (share_sentence(best, other) for other in run.results[1:] if searched)
+    return " ".join(filter(None, [effort(view, best) * searched, best.message, *others]))
 
 
 def _setting(run: SavedRun) -> str:
     problem, scenario = run.problem, run.scenario
-    text = f"Stations: {problem.n_stations}. Antennas each: {problem.n_antennas}. Users: {problem.n_users}."
+    text = f"Goal: {problem.goal.label.lower()}. Stations: {problem.n_stations}. "
+    text += f"Antennas: {antennas_text(problem)}. Users: {problem.n_users}."
     if scenario:
         text += (
             f" Bandwidth {scenario.bandwidth_mhz:g} MHz, noise {scenario.noise_dbm_per_hz:g} dBm/Hz,"
@@ -81,21 +95,26 @@ def _setting(run: SavedRun) -> str:
 
 
 def _results_table(run: SavedRun, view: NetworkView) -> str:
-    best = run.result.lower_bound
-    proved = run.result.status == Status.OPTIMAL
+    best, goal = run.result, run.problem.goal
+
+    def shown(value: float, direction: int) -> str:
+        return number(value * view.value_scale, direction, 5) if math.isfinite(value) else "–"
+
     rows = [
         (
             method_label(shown_method(result)),
             str(result.status),
-            result.lower_bound * view.scale if result.design else "–",
-            result.upper_bound * view.scale if math.isfinite(result.upper_bound) else "–",
-            f"{result.lower_bound / best:.1%}" if result.design and best > 0 else "–",
+            shown(result.value, 0),
+            shown(result.bound, goal.sign),
+            share_text(goal.share(result.value, best.value)) if result.design and best.design else "–",
             f"{result.seconds:.3g}" if result.history else "–",
         )
         for result in run.results
     ]
-    share = "Share of the optimum" if proved else "Share of the first"
-    return _table(("Method", "Status", f"Sum rate ({view.unit})", "Upper bound", share, "Seconds"), rows)
+    value = f"{view.quantity.capitalize()} ({view.value_unit})"
+    share = "Share of the optimum" if best.status == Status.OPTIMAL else "Share of the first"
+    bound = "Lower bound" if goal.minimised else "Upper bound"
+    return _table(("Method", "Status", value, bound, share, "Seconds"), rows)
 
 
 def _figures(run: SavedRun, view: NetworkView) -> list[tuple[str, go.Figure]]:
@@ -132,7 +151,9 @@ def _chart(number: int, title: str, figure: go.Figure) -> str:
 
 
 def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
-    rows = list(table_rows(SavedRun(run.problem, [result], run.scenario)))
+    assert result.design
+    rows = list(design_rows(run, result.design))
+    consumption = _CONSUMPTION if run.problem.consumption else {}
 
     def of_kind(kind: str) -> list[Row]:
         return [row for row in rows if row["kind"] == kind]
@@ -142,8 +163,9 @@ def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
 
     stations = [
         (
-            *(row["station"], row["power_w"], row["power_budget_w"]),
+            *(row["station"], row["antennas"], row["power_w"], row["power_budget_w"]),
             *(rate(row, "backhaul_load_nats"), rate(row, "backhaul_nats")),
+            *(row[column] for column in consumption),
         )
         for row in of_kind("station")
     ]
@@ -154,9 +176,10 @@ def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
         )
         for row in of_kind("user")
     ]
+    titles = ("Station", "Antennas", "Power (W)", "Budget", f"Backhaul load ({view.unit})", "Capacity")
     return (
         f"<h2>{escape(method_label(shown_method(result)))}</h2>"
-        + _table(("Station", "Power (W)", "Budget", f"Backhaul load ({view.unit})", "Capacity"), stations)
+        + _table((*titles, *consumption.values()), stations)
         + _table(("User", f"Rate ({view.unit})", "SINR (dB)", "Floor", "Weight", "Served by"), users)
     )
 

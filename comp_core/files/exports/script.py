@@ -8,18 +8,23 @@ from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.scenario_format import SETTINGS
 from comp_core.model.problem import ARRAYS, Problem
 from comp_core.network.scenario import Scenario, Station, User
+from comp_core.presentation.numbers import number
+from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
 
 
 def script_bytes(run: SavedRun) -> bytes:
     lines = _scenario_lines(run.scenario) if run.scenario else _problem_lines(run.problem)
     names = {"Scenario", "Station", "User"} if run.scenario else {"Problem"}
+    if run.problem.consumption:
+        names.add("Consumption")
     for result in run.results:
         lines.append("")
         if result.method in METHODS:
             names.add("solve")
+            bounds = f"{number(result.lower_bound, -1, 7)} to {number(result.upper_bound, 1, 7)}"
             lines += [
-                f"# When saved: {result.status}, {result.lower_bound:.7g} to {result.upper_bound:.7g}",
+                f"# When saved: {result.status}, {bounds}",
                 f"result = solve(problem, {result.method!a}, gap={run.gap!r}, time_limit={run.time_limit})",
                 "print(result.method, result.status, result.lower_bound, result.upper_bound)",
             ]
@@ -30,8 +35,9 @@ def script_bytes(run: SavedRun) -> bytes:
                 "report = audit(problem, beamformers)",
                 f"print({result.method!a}, report.ok, report.design.objective)",
             ]
+    unit = NetworkView.of_problem(run.problem).value_unit
     opening = [
-        '"""Reproduces a run of CoMP Explorer. Bounds are in nats/s/Hz."""',
+        f'"""Reproduces a run of CoMP Explorer. Bounds are in {unit}."""',
         "",
         "from math import inf",
         "",
@@ -47,6 +53,7 @@ def _scenario_lines(scenario: Scenario) -> list[str]:
         *("    stations=(", *(f"        {_node(station)}," for station in scenario.stations), "    ),"),
         *("    users=(", *(f"        {_node(user)}," for user in scenario.users), "    ),"),
         *(f"    {name}={getattr(scenario, name)!r}," for name in SETTINGS),
+        *_goal_lines(scenario),
         ")",
         "problem = scenario.problem()",
     ]
@@ -64,8 +71,13 @@ def _problem_lines(problem: Problem) -> list[str]:
         "problem = Problem(",
         *("    channels=[  # [station][user][antenna]", *_station_rows(problem.channels, 2), "    ],"),
         *(f"    {name}={getattr(problem, name).tolist()!r}," for name in limits),
+        *_goal_lines(problem),
         ")",
     ]
+
+
+def _goal_lines(source: Problem | Scenario) -> list[str]:
+    return [f"    objective={source.objective!r},", f"    consumption={source.consumption!r},"]
 
 
 def _station_rows(array: np.ndarray, depth: int) -> list[str]:

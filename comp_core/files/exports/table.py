@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from comp_core.files.saved.run import SavedRun
+from comp_core.model.consumption import TRANSMIT_ONLY
 from comp_core.model.design import Design
 from comp_core.model.units import to_db
 from comp_core.presentation.view import NetworkView
@@ -15,7 +16,8 @@ from comp_core.presentation.view import NetworkView
 COLUMNS = (
     *("method", "kind", "status", "lower_bound", "upper_bound", "seconds", "station", "user", "x_m", "y_m"),
     *("rate_nats", "sinr_db", "min_sinr_db", "weight", "power_w", "power_budget_w"),
-    *("backhaul_load_nats", "backhaul_nats"),
+    *("backhaul_load_nats", "backhaul_nats", "objective", "value", "unit", "antennas", "drawn_w"),
+    *("efficiency", "active_w", "sleep_w", "per_rate_w"),
 )
 Row = dict[str, str | float]
 
@@ -27,13 +29,14 @@ def view_of(run: SavedRun, unit: str = "Mnats/s") -> NetworkView:
 
 
 def table_rows(run: SavedRun) -> Iterator[Row]:
+    goal: Row = {"objective": run.problem.objective, "unit": NetworkView.of_problem(run.problem).value_unit}
     for result in run.results:
-        bounds = {"lower_bound": result.lower_bound, "upper_bound": result.upper_bound}
-        known = {name: bound for name, bound in bounds.items() if math.isfinite(bound)}
+        ends = {"lower_bound": result.lower_bound, "upper_bound": result.upper_bound, "value": result.value}
+        known = {name: end for name, end in ends.items() if math.isfinite(end)}
         common: Row = {"method": result.method}
-        yield common | {"kind": "result", "status": str(result.status), "seconds": result.seconds, **known}
+        yield common | {"kind": "result", "status": str(result.status), "seconds": result.seconds} | goal | known
         if result.design:
-            yield from (common | row for row in _design_rows(run, result.design))
+            yield from (common | row for row in design_rows(run, result.design))
 
 
 def csv_bytes(run: SavedRun) -> bytes:
@@ -46,8 +49,9 @@ def csv_bytes(run: SavedRun) -> bytes:
     return stream.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def _design_rows(run: SavedRun, design: Design) -> Iterator[Row]:
+def design_rows(run: SavedRun, design: Design) -> Iterator[Row]:
     view, problem = view_of(run), run.problem
+    drawn = np.sum((problem.consumption or TRANSMIT_ONLY).watts(design.powers, design.links, design.loads), axis=0)
     for index, name in enumerate(view.stations):
         yield {
             "kind": "station",
@@ -57,6 +61,9 @@ def _design_rows(run: SavedRun, design: Design) -> Iterator[Row]:
             "power_budget_w": problem.power[index],
             "backhaul_load_nats": design.loads[index],
             "backhaul_nats": problem.backhaul[index],
+            "antennas": str(problem.antennas[index]),
+            "drawn_w": drawn[index],
+            **dict(zip(COLUMNS[-4:], problem.consumption_table[:, index], strict=True)),
         }
     for index, name in enumerate(view.users):
         yield {

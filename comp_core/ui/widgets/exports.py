@@ -14,7 +14,7 @@ from comp_core.files.saved.storage import run_bytes, scenario_bytes
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
-from comp_core.solvers.api import solve
+from comp_core.studies.proof import certified
 from comp_core.ui.jobs import slots
 from comp_core.ui.session import state
 
@@ -58,19 +58,19 @@ def export_menu(
 def _with_certificate(run: SavedRun, slot: str) -> Callable[[], SavedRun]:
     """A function that repeats the search to record its proof, where the page did not keep one."""
     main = run.result
-    if main.certificate or main.method != "optimal" or main.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+    if main.certificate or main.method != "optimal" or not main.proved:
         return lambda: run
     job = slots.run(
         slot,
-        (run.problem, run.gap),
-        lambda task: solve(run.problem, gap=run.gap, time_limit=None, certificate=True, cancel=task.cancel),
+        (run.problem, run.gap, main.lower_bound, main.upper_bound),
+        lambda task: certified(run.problem, main, gap=run.gap, time_limit=None, cancel=task.cancel),
         start=False,
     )
 
     def proved() -> SavedRun:
         job.start()  # Through the server's queue, like any other solve.
         again = job.wait(PROOF_WAIT_SECONDS + 2 * main.seconds).result
-        if again is None or again.status != main.status:
+        if again is None:
             job.stop()
             return run
         return replace(run, results=(again, *run.results[1:]))

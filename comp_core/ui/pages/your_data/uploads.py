@@ -14,6 +14,7 @@ from comp_core.files.layouts.places import read_places
 from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import ARRAY_KINDS, MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
 from comp_core.presentation.markdown import markdown_text
+from comp_core.ui.session import kept
 
 NETWORK, USERS, DESIGN = "data_network", "data_users", "data_design"
 EXPLORE = "The network on Explore"
@@ -31,15 +32,15 @@ class Opened:
 
     def widget(self, name: str) -> dict[str, Any]:
         """Options for a control that belongs to this file: it starts afresh with each new one."""
-        return {"key": f"data_{name}_{self.token}", "persist_state": "session"}
+        return kept.control(f"data_{name}_{self.token}")
 
 
 def opened(slot: str) -> Opened | None:
-    return st.session_state.get(slot)
+    return kept.get(slot)
 
 
 def put(slot: str, file: Opened | None) -> None:
-    st.session_state[slot] = file
+    kept.put(slot, file)
     st.session_state.pop(f"{slot}_error", None)
     if slot == NETWORK:
         put(USERS, None)
