@@ -74,12 +74,13 @@ class Answer:
     def as_text(self) -> str:
         result, score, goal = self.result, self.score, self.problem.goal
         gap = f", gap {percent_up(result.gap)}" if math.isfinite(result.gap) else ""
+        stop = result.stop_reason.replace("_", " ")
         lines = [
             verdict(self.view, result),
             f"Status:       {result.status}{gap}",
             f"Best design:  {self._in_each_unit(result.value)}",
             f"{'Lower' if goal.minimised else 'Upper'} bound:  {self._in_each_unit(result.bound, goal.sign)}",
-            f"Method:       {result.method}; {result.stop_reason.replace('_', ' ')} after {result.seconds:.2f} s",
+            f"Method:       {result.method}; {stop} after {result.seconds:.2f} s",
             result.message,
         ]
         if self.diagnosis:
@@ -96,6 +97,10 @@ class Answer:
         """Per hertz in the chosen unit; then over the bandwidth, and in bits, where those differ."""
         if not math.isfinite(value):
             return "none"
-        views = [NetworkView.of_problem(self.problem, self.unit), self.view, NetworkView.of_problem(self.problem, "Mbit/s")]
+        views = [
+            NetworkView.of_problem(self.problem, self.unit),
+            self.view,
+            NetworkView.of_problem(self.problem, "Mbit/s"),
+        ]
         first, *others = dict.fromkeys(view.value(value, direction, DIGITS) for view in views)
         return first + f" ({'; '.join(others)})" * bool(others)

@@ -101,7 +101,9 @@ def in_flags(error: ValueError, prefix: str = "") -> ValueError:
         return f"--{prefix * (name in _OF_THE_DESIGN)}{_FLAG_OF.get(name, name).replace('_', '-')}"
 
     reason = error.reason if isinstance(error, ChoiceNeeded) else str(error)
-    reason = re.sub(r"`(pick|imag|unit|stations|antennas|user_file)`", lambda name: flag(name[1]), reason)
+    reason = re.sub(
+        r"`(axes|pick|imag|unit|stations|antennas|user_file)`", lambda name: flag(name[1]), reason
+    )
     if not isinstance(error, ChoiceNeeded):
         return ValueError(reason)
     flags = [flag(name) + f" {_typed(value)}" * (value is not True) for name, value in error.choices.items()]

@@ -11,7 +11,7 @@ import numpy as np
 
 from comp_core.cli import flags
 from comp_core.cli.flags import given
-from comp_core.files.arrays.axes import KEPT
+from comp_core.files.arrays.axes import DRAW, KEPT
 from comp_core.files.arrays.channels import (
     CHANNEL_UNITS,
     Problems,
@@ -151,8 +151,13 @@ def load_input(arguments: Namespace) -> Loaded:
                 loaded = _from_saved(file, arguments)
         loaded = loaded or _from_layout(file, arguments)  # Its messages may name either of two files.
     designs = _read_designs(arguments, target or loaded.problem)
-    with _advising_flags("design-"):
-        return replace(loaded, beamformers=designs[0]) if designs else loaded
+    if designs is None:
+        return loaded
+    if target and DRAW in target.channels.sizes and DRAW in designs.stored.sizes:
+        loaded.notes.append(
+            f"The channels are draw {target.draws[0]}, and the design draw {designs.draws[0]}."
+        )
+    return replace(loaded, beamformers=designs[0])
 
 
 @contextmanager
@@ -187,6 +192,11 @@ def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> t
     notes = [f"Variable {name!r} {variables.unusable[name]}." for name in variables.failed[:3]]
     if arguments.axes is None and "axes" not in variables.texts:
         notes.append(f"Read {CHANNELS} as [{', '.join(KEPT)}], since the file uses Problem's argument names.")
+    if not problems.channels.has_phase and described.unit is None:
+        notes.append(
+            "The numbers are real, and were read as amplitudes. For powers or dB, give --unit. For imaginary "
+            "parts that are stored apart, give --imag, or call their axis reim."
+        )
     unset = {"backhaul": "unlimited backhaul (--backhaul-nats)", "min_sinr": "no SINR floor (--min-sinr-db)"}
     if assumed := [words for name, words in unset.items() if name not in problems.settings]:
         notes.append(f"Solving with {' and '.join(assumed)}.")

@@ -1,7 +1,6 @@
 """`solve FILE`."""
 
 import json
-import math
 import os
 import signal
 import sys
@@ -12,17 +11,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from tqdm import tqdm
 
+from comp_core.cli.answer import Answer
 from comp_core.cli.inputs import Loaded, add_input_arguments, load_input
 from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import network_summary
 from comp_core.files.saved.run import check_stopping
-from comp_core.cli.answer import Answer
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, Status, StopReason
 from comp_core.network.nodes import whole_number

@@ -32,19 +32,20 @@ def antennas_text(problem: Problem) -> str:
 def snr_warnings(problem: Problem, *, from_positions: bool = False) -> list[str]:
     """The median user is judged, since one user may well be out of reach or beside a mast."""
     typical = float(np.median(link_snr_db(problem).max(axis=0)))
-    warnings = []
-    if not LOWEST_PLAUSIBLE_DB <= typical <= HIGHEST_PLAUSIBLE_DB:
-        if from_positions:
-            advice = "Check that positions are in metres, and that the users are near the stations."
-        elif typical < LOWEST_PLAUSIBLE_DB:
-            advice = "Check the units: channels with path loss need the real noise power, such as 4e-14 W."
-        else:
-            advice = "Check the units: channels that are normalised to the noise need a noise power of 1."
-        size = "low" if typical < LOWEST_PLAUSIBLE_DB else "high"
-        warnings.append(f"The typical user's best SNR is {typical:.0f} dB, which is oddly {size}. {advice}")
     if not from_positions and not problem.channels.imag.any():
         if (problem.channels.real < -20).all():
-            warnings.append("The channels are all real and negative, as gains in dB are. If so, set the unit gain_db.")
-        elif (problem.channels.real > 40).all():
-            warnings.append("The channels are all real and large, as path losses in dB are. If so, set the unit loss_db.")
-    return warnings
+            return [
+                "The channels are all real and negative, as gains in dB are. If so, their unit is gain_db."
+            ]
+        if (problem.channels.real > 40).all() and typical > HIGHEST_PLAUSIBLE_DB:
+            return ["The channels are all real and large, as losses in dB are. If so, their unit is loss_db."]
+    if LOWEST_PLAUSIBLE_DB <= typical <= HIGHEST_PLAUSIBLE_DB:
+        return []
+    if from_positions:
+        advice = "Check that positions are in metres, and that the users are near the stations."
+    elif typical < LOWEST_PLAUSIBLE_DB:
+        advice = "Check the units: channels with path loss need the real noise power, such as 4e-14 W."
+    else:
+        advice = "Check the units: channels that are normalised to the noise need a noise power of 1."
+    size = "low" if typical < LOWEST_PLAUSIBLE_DB else "high"
+    return [f"The typical user's best SNR is {typical:.0f} dB, which is oddly {size}. {advice}"]

@@ -68,11 +68,13 @@ def score_design(
         cost = _cost(problem, given, report)
         hints.insert(0, f"Switching off the links below {off_below_db:g} dB ({cut}) {cost}.")
     sentence = _sentence(report, share, proved, optimum)
-    return Score(report.design, report.violations, share, proved, tuple(hints), sentence, given.design.objective)
+    return Score(
+        report.design, report.violations, share, proved, tuple(hints), sentence, given.design.objective
+    )
 
 
 def mildest_cut_db(problem: Problem, beamformers: ArrayLike) -> float | None:
-    """The lowest `off_below_db` that mends a design's links and backhaul; None if it needs none, or none does."""
+    """The lowest `off_below_db` that mends a design's links and backhaul, if it needs one and one does."""
     given = audit(problem, beamformers)
     steps = FAINT_STEPS_DB if _overloads(given) else ()
     return next((step for step in steps if not _overloads(_without_faint_links(problem, given, step))), None)

@@ -94,6 +94,45 @@ def test_a_design_may_use_every_station_of_a_large_network(command, answer):
     assert status == 1 and "strongest stations (3)" in errors and "candidate stations" in output
 
 
+def test_a_design_may_use_every_station_of_a_large_layout_or_of_an_export(answer):
+    save_scenario("wide.json", Scenario.paper(stations=7, users=1, backhaul_mnats=np.inf))
+    np.save("W.npy", np.ones((7, 1, 4)))
+    assert np.sum(answer("wide.json --export cut.npz")["links"]) == 3
+    assert answer("wide.json --design W.npy")["your_design"]["ok"]
+    assert answer("cut.npz --design W.npy --candidates all")["your_design"]["ok"]
+
+
+def test_a_design_that_beats_a_stopped_search_becomes_the_best_known(command, answer):
+    best = answer("layout.csv --export best.npz")["value"]
+    printed = answer("layout.csv --time-limit 0 --design best.npz --out run.json")
+    assert printed["value"] == pytest.approx(best) and "your own" in printed["message"]
+    assert command("verify run.json")[0] == 0
+
+
+def test_bits_are_taken_and_shown(command, answer):
+    nats = answer("layout.csv --backhaul-nats 5")
+    for limit in (f"--backhaul-bits {5 / np.log(2)}", f"--backhaul-mbits {50 / np.log(2)}"):
+        bits = answer(f"layout.csv --bits {limit}")
+        assert bits["unit"] == "bit/s/Hz" and bits["value"] == pytest.approx(nats["value"] / np.log(2), rel=1e-3)
+        assert sum(bits["rates"]) == pytest.approx(bits["value"])
+    assert answer(f"{EXAMPLE} --backhaul-bits 2 --bits")["value"] == pytest.approx(6, rel=1e-3)
+    output = command("solve layout.csv --backhaul-nats 5")[1]
+    assert all(unit in output for unit in ("nats/s/Hz", "Mnats/s", "bit/s/Hz"))
+
+
+def test_the_goal_and_the_consumption_reach_the_problem_and_its_files(command, answer):
+    goal = "--objective min-power --efficiency 0.5 --active-w 10,20 --sleep-w 1 --antennas 4,2 --threads 2"
+    printed = answer(f"layout.csv {goal} --out run.json --export b.mat")
+    problem = load_run("run.json").problem
+    assert problem.consumption_table.tolist() == [[0.5, 0.5], [10, 20], [1, 1], [0, 0]]
+    assert (printed["objective"], printed["unit"], printed["antennas"]) == ("min_power", "W", [4, 2])
+    assert printed["lower_bound"] <= printed["value"] == printed["upper_bound"] == printed["watts"]
+    assert answer("b.mat")["value"] == pytest.approx(printed["value"], rel=1e-3)
+    assert answer("b.mat --sleep-w 0")["value"] == pytest.approx(printed["value"] - 1, rel=1e-3)
+    lines = dict(line.split(":", 1) for line in command("solve run.json")[1].splitlines() if ":" in line)
+    assert float(lines["Lower bound"].split()[0]) <= printed["lower_bound"]
+
+
 def test_the_public_two_cell_file_gives_its_optimum(answer):
     flags = "--axes rx,antenna,user,station --power-dbm 12 --noise-dbm 0 --min-sinr-db 0 --backhaul-nats 12"
     printed = answer(flags, public_file("two_cell_channel.mat"))
@@ -180,6 +219,12 @@ def test_an_edited_run_does_not_verify(command, answer):
         (f"solve {EXAMPLE} --pick draw", "must be like draw=0"),
         (f"solve {EXAMPLE} --paired", "cannot be paired"),
         (f"solve {EXAMPLE} --save-scenario s.json", "needs positions"),
+        ("solve layout.csv --threads 0", "--threads must be"),
+        ("solve layout.csv --antennas 4,2,2", "one per station (2)"),
+        ("solve layout.csv --candidates none", "or all"),
+        ("solve layout.csv --backhaul-nats 1 --backhaul-bits 1", "together with --backhaul-nats"),
+        (f"solve {EXAMPLE} --objective min_power", "needs an SINR floor"),
+        (f"solve {EXAMPLE} --unit bits", "not a unit for this array"),
         ("verify layout.csv", "not a scenario or run file"),
         ("--port 0", "--port must be"),
     ],

@@ -1,13 +1,16 @@
 import csv
 import runpy
+from dataclasses import replace
 from html.parser import HTMLParser
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from comp_core import Scenario, Station, User, audit, solve
-from comp_core.files import SavedRun, export, load_problem, load_scenario, save_scenario
+from comp_core import Consumption, Scenario, Station, User, audit, solve
+from comp_core.files import SavedRun, export, load_beamformers, load_problem, load_scenario, save_scenario
+from comp_core.cli.main import main
 from comp_core.files.example import zero_forcing
 from comp_core.studies.scoring import as_result
 from tests.support import random_problem
@@ -66,7 +69,7 @@ def test_the_report_is_self_contained_and_names_stay_text(tmp_path, run):
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     page = Page(html)
     assert {*STATIONS, *USERS} <= set(page.texts)
-    assert f"Optimal {run.result.lower_bound * 10:.4g} Mnats/s" in page.texts
+    assert any(text.startswith(f"Optimal sum rate {run.result.value * 10:.4g} Mnats/s") for text in page.texts)
     assert "<img src=x" not in html and "\\u003cimg src=x" not in html
     addresses = [value for _, each in page.tags for name, value in each.items() if name in ("src", "href")]
     assert addresses == ["data:,"]
@@ -112,3 +115,66 @@ def test_an_infeasible_run_exports(tmp_path, suffix):
 def test_an_unknown_extension_is_refused(tmp_path, channels_run):
     with pytest.raises(ValueError, match=r"must end in one of \.csv"):
         export(tmp_path / "report.pdf", channels_run)
+
+
+@pytest.fixture(scope="module", params=["energy_efficiency", "min_power"])
+def green_run(request):
+    """A macro cell and a small one, each with its own consumption."""
+    small = Station("Small", 500, 0, antennas=2, consumption=Consumption(0.25, 7, 4))
+    scenario = Scenario(
+        (Station("Macro", 0, 0), small),
+        (User("A", 200, 90), User("B", 450, -60)),
+        objective=request.param,
+        consumption=Consumption(0.4, 84, 56, 0.5),
+    )
+    return SavedRun(scenario.problem(), [solve(scenario.problem())], scenario)
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npz", ".py"])
+def test_the_goal_the_consumption_and_the_antennas_come_back(tmp_path, green_run, suffix):
+    for saved in (green_run, replace(green_run, scenario=None)):
+        export(path := tmp_path / f"run{suffix}", saved)
+        problem = runpy.run_path(path)["problem"] if suffix == ".py" else load_problem(path)
+        assert problem == saved.problem and problem.antennas.tolist() == [4, 2]
+
+
+def test_the_tables_add_up_to_the_watts(tmp_path, green_run):
+    export(tmp_path / "tables.csv", green_run)
+    with open(tmp_path / "tables.csv", encoding="utf-8-sig", newline="") as stream:
+        result, *stations = list(csv.DictReader(stream))[:3]
+    assert (result["objective"], float(result["value"])) == (green_run.problem.objective, green_run.result.value)
+    assert [(row["antennas"], row["active_w"]) for row in stations] == [("4", "84.0"), ("2", "7.0")]
+    assert sum(float(row["drawn_w"]) for row in stations) == pytest.approx(green_run.result.design.watts)
+
+
+@pytest.mark.parametrize(("objective", "shown"), [("sum_rate", "100.01"), ("min_power", "0.00012345")])
+def test_the_report_rounds_a_bound_outwards(tmp_path, objective, shown):
+    problem = random_problem(3, objective=objective)
+    bound = {"lower_bound": 0.000123459} if problem.goal.minimised else {"upper_bound": 100.001}
+    result = replace(solve(problem), status="feasible", **bound)
+    export(tmp_path / "report.html", SavedRun(problem, [result]))
+    assert shown in Page((tmp_path / "report.html").read_text(encoding="utf-8")).texts
+
+
+@pytest.mark.parametrize("name", ["arrays-v1.mat", "arrays-v1.npz", "arrays-v2.mat", "arrays-v2.npz"])
+def test_each_version_of_the_array_export_opens_with_its_design(name):
+    path = Path(__file__).parent / "samples" / name
+    problem, stored = load_problem(path), loadmat(path) if name.endswith(".mat") else np.load(path)
+    report = audit(problem, load_beamformers(path, problem))
+    assert problem.objective == ("sum_rate" if "v1" in name else "energy_efficiency")
+    assert report.ok and report.design.objective == pytest.approx(stored["lower_bound"].item())
+
+
+@pytest.mark.parametrize(
+    ("suffix", "named"), [(".csv", "tables export"), (".html", "report export"), (".py", "script export")]
+)
+def test_an_export_that_does_not_open_again_says_which_does(tmp_path, capsys, run, suffix, named):
+    export(path := tmp_path / f"renamed{suffix}", run)
+    assert main(["solve", str(path)]) == main(["verify", str(path)]) == 2
+    errors = capsys.readouterr().err.splitlines()
+    assert len(errors) == 2 and all(named in line and "Run or Scenario download" in line for line in errors)
+
+
+def test_a_sweeps_table_says_what_it_is_for():
+    with pytest.raises(ValueError, match="a sweep's table of results"):
+        load_problem(Path(__file__).parents[1] / "sweeps" / "sweep-v1.csv")

@@ -54,8 +54,41 @@ def test_a_design_that_breaks_a_constraint_has_no_share(optimum, change, constra
 def test_a_solvers_rounding_is_charged_until_it_is_switched_off(optimum):
     beams = optimum.design.beamformers + 1e-9
     strict = score_design(PROBLEM, beams, optimum)
-    assert not strict.ok and "not exactly zero" in strict.hints[0]
+    assert not strict.ok and "below -170 dB mends that, and costs under 0.1%" in strict.hints[0]
     assert score_design(PROBLEM, beams, optimum, off_below_db=-120).share == pytest.approx(1)
+
+
+def test_a_cut_is_suggested_only_if_it_mends_the_design_and_says_its_cost():
+    channels, beams = [[[1], [1e-3]], [[0], [1]]], [[[1], [0]], [[-1e-3], [0.9]]]
+    nulling = Problem(channels, power=1, noise=1e-8, allowed_links=np.eye(2))
+    [hint] = score_design(nulling, beams, solve(nulling)).hints
+    assert "below -50 dB mends that, and costs 13.1%" in hint
+    overloaded = replace(nulling, backhaul=1, allowed_links=None)
+    assert not score_design(overloaded, beams, solve(overloaded)).hints
+
+
+@pytest.mark.parametrize("change", [{"power": 2}, {"objective": "max_min"}, {"channels": PROBLEM.channels * 1.01}])
+def test_another_problems_result_is_refused(optimum, change):
+    with pytest.raises(ValueError, match="different problem"):
+        score_design(replace(PROBLEM, **change), optimum.design.beamformers, optimum)
+
+
+def test_a_result_that_does_not_name_its_problem_is_checked_by_its_design(optimum):
+    nameless, beams = replace(optimum, problem=None), optimum.design.beamformers
+    assert score_design(PROBLEM, beams, nameless).share == 1
+    with pytest.raises(ValueError, match="different problem"):
+        score_design(replace(PROBLEM, noise=2), beams, nameless)
+
+
+def test_a_design_that_beats_the_bound_is_an_error_and_not_100_percent(optimum):
+    false = replace(optimum, lower_bound=0.9 * optimum.value, upper_bound=0.9 * optimum.value)
+    with pytest.raises(ValueError, match="beats the result's bound"):
+        score_design(PROBLEM, optimum.design.beamformers, false)
+
+
+def test_fewer_watts_are_a_higher_share_of_least_power():
+    problem = Problem([[[2.0]]], power=1, noise=1, min_sinr=1, objective="min_power")
+    assert score_design(problem, [[[1]]], solve(problem, gap=1e-6)).share == pytest.approx(0.25, rel=1e-4)
 
 
 def test_the_wrong_convention_is_pointed_out(optimum):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import Any, Self, overload
@@ -21,6 +22,7 @@ from comp_core.network.scenario import ALL_CLUSTERS_UP_TO, DEFAULT_CANDIDATES, M
 
 LIMITS = ("power", "noise", "backhaul", "min_sinr", "weights", "allowed_links")
 CHANNEL_UNITS = ("amplitude", "power", "gain_db", "loss_db", "gain_over_noise_db")
+_MOST_TRIED = 20
 
 
 def list_variables(source: Source) -> dict[str, tuple[int, ...]]:
@@ -84,7 +86,7 @@ class Problems(Sequence[Problem]):
         if self.settings.pop("paired", False):
             self.settings["allowed_links"] = paired_links(*channels.shape[:2], by_cell=CELL in channels.sizes)
         self.candidates = self.settings.pop("candidates", None)
-        self.first = self._problem(self.draws[0])
+        self.first = self._first_sound_problem()
 
     def __len__(self) -> int:
         return len(self.draws)
@@ -102,6 +104,13 @@ class Problems(Sequence[Problem]):
 
     def __repr__(self) -> str:
         return f"{len(self)} draws of {self.first}"
+
+    def _first_sound_problem(self) -> Problem:
+        """Making it checks the settings. A bad draw at the start does not spoil the others."""
+        for draw in self.draws[:_MOST_TRIED]:
+            with suppress(ValueError):
+                return self._problem(draw)
+        return self._problem(self.draws[0])
 
     def _problem(self, draw: int) -> Problem:
         problem = Problem(self.channels[draw], **self.settings)

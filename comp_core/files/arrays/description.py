@@ -71,8 +71,8 @@ def named_sizes(array: np.ndarray, names: Names, what: str, from_matlab: bool) -
     if len(shape) != len(names):
         parts = 2 in shape and REIM not in parts_of(names) and axis.may_be_parts(array)
         raise ValueError(
-            f"{what} has {array.ndim} axes, but {len(names)} are named: {', '.join(names)}."
-            + f" Call an axis of real and imaginary parts {REIM}." * parts
+            f"{what} has {array.ndim} axes, but {len(names)} are named: {', '.join(names)}. Give "
+            "`axes` a name for each." + f" Call an axis of real and imaginary parts {REIM}." * parts
         )
     return dict(zip(names, shape, strict=True))
 
@@ -95,6 +95,7 @@ class Draws:
             names = tuple("station" if name == CELL else name for name in names)
         self.sizes = named_sizes(array, names, self._what, variables.from_matlab)
         self._array = array.reshape(tuple(self.sizes.values()))
+        self.has_phase = np.iscomplexobj(array) or REIM in parts_of(names)
         if (uneven := variables.padded.get(self.variable)) is not None:
             long_axes = [name for name in names if self.sizes[name] > 1]
             if long_axes[sum(size > 1 for size in array.shape[:uneven])] != "antenna":

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from comp_core.files.arrays.axes import CELL, DRAW, KEPT, REIM, Axes, Names, axis_names, is_picked, parts_of
+from comp_core.files.arrays.axes import CELL, DRAW, KEPT, REIM, Axes, Names, axis_names, is_picked
 from comp_core.files.arrays.channels import Problems, stated_axes
 from comp_core.files.arrays.description import (
     Description,
@@ -59,15 +59,15 @@ class Designs(Sequence[Complexes]):
     """`designs[i]` belongs to `problems[i]`."""
 
     def __init__(self, stored: Draws, problems: Sequence[Problem], draws: range) -> None:
-        self.stored, self._problems, self._draws = stored, problems, draws
+        self.stored, self._problems, self.draws = stored, problems, draws
 
     def __len__(self) -> int:
-        return len(self._draws)
+        return len(self.draws)
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
-            return Designs(self.stored, self._problems[index], self._draws[index])
-        beams = _on_stations(self.stored[self._draws[index]], self._problems[index], self.stored)
+            return Designs(self.stored, self._problems[index], self.draws[index])
+        beams = _on_stations(self.stored[self.draws[index]], self._problems[index], self.stored)
         in_watts = self.stored.described.unit in DESIGN_UNITS[1:]
         if in_watts and np.count_nonzero(beams, axis=(0, 2)).max() > 1:
             raise ValueError(
@@ -104,8 +104,7 @@ def designs_from(variables: Variables, described: Description, target: Problem |
         variable, described.imag, axes, picks, stations, antennas, unit, described.conjugate
     )
     stored = Draws(variables, described, every_draw=DRAW not in picks and channels is not None)
-    has_phase = np.iscomplexobj(array) or REIM in parts_of(tuple(sizes))
-    if unit is None and not has_phase and _one_per_user(stored.shape, problem):
+    if unit is None and not stored.has_phase and _one_per_user(stored.shape, problem):
         reason = f"{what} has one real number for each user: a power, or else an amplitude in √W."
         raise ChoiceNeeded(reason, unit="watts" if (array >= 0).all() else Unknown("amplitude|dbm"))
     _on_stations(np.zeros(stored.shape, complex), problem, stored)

@@ -120,6 +120,8 @@ def _binary_entries(data: bytes) -> Iterator[_Entry]:
     for heading, following in pairwise(chain(_BINARY_HEADING.finditer(data), [None])):
         assert heading
         start = heading.end() + heading[2][0]
+        if start > len(data):
+            return
         kind = data[heading.end() : start].decode("latin-1")
         yield _Entry(heading[1].decode(), kind, data[start : following.start() if following else None])
 

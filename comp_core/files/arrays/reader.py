@@ -6,6 +6,7 @@ from importlib import import_module
 
 import numpy as np
 
+from comp_core.files.arrays.axes import may_be_parts
 from comp_core.files.arrays.text_matrix import is_matrix
 from comp_core.files.arrays.variables import THE_REST, Variables, shape_text
 from comp_core.files.documents import check_header, header
@@ -101,9 +102,11 @@ def choose_variable(
 
 
 def _unlikeliness(variables: Variables, name: str, usual: str) -> tuple[int, ...]:
-    array, named = variables.arrays[name], {role: _is_usual(name, role) for role in _USUAL_NAMES}
+    array, other = variables.arrays[name], BEAMFORMERS if usual == CHANNELS else CHANNELS
     has_phase = np.iscomplexobj(array) or variables.imaginary_part(name) is not None
-    return array.size == 1, not has_phase, sum(named.values()) - 2 * named[usual], array.squeeze().ndim < 2
+    has_phase = has_phase or (_is_usual(name, usual) and 2 in array.shape and may_be_parts(array))
+    is_other = _is_usual(name, other) and not _is_usual(name, usual)
+    return array.size == 1, is_other, not has_phase, not _is_usual(name, usual), array.squeeze().ndim < 2
 
 
 def _is_usual(name: str, role: str) -> bool:

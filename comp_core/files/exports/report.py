@@ -9,6 +9,7 @@ import plotly.io
 from plotly.offline import get_plotlyjs
 
 from comp_core.files.exports.table import Row, design_rows, view_of
+from comp_core.files.plausibility import antennas_text
 from comp_core.files.saved.run import SavedRun
 from comp_core.model.result import Result, Status
 from comp_core.plots.convergence import convergence_figure
@@ -19,7 +20,6 @@ from comp_core.presentation.numbers import number, share_text
 from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
-from comp_core.files.plausibility import antennas_text
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;

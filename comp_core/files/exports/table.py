@@ -34,7 +34,12 @@ def table_rows(run: SavedRun) -> Iterator[Row]:
         ends = {"lower_bound": result.lower_bound, "upper_bound": result.upper_bound, "value": result.value}
         known = {name: end for name, end in ends.items() if math.isfinite(end)}
         common: Row = {"method": result.method}
-        yield common | {"kind": "result", "status": str(result.status), "seconds": result.seconds} | goal | known
+        yield (
+            common
+            | {"kind": "result", "status": str(result.status), "seconds": result.seconds}
+            | goal
+            | known
+        )
         if result.design:
             yield from (common | row for row in design_rows(run, result.design))
 
@@ -51,7 +56,9 @@ def csv_bytes(run: SavedRun) -> bytes:
 
 def design_rows(run: SavedRun, design: Design) -> Iterator[Row]:
     view, problem = view_of(run), run.problem
-    drawn = np.sum((problem.consumption or TRANSMIT_ONLY).watts(design.powers, design.links, design.loads), axis=0)
+    drawn = np.sum(
+        (problem.consumption or TRANSMIT_ONLY).watts(design.powers, design.links, design.loads), axis=0
+    )
     for index, name in enumerate(view.stations):
         yield {
             "kind": "station",

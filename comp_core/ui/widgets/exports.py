@@ -12,7 +12,7 @@ from comp_core.files.exports.table import csv_bytes
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.storage import run_bytes, scenario_bytes
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.studies.proof import certified
 from comp_core.ui.jobs import slots
