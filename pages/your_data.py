@@ -4,6 +4,7 @@ import streamlit as st
 
 from comp_core.ui.jobs import slots
 from comp_core.ui.pages.your_data.answer import answer_step, cancel_solve
+from comp_core.ui.pages.your_data.draws import data_set_step
 from comp_core.ui.pages.your_data.network import show_link_snrs
 from comp_core.ui.pages.your_data.steps import design_step, input_tabs, network_step, show_guide
 from comp_core.ui.shell import enter_page
@@ -12,7 +13,7 @@ from comp_core.ui.widgets.network_choice import offer_imported
 enter_page()
 st.title("Your data")
 inputs, outcome = st.columns(2, gap="large")
-details = st.container()
+data_set, details = st.container(), st.container()
 network_tab, design_tab = input_tabs(inputs)
 
 with network_tab:
@@ -27,11 +28,14 @@ if network is None:
     st.stop()
 
 with design_tab:
-    beamformers = design_step(network)
+    own = design_step(network)
 
 with outcome:
     st.markdown("##### Check the link SNRs, then solve")
     show_link_snrs(network)
-    watched = answer_step(network, beamformers, details)
+    watched = answer_step(network, own.beamformers, details)
+
+with data_set:
+    watched += data_set_step(network, own)
 
 slots.watch(*watched)

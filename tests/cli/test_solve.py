@@ -113,7 +113,9 @@ def test_bits_are_taken_and_shown(command, answer):
     nats = answer("layout.csv --backhaul-nats 5")
     for limit in (f"--backhaul-bits {5 / np.log(2)}", f"--backhaul-mbits {50 / np.log(2)}"):
         bits = answer(f"layout.csv --bits {limit}")
-        assert bits["unit"] == "bit/s/Hz" and bits["value"] == pytest.approx(nats["value"] / np.log(2), rel=1e-3)
+        assert bits["unit"] == "bit/s/Hz" and bits["value"] == pytest.approx(
+            nats["value"] / np.log(2), rel=1e-3
+        )
         assert sum(bits["rates"]) == pytest.approx(bits["value"])
     assert answer(f"{EXAMPLE} --backhaul-bits 2 --bits")["value"] == pytest.approx(6, rel=1e-3)
     output = command("solve layout.csv --backhaul-nats 5")[1]

@@ -9,8 +9,8 @@ import pytest
 from scipy.io import loadmat
 
 from comp_core import Consumption, Scenario, Station, User, audit, solve
-from comp_core.files import SavedRun, export, load_beamformers, load_problem, load_scenario, save_scenario
 from comp_core.cli.main import main
+from comp_core.files import SavedRun, export, load_beamformers, load_problem, load_scenario, save_scenario
 from comp_core.files.example import zero_forcing
 from comp_core.studies.scoring import as_result
 from tests.support import random_problem
@@ -69,7 +69,9 @@ def test_the_report_is_self_contained_and_names_stay_text(tmp_path, run):
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     page = Page(html)
     assert {*STATIONS, *USERS} <= set(page.texts)
-    assert any(text.startswith(f"Optimal sum rate {run.result.value * 10:.4g} Mnats/s") for text in page.texts)
+    assert any(
+        text.startswith(f"Optimal sum rate {run.result.value * 10:.4g} Mnats/s") for text in page.texts
+    )
     assert "<img src=x" not in html and "\\u003cimg src=x" not in html
     addresses = [value for _, each in page.tags for name, value in each.items() if name in ("src", "href")]
     assert addresses == ["data:,"]
@@ -142,7 +144,10 @@ def test_the_tables_add_up_to_the_watts(tmp_path, green_run):
     export(tmp_path / "tables.csv", green_run)
     with open(tmp_path / "tables.csv", encoding="utf-8-sig", newline="") as stream:
         result, *stations = list(csv.DictReader(stream))[:3]
-    assert (result["objective"], float(result["value"])) == (green_run.problem.objective, green_run.result.value)
+    assert (result["objective"], float(result["value"])) == (
+        green_run.problem.objective,
+        green_run.result.value,
+    )
     assert [(row["antennas"], row["active_w"]) for row in stations] == [("4", "84.0"), ("2", "7.0")]
     assert sum(float(row["drawn_w"]) for row in stations) == pytest.approx(green_run.result.design.watts)
 

@@ -67,7 +67,9 @@ def test_a_cut_is_suggested_only_if_it_mends_the_design_and_says_its_cost():
     assert not score_design(overloaded, beams, solve(overloaded)).hints
 
 
-@pytest.mark.parametrize("change", [{"power": 2}, {"objective": "max_min"}, {"channels": PROBLEM.channels * 1.01}])
+@pytest.mark.parametrize(
+    "change", [{"power": 2}, {"objective": "max_min"}, {"channels": PROBLEM.channels * 1.01}]
+)
 def test_another_problems_result_is_refused(optimum, change):
     with pytest.raises(ValueError, match="different problem"):
         score_design(replace(PROBLEM, **change), optimum.design.beamformers, optimum)

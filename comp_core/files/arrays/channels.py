@@ -9,7 +9,7 @@ from typing import Any, Self, overload
 
 import numpy as np
 
-from comp_core.files.arrays.axes import CELL, KEPT, Axes, may_be_parts, usual_layouts
+from comp_core.files.arrays.axes import CELL, KEPT, Axes, may_be_parts, parts_of, usual_layouts
 from comp_core.files.arrays.description import Description, Draws, Pick, checked_unit, unnamed_axes
 from comp_core.files.arrays.reader import BEAMFORMERS, CHANNELS, choose_variable, read_variables
 from comp_core.files.arrays.variables import THE_REST, Variables
@@ -84,7 +84,7 @@ class Problems(Sequence[Problem]):
         self.draws = channels.numbers
         self.settings = dict(settings)
         if self.settings.pop("paired", False):
-            self.settings["allowed_links"] = paired_links(*channels.shape[:2], by_cell=CELL in channels.sizes)
+            self.settings["allowed_links"] = paired_links(*channels.shape[:2], by_cell=CELL in parts_of(tuple(channels.sizes)))
         self.candidates = self.settings.pop("candidates", None)
         self.first = self._first_sound_problem()
 

@@ -195,7 +195,8 @@ class Draws:
         if len(set(counts)) > 1 and "station*antenna" in inner:
             positions = self._padded(positions, list(inner).index("station*antenna"), counts)
             inner["station*antenna"] = len(counts) * max(counts)
-        known = {REIM: 2, "station": stations, "antenna": max(counts, default=None)}
+        known = {REIM: 2, "station": stations, CELL: inner.get("station", stations)}
+        known["antenna"] = max(counts, default=None)
         sizes: dict[str, int] = {}
         for name, size in inner.items():
             sizes |= self._split(name, size, known) if "*" in name else {name: size}

@@ -15,13 +15,13 @@ from comp_core.presentation.names import method_label
 from comp_core.presentation.verdict import effort, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
-from comp_core.studies.scoring import FAINT_DB, OWN_METHOD, Score, as_result, score_design
+from comp_core.studies.scoring import OWN_IS_BEST, OWN_METHOD, Score, as_result, mildest_cut_db, score_design
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import solve_job, waiting_notice
+from comp_core.ui.jobs.solving import best_known, solve_job, waiting_notice
 from comp_core.ui.pages.your_data.network import Network
 from comp_core.ui.pages.your_data.steps import turn_to_design
-from comp_core.ui.session import state
+from comp_core.ui.session import kept, state
 from comp_core.ui.widgets.exports import export_menu
 from comp_core.ui.widgets.fields import choice, ladder
 from comp_core.ui.widgets.infeasible import show_diagnosis
@@ -29,6 +29,7 @@ from comp_core.ui.widgets.result_view import headline, show_details, show_headli
 
 SOLVE, COMPARISON, CHECK, DIAGNOSIS = "data_solve", "data_comparison", "data_check", "data_diagnosis"
 MOST_VIOLATIONS_SHOWN = 12
+_WANTED, _SOLVE_NEXT = "data_wanted", "data_solve_next"
 _UNITS = {"Mnats/s": "nats", "Mbit/s": "bits"}
 _CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
 
@@ -44,13 +45,15 @@ def answer_step(
     actions = st.container(horizontal=True, vertical_alignment="center")
     pressed = actions.button("Solve", type="primary", help="Find the optimum, with its proof.")
     _options(actions)
-    if pressed:
-        st.session_state["data_wanted"] = wanted
-    if st.session_state.get("data_wanted") != wanted:
+    if pressed or st.session_state.pop(_SOLVE_NEXT, False):
+        kept.put(_WANTED, wanted)
+    if kept.get(_WANTED) != wanted:
         cancel_solve()
         return []
-    job = solve_job(SOLVE, network.problem, again=pressed, certificate=True).wait(0.3)
-    rival = _comparison(network, wanted=beamformers is None, again=pressed)
+    last = slots.current(SOLVE)
+    again = pressed and last is not None and not (last.result and last.result.proved)
+    job = solve_job(SOLVE, network.problem, again=again, certificate=True).wait(0.3)
+    rival = _comparison(network, wanted=beamformers is None, again=again)
     if active := [each for each in (job, rival) if each and each.active]:
         actions.button("Stop", on_click=_stop, args=(active,), help="Keep the best design and bound so far.")
     slots.show_status(job, rival)
@@ -68,8 +71,13 @@ def answer_step(
     return [job, rival, diagnosis]
 
 
+def solve_next() -> None:
+    """As if Solve were pressed in the next run."""
+    st.session_state[_SOLVE_NEXT] = True
+
+
 def cancel_solve() -> None:
-    st.session_state.pop("data_wanted", None)
+    kept.put(_WANTED, None)
     slots.forget(SOLVE)
     slots.forget(COMPARISON)
 
@@ -81,10 +89,9 @@ def _options(actions: DeltaGenerator) -> None:
             [name for name, method in METHODS.items() if not method.exact],
             None,
             method_label,
-            key="data_comparison_method",
-            persist_state="session",
             placeholder="No other method",
             help="A built-in method to set beside the optimum, while you have no design of your own there.",
+            **kept.control("data_comparison_method"),
         )
         choice("Rates in", "unit", _UNITS, "A nat is 1.44 bits. Channel files give rates per hertz.")
         ladder(
@@ -135,19 +142,25 @@ def _show(
     details: DeltaGenerator,
     running: bool,
 ) -> tuple[list[Result], Job[Any] | None]:
-    view, best = network.view, results[0]
-    if beamformers is None:
-        show_headline(view, best, results[1] if len(results) > 1 else None, key="data", running=running)
+    view, search = network.view, results[0]
+    others = [result for result in results[1:] if beamformers is None or result.method != OWN_METHOD]
+    score = cut_db = None
+    if beamformers is not None:
+        cut_db = mildest_cut_db(network.problem, beamformers)
+        chosen = cut_db if st.session_state.get("data_faint") else None
+        score = score_design(network.problem, beamformers, search, off_below_db=chosen)
+        others[:0] = [as_result(network.problem, score.design)] if score.ok else []
+    best = best_known(search, *others) or search
+    results = [best, *others]
+    if score is None:
+        show_headline(view, best, others[0] if others else None, key="data", running=running)
         if best.design and all(result.method != OWN_METHOD for result in results):
             st.button("Score your own beamformers", on_click=turn_to_design, icon=":material/percent:")
     else:
-        faint_off = st.session_state.get("data_faint", False)
-        score = score_design(network.problem, beamformers, best, off_below_db=FAINT_DB if faint_off else None)
-        note = f"Yours: {view.rate(score.design.objective)}. {verdict(view, best, running)}"
+        note = f"Yours: {view.value(score.design.objective)}. {verdict(view, best, running)}"
+        note += f" {OWN_IS_BEST}" * (best.design is score.design)
         headline(str(score), f"{note} {effort(view, best, running)} {best.message}", key="data")
-        _show_audit(view, score, faint_off)
-        others = [result for result in results[1:] if result.method != OWN_METHOD]
-        results = [best, *([as_result(network.problem, score.design)] if score.ok else []), *others]
+        _show_audit(view, score, cut_db)
     if best.status == Status.INFEASIBLE:
         return results, show_diagnosis(view, network.problem, DIAGNOSIS)
     other = results[1] if len(results) > 1 else None
@@ -159,7 +172,7 @@ def _show(
     return results, None
 
 
-def _show_audit(view: NetworkView, score: Score, faint_off: bool) -> None:
+def _show_audit(view: NetworkView, score: Score, cut_db: float | None) -> None:
     broken = {violation.constraint for violation in score.violations}
     marks = {True: ":red-badge[:material/close: {}]", False: ":green-badge[:material/check: {}]"}
     st.markdown(" ".join(marks[name in broken].format(label) for name, label in _CONSTRAINTS.items()))
@@ -170,12 +183,11 @@ def _show_audit(view: NetworkView, score: Score, faint_off: bool) -> None:
         st.error("\n".join(f"- {markdown_text(line)}" for line in lines))
     for hint in score.hints:
         st.info(markdown_text(hint), icon=":material/lightbulb:")
-    if faint_off or broken & {"backhaul", "link"}:
+    if cut_db is not None:
         st.toggle(
             "Switch off faint links",
-            key="data_faint",
-            persist_state="session",
-            help=f"Zeroes each beamformer that is {-FAINT_DB:.0f} dB or more below its station's budget.",
+            help=f"Zeroes each beamformer that is {-cut_db:.0f} dB or more below its station's budget.",
+            **kept.control("data_faint"),
         )
 
 

@@ -1,93 +1,77 @@
-"""Controls that pick a variable and name its axes, for channels and for beamformers alike."""
+"""Controls that describe a stored array, for channels and for beamformers alike."""
 
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from comp_core.files.arrays.axes import KEPT, PRESETS, Axes, axis_names
+from comp_core.files.arrays.axes import CELL, KEPT, PICKED, PRESETS, REIM, Axes, Names, axis_names, is_picked
+from comp_core.files.arrays.description import UNITS, Description
 from comp_core.files.arrays.variables import shape_text
 from comp_core.ui.pages.your_data.uploads import Opened
 
-MERGED = ("station*antenna", "antenna*station")
-_PICKED = ("draw", "subcarrier", "time", "rx_antenna", "other")
+MOST_VARIABLES = 500
+_MERGED = ("station*antenna", "antenna*station", "cell*user")
+_WITH_PARTS = (REIM, "reim*antenna", "antenna*reim")
 _SHOWN = {
     "station*antenna": "stations·antennas (station by station)",
     "antenna*station": "antennas·stations (antenna by antenna)",
+    "cell*user": "cells·users (cell by cell)",
+    REIM: "real and imaginary part",
+    "reim*antenna": "antennas: all real parts, then all imaginary",
+    "antenna*reim": "antennas: real and imaginary in turn",
     "rx_antenna": "receive antenna",
 }
-_LAYOUTS = {
-    "Sionna": PRESETS["sionna"],
-    "users × (stations·antennas)": PRESETS["matrix"],
-    "(stations·antennas) × users": PRESETS["matrix"][::-1],
-    "station, user, antenna": KEPT,
-    "draw, station, user, antenna": ("draw", *KEPT),
+_PRESET_LABELS = {
+    PRESETS["sionna"]: "Sionna",
+    PRESETS["sionna_rt"]: "Sionna RT",
+    PRESETS["matrix"]: "users × (stations·antennas)",
+    PRESETS["matrix"][::-1]: "(stations·antennas) × users",
 }
 
 
-def variable_control(file: Opened, names: list[str], usual: str, label: str) -> str:
-    arrays = file.content.arrays
-    first = file.defaults.get("variable", usual)
-    return st.selectbox(
-        label,
-        names,
-        index=names.index(first) if first in names else 0,
-        format_func=lambda name: f"{name}  ({shape_text(arrays[name].shape)})",
-        help="The arrays in the file. Cells of one size are stacked, with the cell array's axes first.",
-        **file.widget("variable"),
-    )
+def description_controls(
+    file: Opened,
+    label: str,
+    names: Sequence[str],
+    units: Sequence[str],
+    known_axes: Callable[[str], Axes | None],
+    layouts: Callable[[np.ndarray], list[Names]],
+) -> tuple[Description, dict[str, int]] | None:
+    """The variable, its axes and its unit, and each axis's length. None until every axis is named."""
+    variables = file.content
+    variable = _variable_control(file, label, [name for name in names if not variables.real_part(name)] or names)
+    array = variables.joined(variable, None)
+    unit = imag = None
+    if not np.iscomplexobj(array):
+        unit, imag = _real_number_controls(file, variable, units)
+        array = variables.joined(variable, imag)
+    known = file.defaults["axes"] if variable == file.defaults.get("variable") else known_axes(variable)
+    sizes = _axes_controls(file, variable, array, known, [] if known else layouts(array))
+    return None if sizes is None else (Description(variable, imag, list(sizes), unit=unit), sizes)
 
 
-def axes_control(file: Opened, variable: str, known: Axes | None) -> dict[str, int] | None:
-    """Each axis's name and length, in order; None until all are named. Only `known` axes are filled in."""
-    shape = file.content.arrays[variable].shape
-    if variable == file.defaults.get("variable"):
-        known = file.defaults["axes"]
-    prefix = f"{list(file.content.arrays).index(variable)}"
-    fitting = [label for label, names in _LAYOUTS.items() if _fitted(names, shape, file, label == "Sionna")]
-    preset = None
-    if fitting and known is None:
-        help_text = (
-            "Fills in the axes below. Sionna is batch, rx, rx antenna, tx, tx antenna, time, subcarrier."
-        )
-        preset = st.pills("Presets for the axes", fitting, help=help_text, **file.widget(f"preset{prefix}"))
-    given = _LAYOUTS[preset] if preset else None if known is None else axis_names(known)
-    first = _fitted(given, shape, file, True) if given else None
-
-    names: dict[int, str | None] = {axis: f"single{axis}" for axis, size in enumerate(shape) if size == 1}
-    asked = [axis for axis in range(len(shape)) if axis not in names]
-    for axis, cell in zip(asked, cells(len(asked)), strict=True):
-        options = list(dict.fromkeys([*KEPT, *MERGED, *_PICKED, *(first or ())]))
-        name = cell.selectbox(
-            f"Axis {axis + 1} (length {shape[axis]})",
-            options,
-            index=options.index(first[axis]) if first else None,
-            format_func=lambda name: _SHOWN.get(name, name),
-            placeholder="What is it?",
-            help="Stations, users and antennas are kept. Of any other axis, one entry is solved.",
-            **file.widget(f"axis{axis}_{prefix}_{fitting.index(preset) if preset else 'own'}"),
-        )
-        names[axis] = f"other{axis + 1}" if name == "other" else name
-    if None in names.values():
-        return None
-    return dict(zip(axis_names([str(names[axis]) for axis in range(len(shape))]), shape, strict=True))
-
-
-def pick_controls(file: Opened, sizes: dict[str, int], first: dict[str, Any] | None = None) -> dict[str, Any]:
-    open_axes = [name for name, size in sizes.items() if size > 1 and name not in (*KEPT, *MERGED)]
+def pick_controls(file: Opened, sizes: Mapping[str, int], first: int | None) -> dict[str, Any]:
+    """One entry of each of these axes that lies outside a draw. `file.cache` may hold another first value."""
+    open_axes = [name for name, size in sizes.items() if size > 1 and is_picked(name)]
     picks = {}
     for name, cell in zip(open_axes, cells(len(open_axes)), strict=True):
         last = sizes[name] - 1
-        start = min((first or {}).get(name, 0), last)
-        label = _SHOWN.get(name, name if name.isidentifier() else "entry")
+        start, edition = file.cache.get(f"pick_{name}", (first, 0))
         picks[name] = cell.number_input(
-            f"Which {label} (0 to {last})",
+            f"Which {_SHOWN.get(name, name if name.isidentifier() else 'entry')} (0 to {last})",
             0,
             last,
-            start,
+            start and min(start, last),
             help="Counted from 0, so MATLAB's first is 0.",
-            **file.widget(f"pick_{name}_{last}_{start}"),
+            **file.widget(f"pick_{name}_{last}_{edition}"),
         )
     return picks
+
+
+def set_pick(file: Opened, name: str, entry: int) -> None:
+    file.cache[f"pick_{name}"] = (entry, file.cache.get(f"pick_{name}", (0, 0))[1] + 1)
 
 
 def cells(count: int, per_row: int = 3) -> list[Any]:
@@ -96,13 +80,96 @@ def cells(count: int, per_row: int = 3) -> list[Any]:
     return [column for _ in range(0, count, width) for column in st.columns(width)][:count]
 
 
-def _fitted(names: tuple[str, ...], shape: tuple[int, ...], file: Opened, may_cut: bool) -> list[str] | None:
-    """One name per axis, allowing for axes of length 1 that MATLAB drops or that the names skip."""
-    if len(names) == len(shape):
-        return list(names)
-    if len(names) == sum(size > 1 for size in shape):
+def numbers(label: str, text: str, empty: float | None = None) -> np.ndarray:
+    # A comma could mark a decimal or part two values, so only one that a space follows is accepted.
+    words = text.replace("−", "-").replace(", ", " ").replace(";", " ").strip("[] ").split()
+    if not words and empty is not None:
+        return np.array(empty)
+    try:
+        return np.squeeze([float(word) for word in words or [""]])
+    except ValueError:
+        raise ValueError(f"{label} must be a number such as 2.5, or several with spaces between.") from None
+
+
+def _variable_control(file: Opened, label: str, names: Sequence[str]) -> str:
+    def shown(name: str) -> str:
+        imag = file.content.imaginary_part(name)
+        return f"{name}{f' + i·{imag}' if imag else ''}  ({shape_text(file.content.arrays[name].shape)})"
+
+    first, listed = file.defaults.get("variable"), names[:MOST_VARIABLES]
+    return st.selectbox(
+        label,
+        listed,
+        index=listed.index(first) if first in listed else 0,
+        format_func=shown,
+        help="The arrays in the file. Cells of one size are stacked, with the cell array's axes first.",
+        **file.widget("variable"),
+    )
+
+
+def _real_number_controls(file: Opened, variable: str, units: Sequence[str]) -> tuple[str | None, str | None]:
+    arrays, place = file.content.arrays, _place(file, variable)
+    first, second = st.columns(2)
+    unit = first.selectbox(
+        "These real numbers are",
+        units,
+        format_func=lambda name: UNITS[name].label,
+        help="Anything but amplitudes is turned into amplitudes with no phase.",
+        **file.widget(f"unit{place}"),
+    )
+    alike = [name for name, each in arrays.items() if each.shape == arrays[variable].shape and name != variable]
+    alike = [name for name in alike[:MOST_VARIABLES] if not np.iscomplexobj(arrays[name])]
+    if unit != "amplitude" or not alike:
+        return unit, None
+    label, help_text = "Their imaginary parts are in", "If they lie along an axis instead, say so below."
+    return unit, second.selectbox(
+        label, alike, None, placeholder="No other array", help=help_text, **file.widget(f"imag{place}")
+    )
+
+
+def _axes_controls(
+    file: Opened, variable: str, array: np.ndarray, known: Axes | None, layouts: list[Names]
+) -> dict[str, int] | None:
+    """Only `known` axes are filled in unasked."""
+    shape, place = array.shape, _place(file, variable)
+    presets = {_PRESET_LABELS.get(names, ", ".join(names).replace(REIM, "re/im")): names for names in layouts}
+    if file.content.from_matlab and known is None and len(shape) in (5, 6):  # It drops last axes of length 1.
+        presets["Sionna"] = PRESETS["sionna"]
+    preset = None
+    if presets:
+        help_text = "Fills in the axes below. Check them against your own code."
+        preset = st.pills("Presets for the axes", list(presets), help=help_text, **file.widget(f"preset{place}"))
+    given = presets[preset] if preset else None if known is None else axis_names(known)
+    first = _fitted(given, shape) if given else None
+
+    names: dict[int, str | None] = {axis: f"single{axis}" for axis, size in enumerate(shape) if size == 1}
+    asked = [axis for axis in range(len(shape)) if axis not in names]
+    for axis, cell in zip(asked, cells(len(asked)), strict=True):
+        parts = () if np.iscomplexobj(array) or shape[axis] % 2 else _WITH_PARTS
+        options = list(dict.fromkeys([*KEPT, *_MERGED, CELL, *parts, *PICKED, "other", *(first or ())]))
+        name = cell.selectbox(
+            f"Axis {axis + 1} (length {shape[axis]})",
+            options,
+            index=options.index(first[axis]) if first else None,
+            format_func=lambda name: _SHOWN.get(name, name),
+            placeholder="What is it?",
+            help="Stations, users and antennas are kept, and so are cells, where users are counted within "
+            "them. Of any other axis, one entry is solved.",
+            **file.widget(f"axis{axis}_{place}_{list(presets).index(preset) if preset else 'own'}"),
+        )
+        names[axis] = f"other{axis + 1}" if name == "other" else name
+    if None in names.values():
+        return None
+    return dict(zip(axis_names([str(names[axis]) for axis in range(len(shape))]), shape, strict=True))
+
+
+def _fitted(names: Names, shape: tuple[int, ...]) -> list[str] | None:
+    """One name per axis, allowing for axes of length 1 that the names skip or that MATLAB drops."""
+    if len(names) != len(shape) and len(names) == sum(size > 1 for size in shape):
         remaining = iter(names)
         return [next(remaining) if size > 1 else "other" for size in shape]
-    if may_cut and file.content.from_matlab and 0 < len(names) - len(shape) <= 2:
-        return list(names[: len(shape)])
-    return None
+    return list(names[: len(shape)]) if len(names) >= len(shape) else None
+
+
+def _place(file: Opened, variable: str) -> int:
+    return list(file.content.arrays).index(variable)

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from comp_core.files.arrays.channels import candidates_note
+from comp_core.files.arrays.channels import Problems, candidates_note
 from comp_core.files.plausibility import link_snr_db, network_summary, snr_warnings
 from comp_core.files.saved.run import SavedRun
 from comp_core.model.problem import Problem
@@ -23,9 +23,9 @@ class Network:
     problem: Problem
     scenario: Scenario | None = None
     notes: list[str] = field(default_factory=list)
-    picks: dict[str, Any] = field(default_factory=dict)
-    """The draw and subcarrier chosen, which the user's design most likely shares."""
-    variable: str | None = None
+    draws: Problems | None = None
+    """For a channel file, all its draws. `problem` is the one at `draw`."""
+    draw: int = 0
     run: SavedRun | None = None
 
     @classmethod

@@ -2,39 +2,49 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from comp_core.files import example
-from comp_core.files.arrays.description import Description
-from comp_core.files.arrays.designs import designs_from, evident_axes
+from comp_core.files.arrays.axes import DRAW
+from comp_core.files.arrays.designs import DESIGN_UNITS, Designs, design_names, designs_from, evident_axes, likely_layouts
 from comp_core.files.arrays.reader import BEAMFORMERS, likely_variables, read_variables
-from comp_core.files.arrays.variables import Variables
+from comp_core.ui.pages.your_data.goal_form import goal_controls
+from comp_core.files.arrays.variables import Variables, shape_text
 from comp_core.files.saved.run import SavedRun
-from comp_core.files.source import InputFile
+from comp_core.files.source import ChoiceNeeded, InputFile
 from comp_core.model.arrays import Complexes
-from comp_core.network.scenario import Scenario
+from comp_core.network.scenario import MAX_CANDIDATES, Scenario
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.pages.your_data import uploads
-from comp_core.ui.pages.your_data.arrays_form import axes_control, pick_controls, variable_control
+from comp_core.ui.pages.your_data.arrays_form import description_controls, pick_controls
 from comp_core.ui.pages.your_data.channels_form import channels_form
 from comp_core.ui.pages.your_data.layout_form import TABLE_TYPES, layout_form
 from comp_core.ui.pages.your_data.network import Network, show_places_and_notes
 from comp_core.ui.pages.your_data.uploads import DESIGN, NETWORK, Opened
 from comp_core.ui.session import state
 
-ARRAY_TYPES = ["mat", "npy", "npz"]
+ARRAY_TYPES = ["mat", "npy", "npz", "h5", "hdf5", "csv", "txt", "dat", "gz"]
+EXPLAINED_TYPES = ["pt", "pth", "pkl", "html", "py"]
+"""These are let in only so that the message can say what to bring instead."""
 _TABS = ("Your network", "Your beamformers (optional)")
 _GUIDE = {
-    "Channels": "A MATLAB or NumPy file of complex gains, in any order of axes. "
-    "Add your own beamformers to see their share of the proved optimum.",
-    "A layout": "CSV or xlsx with the columns `kind,name,x_m,y_m`, or lists of sites and users in "
-    "latitude and longitude, such as an OpenCellID export.",
+    "Channels": "A MATLAB, Octave, NumPy or text file, with its axes in any order: one draw, or a whole data "
+    "set. Add your own beamformers to see their share of the proved optimum.",
+    "A layout": "Sites and users as CSV, xlsx, GeoJSON or KML: in metres, or in latitude and longitude, "
+    "such as an OpenCellID export.",
     "A scenario or a run": "A file from the Download menu or the command line. "
     "A run's designs and proof are checked again as it opens.",
 }
+
+
+class OwnDesign(NamedTuple):
+    beamformers: Complexes | None = None
+    """For the problem in view."""
+    of_every_draw: Designs | None = None
 
 
 def input_tabs(column: DeltaGenerator) -> Sequence[DeltaGenerator]:
@@ -47,7 +57,8 @@ def turn_to_design() -> None:
 
 
 def network_step() -> Network | None:
-    uploads.uploader(NETWORK, "Your network", [*ARRAY_TYPES, *TABLE_TYPES, "json"], uploads.read_network)
+    types = list(dict.fromkeys([*ARRAY_TYPES, *TABLE_TYPES, *EXPLAINED_TYPES]))
+    uploads.uploader(NETWORK, "Your network", types, uploads.read_network)
     file = uploads.opened(NETWORK)
     with st.container(horizontal=True, vertical_alignment="center"):
         if file:
@@ -78,7 +89,7 @@ def network_step() -> Network | None:
     try:
         network = _network(file) if file else None
     except ValueError as error:
-        st.error(markdown_text(str(error)), icon=":material/error:")
+        _show_fault(error)
         return None
     if file and network:
         if network.scenario and file.content is not None:
@@ -97,51 +108,86 @@ def show_guide() -> None:
         st.info("Say what each axis is and fill in the rest. The link SNRs will then show here.")
 
 
-def design_step(network: Network) -> Complexes | None:
+def design_step(network: Network) -> OwnDesign:
     """The user's beamformers, if there are any and their axes are named."""
-    uploads.uploader(DESIGN, "Your beamformers", ARRAY_TYPES, read_variables)
+    uploads.uploader(DESIGN, "Your beamformers", [*ARRAY_TYPES, *EXPLAINED_TYPES], read_variables)
     source, file = uploads.opened(NETWORK), uploads.opened(DESIGN)
     if file is None:
-        stations, users, antennas = network.problem.channels.shape
+        size = shape_text(network.problem.channels.shape)
         st.caption(
-            f"Complex weights in √W for {stations} × {users} × {antennas} stations, users and antennas, in "
-            "any order of axes. A link is on, and charged to the backhaul, wherever its weights are not zero."
+            f"Complex weights in √W for {size} stations, users and antennas, in any order of axes; or powers, "
+            "for paired stations. A link is on, and charged to the backhaul, wherever its weights are not zero."
         )
-        if source and isinstance(source.content, Variables) and len(_candidates(source.content, network)) > 1:
+        if source and network.draws and design_names(source.content, network.draws):
             same = Opened(source.name, source.content)
             st.button("They are in the same file", on_click=uploads.put, args=(DESIGN, same))
-        return None
+        return OwnDesign()
     with st.container(horizontal=True, vertical_alignment="center"):
         _title(file)
         st.space("stretch")
         st.button(":material/close: Remove", on_click=uploads.put, args=(DESIGN, None), type="tertiary")
-    variables = file.content
-    names = list(dict.fromkeys(_candidates(variables, network) + likely_variables(variables)))
-    if source and source.content is variables:  # The channels are the right size too, but never the design.
-        names.sort(key=lambda name: name == network.variable)
-    variable = variable_control(file, names, BEAMFORMERS, "Beamformers (in √W)")
     try:
-        sizes = axes_control(file, variable, evident_axes(variables, variable, network.problem))
-        if sizes is None:
-            return None
-        picks = pick_controls(file, sizes, network.picks)
-        return designs_from(variables, Description(variable, None, list(sizes), picks), network.problem)[0]
+        return _own_design(file, network)
     except ValueError as error:
-        st.error(markdown_text(str(error)), icon=":material/error:")
-        return None
+        _show_fault(error)
+        return OwnDesign()
+
+
+def _own_design(file: Opened, network: Network) -> OwnDesign:
+    variables, draws = file.content, network.draws
+    target = draws or network.problem
+    sized = set(design_names(variables, target))
+    names = sorted(likely_variables(variables, BEAMFORMERS), key=lambda name: name not in sized)
+    found = description_controls(
+        file,
+        "Beamformers (in √W)",
+        names,
+        DESIGN_UNITS,
+        lambda name: evident_axes(variables, name, target),
+        lambda array: likely_layouts(array, target),
+    )
+    if found is None:
+        return OwnDesign()
+    described, sizes = found
+    theirs = draws.channels.sizes if draws else {}
+    picks = pick_controls(file, {name: size for name, size in sizes.items() if theirs.get(name) != size}, first=None)
+    if None in picks.values():
+        return OwnDesign()
+    described = replace(described, pick=picks)
+    if draws is None:
+        return OwnDesign(designs_from(variables, described, network.problem)[0])
+    if len(draws) > 1 and sizes.get(DRAW) == len(draws):
+        st.caption("Each draw's design is scored on that draw's channels.")
+        designs = designs_from(variables, described, draws)
+        return OwnDesign(designs[network.draw], designs)
+    return OwnDesign(designs_from(variables, described, draws[network.draw : network.draw + 1])[0])
+
+
+def _show_fault(error: ValueError) -> None:
+    """Without the advice in Python's words: the page has controls for that."""
+    text = error.reason if isinstance(error, ChoiceNeeded) else str(error)
+    if isinstance(error, ChoiceNeeded) and "paired" in error.choices:
+        text += " Pair the stations and users, under Advanced in Your network."
+    st.error(markdown_text(text.replace("`", "")), icon=":material/error:")
 
 
 def _network(file: Opened) -> Network | None:
     match file.content:
         case Variables():
             return channels_form(file)
-        case InputFile():
-            return layout_form(file)
         case SavedRun() as run:
             return Network(run.problem, run.scenario, run=run)
-        case Scenario() as scenario:
-            return Network.of_scenario(scenario)
-    return Network.of_scenario(state.scenario())
+        case InputFile():
+            network = layout_form(file)
+            if network is None or network.scenario is None:
+                return None
+            scenario = replace(network.scenario, **goal_controls(file, "sum_rate", None))
+            return replace(network, problem=scenario.problem(), scenario=scenario)
+    scenario = file.content or state.scenario()
+    scenario = replace(scenario, **goal_controls(file, scenario.objective, scenario.consumption))
+    if uploads.opened(DESIGN) and scenario.candidates is None:  # The user's design may use any station.
+        scenario = replace(scenario, candidates=MAX_CANDIDATES)
+    return Network.of_scenario(scenario)
 
 
 def _offer_explore(scenario: Scenario) -> None:
@@ -154,11 +200,6 @@ def _offer_explore(scenario: Scenario) -> None:
         f"Unless a node has its own: power {scenario.power_dbm:g} dBm, backhaul {backhaul}, "
         f"SINR floor {floor}. Change these and the other radio settings in Explore."
     )
-
-
-def _candidates(variables: Variables, network: Network) -> list[str]:
-    size = network.problem.channels.size
-    return [name for name in likely_variables(variables) if variables.arrays[name].size % size == 0]
 
 
 def _title(file: Opened) -> None:

@@ -9,10 +9,10 @@ from uuid import uuid4
 import streamlit as st
 
 from comp_core.files import example
-from comp_core.files.arrays.reader import read_variables
+from comp_core.files.arrays.reader import holds_arrays, read_variables
 from comp_core.files.layouts.places import read_places
 from comp_core.files.saved.storage import open_saved
-from comp_core.files.source import ARRAY_KINDS, MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
+from comp_core.files.source import MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.session import kept
 
@@ -77,7 +77,7 @@ def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile]
 
 
 def read_network(file: InputFile) -> Any:
-    if file.kind in ARRAY_KINDS:
+    if holds_arrays(file):
         return read_variables(file)
     return open_saved(file) if file.kind == "json" else read_table(file)
 

@@ -1,0 +1,42 @@
+"""The goal, and how the stations' watts are counted."""
+
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from comp_core.model.consumption import Consumption
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.studies.power_model import DEFAULT_CONSUMPTION, SOURCE
+from comp_core.ui.pages.your_data.arrays_form import cells, numbers
+from comp_core.ui.pages.your_data.uploads import Opened
+
+_LABELS = ("Amplifier efficiency", "Awake (W)", "Asleep (W)", "Backhaul (W per nats/s/Hz)")
+
+
+def goal_controls(file: Opened, objective: str, consumption: Consumption | None) -> dict[str, Any]:
+    """`objective` and `consumption`, for a problem or a scenario. The arguments are the file's own."""
+    chosen = st.selectbox(
+        "Goal",
+        OBJECTIVES,
+        list(OBJECTIVES).index(objective),
+        lambda name: OBJECTIVES[name].label,
+        help="What the optimum aims at, and what your design is scored on.",
+        **file.widget(f"goal_{objective}"),
+    )
+    if OBJECTIVES[chosen].dimension == "rate":
+        return {"objective": chosen, "consumption": consumption}
+    first = consumption or (Consumption() if chosen == objective else DEFAULT_CONSUMPTION)
+    about = "One value for all, or one for each station, with spaces between. "
+    typed = {
+        label: cell.text_input(
+            label,
+            " ".join(f"{each:.12g}" for each in np.ravel(values)),
+            help=about + SOURCE * (first is DEFAULT_CONSUMPTION),
+            **file.widget(f"consumption{label[:2]}_{hash(first)}"),
+        )
+        for label, values, cell in zip(_LABELS, astuple(first), cells(len(_LABELS), per_row=2), strict=True)
+    }
+    stated = Consumption(*(numbers(label, text) for label, text in typed.items()))
+    return {"objective": chosen, "consumption": None if stated == Consumption() else stated}
