@@ -104,6 +104,9 @@ def in_flags(error: ValueError, prefix: str = "") -> ValueError:
     reason = re.sub(
         r"`(axes|pick|imag|unit|stations|antennas|user_file)`", lambda name: flag(name[1]), reason
     )
+    reason = reason.replace("(min_sinr)", "(--min-sinr-db)").replace(
+        "active power", "active power (--active-w)"
+    )
     if not isinstance(error, ChoiceNeeded):
         return ValueError(reason)
     flags = [flag(name) + f" {_typed(value)}" * (value is not True) for name, value in error.choices.items()]

@@ -33,6 +33,7 @@ from comp_core.files.source import InputFile, reading
 from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
 from comp_core.model.units import BITS_PER_NAT, dbm_from_watts
+from comp_core.network.per_station import with_antennas, with_consumption
 from comp_core.network.scenario import MAX_CANDIDATES, Scenario
 from comp_core.studies.scoring import check_faint_threshold
 
@@ -246,11 +247,9 @@ def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
 
 
 def _from_scenario(scenario: Scenario, notes: list[str], arguments: Namespace) -> Loaded:
-    if len(counts := arguments.antennas or []) > 1:
-        if len(counts) != len(scenario.stations):
-            raise ValueError(f"--antennas needs one value, or one per station ({len(scenario.stations)}).")
-        sized = (replace(each, antennas=count) for each, count in zip(scenario.stations, counts, strict=True))
-        scenario = replace(scenario, stations=tuple(sized))
+    goal = flags.objective_settings(arguments, scenario.consumption)
+    scenario = with_consumption(scenario, goal.pop("consumption", scenario.consumption))
+    scenario = with_antennas(replace(scenario, **goal), arguments.antennas or [scenario.antennas])
     if (
         arguments.design
         and scenario.candidates is None
@@ -287,9 +286,6 @@ def _problem_limits(arguments: Namespace) -> dict[str, Any]:
 def _scenario_settings(arguments: Namespace, base: Scenario) -> dict[str, Any]:
     _refuse(arguments, _PROBLEM_FLAGS, "with a layout or scenario")
     settings = given(arguments, ("bandwidth_mhz", "seed", "candidates"))
-    settings |= flags.objective_settings(arguments, base.consumption)
-    if arguments.antennas:
-        settings["antennas"] = max(arguments.antennas)
     megahertz = settings.get("bandwidth_mhz", base.bandwidth_mhz)
     mnats_per = {"mnats": 1, "mbits": 1 / BITS_PER_NAT, "nats": megahertz, "bits": megahertz / BITS_PER_NAT}
     limits = ("power_w", "power_dbm", "min_sinr_db", *(f"backhaul_{unit}" for unit in mnats_per))

@@ -1,12 +1,14 @@
-"""A made-up MATLAB file, as a researcher might bring: channels, and the beamformers of a simple method."""
+"""Made-up files, as a researcher might bring: channels with a simple method's beamformers, and a data set."""
 
 import io
+from functools import cache
 
 import numpy as np
 
 from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
+from comp_core.solvers.api import solve
 
 NAME = "example.mat"
 SCENARIO = Scenario.paper(1, users=4)
@@ -14,8 +16,13 @@ ABOUT = (
     "Made-up data. H is users x (stations*antennas), with 3 stations. W is (stations*antennas) x users. "
     "Power 46 dBm, noise -104 dBm, backhaul 20 nats/s/Hz, SINR floor 0 dB."
 )
+SET_NAME = "draws.npz"
+SET_AXES = "draw,station,user,antenna"
+SET_DRAWS = 40
+SET_ABOUT = f"Made-up data. H is {SET_AXES}. Power 46 dBm, noise -104 dBm, backhaul 20 nats/s/Hz."
 
 
+@cache
 def example_bytes() -> bytes:
     from scipy.io import savemat  # Slow to import.
 
@@ -29,14 +36,13 @@ def example_bytes() -> bytes:
     return stream.getvalue()
 
 
+def example_set_bytes() -> bytes:
+    stream = io.BytesIO()
+    np.savez(stream, H=[Scenario.paper(seed, users=4).problem().channels for seed in range(SET_DRAWS)])
+    return stream.getvalue()
+
+
 def zero_forcing(problem: Problem) -> Complexes:
-    """Each user's strongest station nulls the others, and shares its power and backhaul equally."""
-    beamformers = np.zeros_like(problem.channels)
-    serving = problem.link_snr.argmax(axis=0)
-    for user, station in enumerate(serving):
-        sharers = np.count_nonzero(serving == station)
-        unit_gain = np.linalg.pinv(problem.channels[station])[:, user]
-        within_power = problem.power[station] / sharers / np.linalg.norm(unit_gain) ** 2
-        within_backhaul = problem.noise[user] * np.expm1(problem.backhaul[station] / sharers)
-        beamformers[station, user] = unit_gain * np.sqrt(min(within_power, within_backhaul))
-    return beamformers
+    design = solve(problem, "zero_forcing").design
+    assert design
+    return design.beamformers

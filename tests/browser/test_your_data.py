@@ -1,7 +1,10 @@
 """A researcher's way through the Your data page."""
 
+import io
 import re
+from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -90,3 +93,33 @@ def test_a_layout_solves_and_survives_a_bad_file_with_its_names_as_text(visit, t
     page.set_content(report.read_text(encoding="utf-8"))
     expect(page.locator("#chart0")).to_contain_text("<img src")
     assert page.locator("img[src=x]").count() == 0
+
+
+def choose(page, label, option):
+    page.get_by_role("tabpanel").get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def test_parts_on_an_axis_and_a_draws_own_design_are_scored_on_the_chosen_goal(visit):
+    stored = np.load(Path(__file__).parents[1] / "files" / "samples" / "arrays" / "draws.npz")
+    np.savez(stream := io.BytesIO(), H=np.stack([stored["H"].real, stored["H"].imag], axis=-1), W=stored["W"])
+    page = visit("your_data")
+    upload(page, "set.npz", stream.getvalue())
+    page.get_by_text("draw, station, user, antenna, re/im").click()
+    expect(page.get_by_text("All 3 draws")).to_be_visible()
+    for label, value in (("Power (W)", "1"), ("Noise (W)", "0.1"), ("Which draw", "2")):
+        page.get_by_label(label).last.fill(value)
+        page.keyboard.press("Enter")
+    expect(page.get_by_label("Which draw").last).to_have_value("2")
+    page.get_by_role("tab", name="Your beamformers").click()
+    press(page, "They are in the same file")
+    page.get_by_role("tabpanel").get_by_text("draw, station, user, antenna", exact=True).click()
+    expect(page.get_by_text("Each draw's design is scored")).to_be_visible()
+    press(page, "Solve")
+    expect(headline(page)).to_have_text("Your design reaches 92.9% of the optimum.")
+
+    page.get_by_role("tab", name="Your network").click()
+    choose(page, "Goal", "Most data per joule")
+    expect(page.get_by_role("textbox", name="Awake (W)")).to_have_value("84")
+    press(page, "Solve")
+    expect(page.locator(".st-key-headline_data")).to_contain_text("Optimal energy efficiency")

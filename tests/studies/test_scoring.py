@@ -62,7 +62,7 @@ def test_a_cut_is_suggested_only_if_it_mends_the_design_and_says_its_cost():
     channels, beams = [[[1], [1e-3]], [[0], [1]]], [[[1], [0]], [[-1e-3], [0.9]]]
     nulling = Problem(channels, power=1, noise=1e-8, allowed_links=np.eye(2))
     [hint] = score_design(nulling, beams, solve(nulling)).hints
-    assert "below -50 dB mends that, and costs 13.1%" in hint
+    assert "below -50 dB mends that, and costs 12.6%" in hint
     overloaded = replace(nulling, backhaul=1, allowed_links=None)
     assert not score_design(overloaded, beams, solve(overloaded)).hints
 

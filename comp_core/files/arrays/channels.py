@@ -84,7 +84,9 @@ class Problems(Sequence[Problem]):
         self.draws = channels.numbers
         self.settings = dict(settings)
         if self.settings.pop("paired", False):
-            self.settings["allowed_links"] = paired_links(*channels.shape[:2], by_cell=CELL in parts_of(tuple(channels.sizes)))
+            self.settings["allowed_links"] = paired_links(
+                *channels.shape[:2], by_cell=CELL in parts_of(tuple(channels.sizes))
+            )
         self.candidates = self.settings.pop("candidates", None)
         self.first = self._first_sound_problem()
 

@@ -127,7 +127,7 @@ def design_names(variables: Variables, target: Problem | Problems) -> list[str]:
     own = None if isinstance(target, Problem) else target.channels.variable
     sized = [name for name, array in variables.arrays.items() if array.size % problem.n_users == 0]
     others = [name for name in sized if not holds_the_channels(variables.arrays[name])]
-    return [name for name in others if name != own or len(variables.arrays) == 1]
+    return [name for name in others if name != own]
 
 
 def evident_axes(variables: Variables, variable: str, target: Problem | Problems) -> Axes | None:

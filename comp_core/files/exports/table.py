@@ -34,7 +34,13 @@ def table_rows(run: SavedRun) -> Iterator[Row]:
         ends = {"lower_bound": result.lower_bound, "upper_bound": result.upper_bound, "value": result.value}
         known = {name: end for name, end in ends.items() if math.isfinite(end)}
         common: Row = {"method": result.method}
-        yield common | {"kind": "result", "status": str(result.status), "seconds": result.seconds, **goal, **known}
+        yield common | {
+            "kind": "result",
+            "status": str(result.status),
+            "seconds": result.seconds,
+            **goal,
+            **known,
+        }
         if result.design:
             yield from (common | row for row in design_rows(run, result.design))
 

@@ -9,6 +9,7 @@ from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.verification import check_run
 from comp_core.model.arrays import Complexes
 from comp_core.model.audit import Violation
+from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label
@@ -74,6 +75,11 @@ def answer_step(
 def solve_next() -> None:
     """As if Solve were pressed in the next run."""
     st.session_state[_SOLVE_NEXT] = True
+
+
+def chosen_cut_db(problem: Problem, beamformers: Complexes | None) -> float | None:
+    is_wanted = st.session_state.get("data_faint")
+    return mildest_cut_db(problem, beamformers) if is_wanted and beamformers is not None else None
 
 
 def cancel_solve() -> None:
@@ -144,15 +150,14 @@ def _show(
 ) -> tuple[list[Result], Job[Any] | None]:
     view, search = network.view, results[0]
     others = [result for result in results[1:] if beamformers is None or result.method != OWN_METHOD]
-    score = cut_db = None
+    score = None
     if beamformers is not None:
-        cut_db = mildest_cut_db(network.problem, beamformers)
-        chosen = cut_db if st.session_state.get("data_faint") else None
-        score = score_design(network.problem, beamformers, search, off_below_db=chosen)
+        cut_db = chosen_cut_db(network.problem, beamformers)
+        score = score_design(network.problem, beamformers, search, off_below_db=cut_db)
         others[:0] = [as_result(network.problem, score.design)] if score.ok else []
     best = best_known(search, *others) or search
     results = [best, *others]
-    if score is None:
+    if score is None or beamformers is None:
         show_headline(view, best, others[0] if others else None, key="data", running=running)
         if best.design and all(result.method != OWN_METHOD for result in results):
             st.button("Score your own beamformers", on_click=turn_to_design, icon=":material/percent:")
@@ -160,7 +165,7 @@ def _show(
         note = f"Yours: {view.value(score.design.objective)}. {verdict(view, best, running)}"
         note += f" {OWN_IS_BEST}" * (best.design is score.design)
         headline(str(score), f"{note} {effort(view, best, running)} {best.message}", key="data")
-        _show_audit(view, score, cut_db)
+        _show_audit(view, score, mildest_cut_db(network.problem, beamformers))
     if best.status == Status.INFEASIBLE:
         return results, show_diagnosis(view, network.problem, DIAGNOSIS)
     other = results[1] if len(results) > 1 else None

@@ -41,7 +41,9 @@ def description_controls(
 ) -> tuple[Description, dict[str, int]] | None:
     """The variable, its axes and its unit, and each axis's length. None until every axis is named."""
     variables = file.content
-    variable = _variable_control(file, label, [name for name in names if not variables.real_part(name)] or names)
+    variable = _variable_control(
+        file, label, [name for name in names if not variables.real_part(name)] or names
+    )
     array = variables.joined(variable, None)
     unit = imag = None
     if not np.iscomplexobj(array):
@@ -117,7 +119,9 @@ def _real_number_controls(file: Opened, variable: str, units: Sequence[str]) -> 
         help="Anything but amplitudes is turned into amplitudes with no phase.",
         **file.widget(f"unit{place}"),
     )
-    alike = [name for name, each in arrays.items() if each.shape == arrays[variable].shape and name != variable]
+    alike = [
+        name for name, each in arrays.items() if each.shape == arrays[variable].shape and name != variable
+    ]
     alike = [name for name in alike[:MOST_VARIABLES] if not np.iscomplexobj(arrays[name])]
     if unit != "amplitude" or not alike:
         return unit, None
@@ -138,7 +142,9 @@ def _axes_controls(
     preset = None
     if presets:
         help_text = "Fills in the axes below. Check them against your own code."
-        preset = st.pills("Presets for the axes", list(presets), help=help_text, **file.widget(f"preset{place}"))
+        preset = st.pills(
+            "Presets for the axes", list(presets), help=help_text, **file.widget(f"preset{place}")
+        )
     given = presets[preset] if preset else None if known is None else axis_names(known)
     first = _fitted(given, shape) if given else None
 

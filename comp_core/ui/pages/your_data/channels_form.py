@@ -46,7 +46,9 @@ def channels_form(file: Opened) -> Network | None:
     picks = pick_controls(file, sizes, first=0)
     draw = picks.pop(DRAW, 0)
     count_cell, convention_cell = st.columns(2, vertical_alignment="bottom")
-    merged = next((size for name, size in sizes.items() if name in ("station*antenna", "antenna*station")), None)
+    merged = next(
+        (size for name, size in sizes.items() if name in ("station*antenna", "antenna*station")), None
+    )
     split = _split_controls(count_cell, file, merged) if merged else {}
     conjugate = (convention_cell if merged else count_cell).toggle(
         "A user receives hᴴw",
@@ -120,7 +122,10 @@ def _limits(file: Opened, described: Description, stored: dict[str, Any]) -> dic
         **file.widget(f"units{normalised}"),
     )
     rates = ("nats", "bits")
-    in_bits = row.segmented_control("Backhaul is in", rates, default="nats", required=True, **file.widget("rates")) == "bits"
+    in_bits = (
+        row.segmented_control("Backhaul is in", rates, default="nats", required=True, **file.widget("rates"))
+        == "bits"
+    )
     in_dbm = units == "dBm"
     unit = "dBm" if in_dbm else "W"
     # The label, the first value, the node, the value when empty, and the offset of a value in decibels.
@@ -157,7 +162,13 @@ def _advanced(file: Opened) -> tuple[dict[str, slice], dict[str, Any]]:
     *columns, last = st.columns(3)
     counts = {
         name: cell.number_input(
-            f"Use the first … {name}s", 1, None, None, placeholder="all", help="Drops the rest.", **file.widget(f"first_{name}s")
+            f"Use the first … {name}s",
+            1,
+            None,
+            None,
+            placeholder="all",
+            help="Drops the rest.",
+            **file.widget(f"first_{name}s"),
         )
         for name, cell in zip(("station", "user"), columns, strict=True)
     }
@@ -167,12 +178,14 @@ def _advanced(file: Opened) -> tuple[dict[str, slice], dict[str, Any]]:
         None,
         lambda count: "All" if count == MAX_CANDIDATES else f"Its {count} strongest",
         placeholder="Automatic",
-        help="Which stations may serve each user. Automatic is all of them for your own design or a data set.",
+        help="Which stations may serve each user. Automatic is all for your own design or a data set.",
         **file.widget("candidates"),
     )
     weights = st.text_input("Weights", placeholder="1", help=_EACH.format("user"), **file.widget("weights"))
     paired = st.toggle(
-        "Station k may serve only user k, or its own cell", help="An interference channel.", **file.widget("paired")
+        "Station k may serve only user k, or its own cell",
+        help="An interference channel.",
+        **file.widget("paired"),
     )
     settings = {"candidates": candidates, "paired": paired}
     if weights.strip():

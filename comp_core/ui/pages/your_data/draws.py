@@ -7,7 +7,7 @@ import streamlit as st
 from comp_core.files.arrays.axes import DRAW
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.your_data import uploads
-from comp_core.ui.pages.your_data.answer import solve_next
+from comp_core.ui.pages.your_data.answer import chosen_cut_db, solve_next
 from comp_core.ui.pages.your_data.arrays_form import set_pick
 from comp_core.ui.pages.your_data.data_set import data_set_panel
 from comp_core.ui.pages.your_data.network import Network
@@ -28,5 +28,6 @@ def data_set_step(network: Network, own: OwnDesign) -> list[Job[Any]]:
 
     inputs = [file.token, problems.channels.described, problems.first.fingerprint, problems.candidates]
     inputs += [design_file.token, designs.stored.described] if design_file and designs else []
+    cut_db = chosen_cut_db(network.problem, own.beamformers) if designs else None
     with st.container(border=True):
-        return data_set_panel(problems, designs, key=repr(inputs), open_draw=open_draw)
+        return data_set_panel(problems, designs, key=repr(inputs), open_draw=open_draw, off_below_db=cut_db)

@@ -1,6 +1,6 @@
 """The goal, and how the stations' watts are counted."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ import streamlit as st
 
 from comp_core.model.consumption import Consumption
 from comp_core.model.objectives import OBJECTIVES
+from comp_core.network.per_station import with_consumption
+from comp_core.network.scenario import Scenario
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION, SOURCE
 from comp_core.ui.pages.your_data.arrays_form import cells, numbers
 from comp_core.ui.pages.your_data.uploads import Opened
@@ -40,3 +42,8 @@ def goal_controls(file: Opened, objective: str, consumption: Consumption | None)
     }
     stated = Consumption(*(numbers(label, text) for label, text in typed.items()))
     return {"objective": chosen, "consumption": None if stated == Consumption() else stated}
+
+
+def with_chosen_goal(file: Opened, scenario: Scenario) -> Scenario:
+    goal = goal_controls(file, scenario.objective, scenario.consumption)
+    return with_consumption(replace(scenario, objective=goal["objective"]), goal["consumption"])

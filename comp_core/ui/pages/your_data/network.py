@@ -1,7 +1,6 @@
 """The network that the page's first step yields, and its preview."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import streamlit as st
 

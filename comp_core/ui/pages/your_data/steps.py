@@ -10,9 +10,15 @@ from streamlit.delta_generator import DeltaGenerator
 
 from comp_core.files import example
 from comp_core.files.arrays.axes import DRAW
-from comp_core.files.arrays.designs import DESIGN_UNITS, Designs, design_names, designs_from, evident_axes, likely_layouts
+from comp_core.files.arrays.designs import (
+    DESIGN_UNITS,
+    Designs,
+    design_names,
+    designs_from,
+    evident_axes,
+    likely_layouts,
+)
 from comp_core.files.arrays.reader import BEAMFORMERS, likely_variables, read_variables
-from comp_core.ui.pages.your_data.goal_form import goal_controls
 from comp_core.files.arrays.variables import Variables, shape_text
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.source import ChoiceNeeded, InputFile
@@ -22,6 +28,7 @@ from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.pages.your_data import uploads
 from comp_core.ui.pages.your_data.arrays_form import description_controls, pick_controls
 from comp_core.ui.pages.your_data.channels_form import channels_form
+from comp_core.ui.pages.your_data.goal_form import with_chosen_goal
 from comp_core.ui.pages.your_data.layout_form import TABLE_TYPES, layout_form
 from comp_core.ui.pages.your_data.network import Network, show_places_and_notes
 from comp_core.ui.pages.your_data.uploads import DESIGN, NETWORK, Opened
@@ -66,20 +73,18 @@ def network_step() -> Network | None:
             st.space("stretch")
         kind: Literal["tertiary", "secondary"] = "tertiary" if file else "secondary"
         if file and file.defaults:
-            about = markdown_text(example.ABOUT)
+            label, about = ":material/download: Save this file", markdown_text(file.defaults["about"])
             st.download_button(
-                ":material/download: Save this file",
-                example.example_bytes,
-                example.NAME,
-                type=kind,
-                on_click="ignore",
-                help=about,
+                label, file.defaults["bytes"], file.name, type=kind, on_click="ignore", help=about
             )
-        else:
+        if not file or file.name != example.NAME:
             about = "Made-up channels and beamformers."
             st.button(
                 ":material/science: Try an example", on_click=uploads.open_example, type=kind, help=about
             )
+        if not file:
+            about = "Made-up draws of a network, on which to compare methods."
+            st.button(":material/stacks: Try a data set", on_click=uploads.open_example_set, help=about)
         st.button(
             ":material/map: Take Explore's network",
             on_click=lambda: uploads.put(NETWORK, Opened(uploads.EXPLORE, None)),
@@ -115,8 +120,9 @@ def design_step(network: Network) -> OwnDesign:
     if file is None:
         size = shape_text(network.problem.channels.shape)
         st.caption(
-            f"Complex weights in √W for {size} stations, users and antennas, in any order of axes; or powers, "
-            "for paired stations. A link is on, and charged to the backhaul, wherever its weights are not zero."
+            f"Complex weights in √W for {size} stations, users and antennas, in any order of axes; or "
+            "powers, for paired stations. A link is on, and charged to the backhaul, wherever its weights "
+            "are not zero."
         )
         if source and network.draws and design_names(source.content, network.draws):
             same = Opened(source.name, source.content)
@@ -150,7 +156,9 @@ def _own_design(file: Opened, network: Network) -> OwnDesign:
         return OwnDesign()
     described, sizes = found
     theirs = draws.channels.sizes if draws else {}
-    picks = pick_controls(file, {name: size for name, size in sizes.items() if theirs.get(name) != size}, first=None)
+    picks = pick_controls(
+        file, {name: size for name, size in sizes.items() if theirs.get(name) != size}, first=None
+    )
     if None in picks.values():
         return OwnDesign()
     described = replace(described, pick=picks)
@@ -181,10 +189,9 @@ def _network(file: Opened) -> Network | None:
             network = layout_form(file)
             if network is None or network.scenario is None:
                 return None
-            scenario = replace(network.scenario, **goal_controls(file, "sum_rate", None))
+            scenario = with_chosen_goal(file, network.scenario)
             return replace(network, problem=scenario.problem(), scenario=scenario)
-    scenario = file.content or state.scenario()
-    scenario = replace(scenario, **goal_controls(file, scenario.objective, scenario.consumption))
+    scenario = with_chosen_goal(file, file.content or state.scenario())
     if uploads.opened(DESIGN) and scenario.candidates is None:  # The user's design may use any station.
         scenario = replace(scenario, candidates=MAX_CANDIDATES)
     return Network.of_scenario(scenario)

@@ -10,6 +10,7 @@ import streamlit as st
 
 from comp_core.files import example
 from comp_core.files.arrays.reader import holds_arrays, read_variables
+from comp_core.files.arrays.variables import Variables
 from comp_core.files.layouts.places import read_places
 from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
@@ -48,10 +49,20 @@ def put(slot: str, file: Opened | None) -> None:
 
 
 def open_example() -> None:
-    variables = read_variables(InputFile(example.NAME, example.example_bytes()))
-    limits = {"stations": 3, "backhaul": "20", "min_sinr": "0"}
-    put(NETWORK, Opened(example.NAME, variables, {"variable": "H", "axes": "matrix", **limits}))
+    channels = {"variable": "H", "axes": "matrix", "stations": 3, "about": example.ABOUT}
+    variables = _open_made_up(example.NAME, example.example_bytes(), channels)
     put(DESIGN, Opened(example.NAME, variables, {"variable": "W", "axes": "station*antenna,user"}))
+
+
+def open_example_set() -> None:
+    channels = {"variable": "H", "axes": example.SET_AXES, "about": example.SET_ABOUT, "min_sinr": ""}
+    _open_made_up(example.SET_NAME, example.example_set_bytes(), channels)
+
+
+def _open_made_up(name: str, data: bytes, defaults: dict[str, Any]) -> Variables:
+    variables = read_variables(InputFile(name, data))
+    put(NETWORK, Opened(name, variables, {"backhaul": "20", "min_sinr": "0", "bytes": data} | defaults))
+    return variables
 
 
 def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile], Any]) -> None:
