@@ -1,9 +1,11 @@
 """The paper's Figure 2 over many draws: writes the picture and prints the tables of docs/reproduction.md.
 
 python -m benchmarks.reproduction
+python -m benchmarks.reproduction --starts --draws 30
 """
 
 import argparse
+import math
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -11,22 +13,35 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from statistics import fmean
 
+import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from benchmarks.pictures import save_png
-from comp_core import Scenario
+from comp_core import Scenario, solve
 from comp_core.cli.main import main as command
+from comp_core.model.result import shares
 from comp_core.plots.theme import TEMPLATE
 from comp_core.presentation.names import method_label
+from comp_core.solvers.precoders.directions import matched, regularised
+from comp_core.solvers.run import Options, Run
+from comp_core.solvers.sparse_wmmse import iterate
+from comp_core.sweeps.executors import Work, solve_locally
 from comp_core.sweeps.figures import mean_figure, share_figure
 from comp_core.sweeps.journal import open_journal
-from comp_core.sweeps.plan import Sweep
+from comp_core.sweeps.plan import Case, Sweep
+from comp_core.sweeps.reporting import estimate
+from comp_core.sweeps.runner import note
 from comp_core.sweeps.summary import PAPER_BASELINE, Outcome, Summary, Tally
 from comp_core.sweeps.table import SweepTable
 
 BACKHAUL = (50, 100, 200, 300, 400)
 METHODS = ("optimal", "sparse_wmmse", "fast", "nearest", "full_cooperation")
+STARTS = {
+    "Regularised zero forcing (ours)": regularised,
+    "Matched filters": matched,
+    "All ones": lambda problem, links: links[:, :, None] * np.ones_like(problem.channels),
+}
 PICTURE = Path(__file__).parents[1] / "docs/images/reproduction.png"
 
 
@@ -35,7 +50,11 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=100)
     parser.add_argument("--out", type=Path, help="keep the sweep's CSV file here, and resume it if it exists")
     parser.add_argument("--picture", type=Path, default=PICTURE)
+    parser.add_argument("--starts", action="store_true", help="only measure the baseline from other starts")
     arguments = parser.parse_args()
+    if arguments.starts:
+        print(by_start(arguments.draws))
+        return
     with tempfile.TemporaryDirectory() as folder:
         summary = measure(arguments.draws, arguments.out or Path(folder) / "sweep.csv")
     print(by_backhaul(summary), by_method(summary), sep="\n\n")
@@ -57,10 +76,10 @@ def by_backhaul(summary: Summary) -> str:
     lines = []
     for value in summary.sweep.values:
         optimum = summary.tally("optimal", value).mean
-        shares = (_share(summary.tally(method, value)) for method in summary.heuristics)
+        cells = (_share(summary.tally(method, value)) for method in summary.heuristics)
         ratio = _ratio_of_means(summary.tally(PAPER_BASELINE, value))
         lines.append(
-            [f"{value:g}", optimum.text(summary.view.value_scale) if optimum else "-", *shares, ratio]
+            [f"{value:g}", optimum.text(summary.view.value_scale) if optimum else "-", *cells, ratio]
         )
     methods = map(method_label, summary.heuristics)
     return _markdown(["Backhaul (Mnats/s)", "Optimum (Mnats/s)", *methods, "Dai-Yu, ratio of means"], lines)
@@ -70,24 +89,52 @@ def by_method(summary: Summary) -> str:
     lines = []
     for method in summary.sweep.methods:
         tally = summary.tally(method)
-        shares = ["-"] * 3
+        cells = ["-"] * 3
         if method in summary.heuristics and tally.shares:
-            shares = [_share(tally), f"{min(tally.shares):.1%}", " / ".join(map(str, tally.against_paper))]
-        lines.append([method_label(method), *shares, *(str(tally.counts[outcome]) for outcome in Outcome)])
+            cells = [_share(tally), f"{min(tally.shares):.1%}", " / ".join(map(str, tally.against_paper))]
+        lines.append([method_label(method), *cells, *(str(tally.counts[outcome]) for outcome in Outcome)])
     counts = (outcome.capitalize() for outcome in Outcome)
     return _markdown(["Method", "Mean share", "Lowest", "Below / in / above 70 to 90%", *counts], lines)
 
 
+def by_start(draws: int) -> str:
+    """The baseline's share from each start, on the first draws of the same sweep."""
+    sweep = Sweep(Scenario.paper(), "backhaul_mnats", BACKHAUL, ("optimal",), draws)
+
+    def shares_of(case: Case) -> list[float | None]:
+        problem = sweep.scenario(case.draw, case.value).problem()
+        best = solve(problem, time_limit=None)
+        runs = (
+            iterate(Run(problem, PAPER_BASELINE, Options(sweep.gap, math.inf)), start)
+            for start in STARTS.values()
+        )
+        return [shares(result.value, best)[0] if result.design else None for result in runs]
+
+    cases = list(sweep.cases())
+    found = dict(zip(cases, solve_locally(Work(shares_of, cases), None, note), strict=True))
+    lines = []
+    for index, start in enumerate(STARTS):
+        solved = {case: share for case in cases if (share := found[case][index]) is not None}
+        means = (
+            estimate((case.draw, share) for case, share in solved.items() if case.value in values)
+            for values in (*((value,) for value in BACKHAUL), BACKHAUL)
+        )
+        lines.append(
+            [start, *(mean.text(100) if mean else "-" for mean in means), str(len(cases) - len(solved))]
+        )
+    return _markdown(["Start", *map(str, BACKHAUL), "All", "No design"], lines)
+
+
 def picture(summary: Summary) -> go.Figure:
     """The Paper page's two charts side by side, under one legend."""
-    rates, shares = mean_figure(summary).to_dict(), share_figure(summary).to_dict()
+    means, spread = mean_figure(summary).to_dict(), share_figure(summary).to_dict()
     both = make_subplots(cols=2, horizontal_spacing=0.08)
-    for column, chart in enumerate((rates, shares), start=1):
+    for column, chart in enumerate((means, spread), start=1):
         both.add_traces(chart["data"], rows=1, cols=column)
         both.update_xaxes(chart["layout"]["xaxis"], col=column)
         both.update_yaxes(chart["layout"]["yaxis"], col=column)
     both.update_traces(showlegend=False, col=2)
-    both.add_shape(shares["layout"]["shapes"][0], xref="x2 domain", yref="y2")
+    both.add_shape(spread["layout"]["shapes"][0], xref="x2 domain", yref="y2")
     return both.update_layout(template=TEMPLATE, width=1100, height=460, paper_bgcolor="white")
 
 

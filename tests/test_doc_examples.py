@@ -10,6 +10,7 @@ DOCS = Path(__file__).parents[1] / "docs"
     ("page", "printed"),
     [
         ("library.md", "Your design reaches"),
+        ("compare.md", "proved to 0.1% in 20 of 20 draws"),
         ("certificates.md", "Verified: the design is feasible"),
         ("../README.md", "Verified: the design is feasible"),
     ],

@@ -3,6 +3,7 @@
 docs/paper.md states the method and each adaptation. Units are scaled: noise and power budgets are 1.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import cvxpy as cp
@@ -42,7 +43,7 @@ STEP_ACCURACY = {
 """A step need not be exact: the next one corrects it, and power control makes each design exact."""
 
 
-def iterate(run: Run) -> Result:
+def iterate(run: Run, first_beams: Callable[[Problem, Flags], Complexes] = regularised) -> Result:
     run.start_clock()
     problem = run.problem
     links, message = _candidate_links(problem)
@@ -50,7 +51,7 @@ def iterate(run: Run) -> Result:
     reason = StopReason.COMPLETED
     try:
         if (links & (problem.link_snr > 0)).any():
-            start = _first_beamformers(problem, links)
+            start = at_full_power(first_beams(problem, links))
             offer_trimmed(run, start)
             with MODELLING:
                 step = WeightedMseStep(run, links)
@@ -142,11 +143,6 @@ def _capacities(problem: Problem, loads: Floats) -> list[Floats]:
     return [problem.backhaul + share * excess for share in (0, 0.5, 0.75, 0.9, 0.97)] + [
         np.full(problem.n_stations, np.inf)
     ]
-
-
-def _first_beamformers(problem: Problem, links: Flags) -> Complexes:
-    """Regularised zero forcing over each user's links, with equal stream powers."""
-    return at_full_power(regularised(problem, links))
 
 
 def _candidate_links(problem: Problem) -> tuple[Flags, str]:

@@ -113,8 +113,10 @@ class Summary:
                     row for row in tally.rows if row.stop_reason not in ("", ERROR, StopReason.COMPLETED)
                 ],
             }
-            if not isinstance(self.comparison.scorer.methods[tally.method], str):
-                kinds["has a hint"] = [row for row in tally.scored if row.message]
+            hinted = [row for row in tally.scored if row.message]
+            is_own = not isinstance(self.comparison.scorer.methods[tally.method], str)
+            if is_own and 2 * len(hinted) > len(tally.scored):  # In a few draws, a hint is only chance.
+                kinds["may be misread"] = hinted
             found += [
                 f"{tally.label} {verb} in {len(rows):,} of {len(tally.rows):,} draws. Draw {rows[0].draw}: "
                 + (rows[0].message or rows[0].stop_reason.replace("_", " ") + ".")
