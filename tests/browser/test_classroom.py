@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -11,21 +14,45 @@ ENDLESS = link_to(Scenario.paper(stations=7, users=14), gap=1e-5, time_limit=600
 def test_a_full_server_queues_a_tab_until_the_one_ahead_closes_or_leaves_its_page(visit, start_server):
     full = start_server(COMP_MAX_SOLVES="1")
     ahead = visit(ENDLESS, on=full)
-    expect(headline(ahead)).to_contain_text("Best so far")
+    expect(headline(ahead)).to_contain_text("Best sum rate so far")
     waiting = visit(link_to(SMALL, comparison="fast"), on=full)
     expect(headline(waiting)).to_contain_text("Queued: number 1 in line")
     ahead.close()
     expect(headline(waiting)).to_contain_text(right_answer(SMALL))
 
     waiting.goto(f"{full.url}/{ENDLESS}")
-    expect(headline(waiting)).to_contain_text("Best so far")
+    expect(headline(waiting)).to_contain_text("Best sum rate so far")
     waiting.get_by_test_id("stTopNavLink").filter(has_text="Lessons").first.click()
     expect(waiting.locator(".st-key-headline_lesson")).to_contain_text("Optimal")
 
 
+def test_undo_needs_no_place_in_the_queue_and_solve_goes_on_after_stop(visit, start_server):
+    def press(page, name):
+        page.get_by_role("button", name=name, exact=True).locator("visible=true").click()
+
+    def nodes(page, state):
+        expect(headline(page)).to_contain_text(state)
+        return int(re.search(r"([\d,]+) node", headline(page).inner_text())[1].replace(",", ""))
+
+    full = start_server(COMP_MAX_SOLVES="1")
+    page = visit(link_to(SMALL, comparison="mrt"), on=full)
+    expect(headline(page)).to_contain_text(right_answer(SMALL))
+    press(page, "New fading")
+    expect(headline(page)).to_contain_text(right_answer(replace(SMALL, seed=SMALL.seed + 1)))
+    searching = visit(ENDLESS, on=full)
+    expect(headline(searching)).to_contain_text(re.compile(r"\d,\d{3} nodes so far"))
+    press(page, "Undo")
+    expect(headline(page)).to_contain_text(right_answer(SMALL))
+
+    press(searching, "Stop")
+    before = nodes(searching, "Stopped after")
+    press(searching, "Solve")
+    assert nodes(searching, "nodes so far") >= before
+
+
 def test_each_poll_renews_its_timer_in_case_the_first_was_lost(visit, start_server):
     full = start_server(COMP_MAX_SOLVES="1")
-    expect(headline(visit(ENDLESS, on=full))).to_contain_text("Best so far")
+    expect(headline(visit(ENDLESS, on=full))).to_contain_text("Best sum rate so far")
     waiting = visit("_stcore/health", on=full)
     with waiting.expect_websocket() as opened:
         waiting.goto(f"{full.url}/{link_to(SMALL)}")
