@@ -1,6 +1,7 @@
 """Start the dashboard on loopback and drive it in Chromium. The benchmarks and browser tests share this."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -17,6 +18,7 @@ from urllib.parse import parse_qs, urlsplit
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from comp_core import Scenario, solve
+from comp_core.model.result import with_best_design
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.ui.session.settings import Settings
@@ -100,13 +102,21 @@ def pixel_of(plot: Locator, x: float, y: float) -> tuple[float, float]:
     return left, top
 
 
-def drag(plot: Locator, start: tuple[float, float], end: tuple[float, float]) -> None:
+def drag(
+    plot: Locator, start: tuple[float, float], end: tuple[float, float], *, release: bool = True
+) -> None:
     """Drag from one point of a chart to another."""
     grab, drop, mouse = pixel_of(plot, *start), pixel_of(plot, *end), plot.page.mouse
     mouse.move(*grab)
     mouse.down()
     mouse.move(*drop, steps=4)
-    mouse.up()
+    if release:
+        mouse.up()
+
+
+def press(page: Page, name: str | re.Pattern[str]) -> None:
+    """Click a button. Streamlit draws one that has help twice, and hides one of the two."""
+    page.get_by_role("button", name=name).locator("visible=true").click()
 
 
 def link_to(scenario: Scenario, **settings: Any) -> str:
@@ -125,6 +135,9 @@ def headline(page: Page) -> Locator:
     return page.locator(".st-key-headline_explore")
 
 
-def right_answer(scenario: Scenario) -> str:
-    """How the headline must begin, from a solve in this process."""
-    return verdict(NetworkView.of_scenario(scenario), solve(scenario.problem(), time_limit=None))
+def right_answer(scenario: Scenario, comparison: str | None = None) -> str:
+    """How the headline must begin, from solves in this process. A comparison's design counts if better."""
+    problem = scenario.problem()
+    rivals = [solve(problem, comparison, time_limit=None).design] if comparison else []
+    best = with_best_design(solve(problem, time_limit=None), rivals, Settings().gap)
+    return verdict(NetworkView.of_scenario(scenario), best)

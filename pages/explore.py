@@ -3,7 +3,8 @@
 import streamlit as st
 
 from comp_core.ui.jobs import runs, slots
-from comp_core.ui.pages.explore import answer, proof
+from comp_core.ui.pages.explore import answer, proof, screen
+from comp_core.ui.pages.explore.controls import show_sidebar
 from comp_core.ui.pages.explore.share import share_menu
 from comp_core.ui.pages.explore.table import show_tables
 from comp_core.ui.session import state
@@ -11,7 +12,7 @@ from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets import editable_map
 from comp_core.ui.widgets.beams import show_beams
 from comp_core.ui.widgets.exports import export_menu
-from comp_core.ui.widgets.sidebar import show_sidebar
+from comp_core.ui.widgets.questions.typical import typical_draw
 
 enter_page()
 now = runs.update_runs()
@@ -19,7 +20,7 @@ scenario, settings = state.scenario(), state.settings()
 
 answer.show_answer(now)
 
-with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+with st.container(key="toolbar", horizontal=True, gap="xsmall", vertical_alignment="center"):
     tool = editable_map.tool_picker()
     st.button("Undo", on_click=state.undo, disabled=not state.can_undo(), help="Take back the last edit.")
     st.space("stretch")
@@ -28,7 +29,7 @@ with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         on_click=runs.request_solve,
         type="secondary" if now.best or now.active else "primary",
         disabled=now.problem is None,
-        help="Run both methods on the network as it is now.",
+        help="Run both methods on the network as it is now. A stopped search goes on.",
     )
     st.button("Stop", on_click=runs.stop, disabled=not now.active, help="Keep the best design found so far.")
     proof.proof_button(now)
@@ -38,23 +39,28 @@ with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
     )
 
 with st.container(key="notices"):
-    editable_map.show_refusal()
     answer.show_failures(now)
     proof_job = proof.show_proof()
 
-diagnosis_job = answer.show_network(now, tool)
+charts, explanation_job = screen.show_screen(now, tool)
 show_sidebar()
 
-charts, table, beams = st.tabs(["Results", "Table", "Beams"], key="explore_tab", on_change="rerun")
-if charts.open:
-    with charts:
-        answer.show_charts(now)
+best, typical_job = now.finished[0] if now.finished else None, None
+results, table, beams, typical = st.tabs(
+    ["Results", "Table", "Beams", "Is this draw typical?"], key="explore_tab", on_change="rerun"
+)
+if results.open:
+    with results:
+        screen.show_results(now, charts)
 if table.open:
     with table:
-        show_tables()
+        show_tables(best)
 if beams.open:
     with beams:
-        show_beams(scenario, now.finished[0] if now.finished else None)
+        show_beams(scenario, best)
+if typical.open:
+    with typical:
+        typical_job = typical_draw(scenario, best)
 
 runs.start_the_rest(now)
-slots.watch(now.best_job, now.other_job, proof_job, diagnosis_job)
+slots.watch(now.best_job, now.other_job, proof_job, explanation_job, typical_job)

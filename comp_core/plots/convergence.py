@@ -13,40 +13,48 @@ from comp_core.presentation.view import NetworkView
 
 
 def convergence_figure(view: NetworkView, result: Result | None, other: Result | None = None) -> go.Figure:
-    """UB and LB of `result` against time, with the value of `other` as a level line."""
+    """The proved bound and the best design of `result` against time, with `other` as a level line."""
     traces: list[dict[str, Any]] = []
     history = result.history if result else ()
-    hover = f"%{{y:.5g}} {view.unit} at %{{x:.3g}} s"
     if result:
         colour = method_colour(result.method)
-        for name, bound, dash in (
-            ("Upper bound", "upper_bound", "dot"),
-            ("Best design", "lower_bound", "solid"),
+        traces.append(_gap_band(result, view.value_scale, translucent(colour, 0.12)))
+        # Putting the two ends in order is its own inverse.
+        values, bounds = (
+            [
+                (point.seconds, view.goal.bracket(point.lower_bound, point.upper_bound)[end])
+                for point in history
+            ]
+            for end in (0, 1)
+        )
+        for name, points, dash, text in (
+            ("Bound", bounds, "dot", view.bound),
+            ("Best design", values, "solid", view.value),
         ):
-            known = [point for point in history if math.isfinite(getattr(point, bound))]
+            known = [(seconds, level) for seconds, level in points if math.isfinite(level)]
             traces.append(
                 {
                     "type": "scatter",
-                    "name": f"{name} ({'UB' if bound == 'upper_bound' else 'LB'})",
-                    "x": [point.seconds for point in known],
-                    "y": [getattr(point, bound) * view.scale for point in known],
+                    "name": name,
+                    "x": [seconds for seconds, _ in known],
+                    "y": [level * view.value_scale for _, level in known],
                     "mode": "lines" if len(known) > 2 else "lines+markers",
                     "line": {"color": colour, "dash": dash, "shape": "hv", "width": 2.5},
                     "cliponaxis": False,
-                    "hovertemplate": hover,
+                    "hovertext": [f"{text(level)} at {seconds:.3g} s" for seconds, level in known],
+                    "hoverinfo": "text+name",
                 }
             )
-        traces.insert(0, _gap_band(result, view.scale, translucent(colour, 0.12)))
     if other and other.design:
         traces.append(
             {
                 "type": "scatter",
                 "name": method_label(other.method),
                 "x": [0, history[-1].seconds if history else other.seconds],
-                "y": [other.lower_bound * view.scale] * 2,
+                "y": [other.value * view.value_scale] * 2,
                 "mode": "lines",
                 "line": {"color": method_colour(other.method), "dash": method_dash(other.method), "width": 2},
-                "hovertemplate": f"%{{y:.5g}} {view.unit}",
+                "hovertemplate": view.value(other.value),
             }
         )
     # Room on the right, or the last step, where the bounds meet, would lie on the frame.
@@ -54,7 +62,7 @@ def convergence_figure(view: NetworkView, result: Result | None, other: Result |
     return figure(
         traces,
         xaxis={"title": {"text": "Search time (s)"}} | span,
-        yaxis={"title": {"text": f"Sum rate ({view.unit})"}},
+        yaxis={"title": {"text": f"{view.quantity.capitalize()} ({view.value_unit})"}},
         showlegend=True,
     )
 

@@ -8,11 +8,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from comp_core.model.arrays import Floats
+from comp_core.model.consumption import TRANSMIT_ONLY
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.units import to_db
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text
 from comp_core.presentation.names import method_label
+from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
 
 Designs = Mapping[str, Design]
@@ -20,6 +22,7 @@ Designs = Mapping[str, Design]
 Trace = dict[str, Any]
 
 GROUP_WIDTH = 0.76
+WATT_USES = {"Asleep": "#b4b9c2", "Awake": "#5b6b8c", "Amplifier": "#d55e00", "Backhaul": "#009e73"}
 
 
 def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
@@ -44,18 +47,38 @@ def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go
             ],
             "showlegend": False,
         }
-        traces.append(bars)
-        traces.append(
-            {"type": "bar", "name": name, "x": [None], "y": [None], "marker": _marker(order, MUTED)}
-        )
+        traces += [bars, _method_key(order, name)]
     traces += _limits("Capacity", problem.backhaul * view.scale, view.unit)
-    return _bar_figure(traces, view.stations, f"Backhaul load ({view.unit})")
+    return _bar_figure(traces, view.stations, f"Load ({view.unit})")
 
 
 def power_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
     """Each station's transmit power against its budget."""
     traces = _by_method({method: design.powers for method, design in designs.items()}, view.stations, "W")
     return _bar_figure(traces + _limits("Budget", problem.power, "W"), view.stations, "Transmit power (W)")
+
+
+def watts_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
+    """What each station draws from the mains, stacked by where it goes."""
+    traces, consumption = [], problem.consumption or TRANSMIT_ONLY
+    stations = np.arange(problem.n_stations)
+    for order, (method, design) in enumerate(designs.items()):
+        watts, awake = consumption.watts(design.powers, design.links, design.loads), design.links.any(axis=1)
+        parts = (watts.circuits * ~awake, watts.circuits * awake, watts.amplifier, watts.backhaul)
+        name, base = plotly_text(method_label(method)), np.zeros(len(stations))
+        for (use, colour), heights in zip(WATT_USES.items(), parts, strict=True):
+            notes = [
+                f"{name}<br>{plotly_text(station)}, {use.lower()}: {number(part)} W of {number(total)} W"
+                for station, part, total in zip(view.stations, heights, np.sum(parts, axis=0), strict=True)
+            ]
+            traces.append(
+                _bars(order, len(designs), stations, heights, colour)
+                | {"name": use, "base": base.tolist(), "hovertext": notes, "showlegend": order == 0}
+            )
+            base = base + heights
+        if order:
+            traces.append(_method_key(order, name))
+    return _bar_figure(traces, view.stations, "Power drawn (W)")
 
 
 def rate_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
@@ -124,6 +147,11 @@ def _bars(order: int, count: int, nodes: np.ndarray, heights: Floats, colour: st
         "marker": _marker(order, colour),
         "hoverinfo": "text",
     }
+
+
+def _method_key(order: int, name: str) -> Trace:
+    """A legend entry, for bars whose colours stand for something other than the method."""
+    return {"type": "bar", "name": name, "x": [None], "y": [None], "marker": _marker(order, MUTED)}
 
 
 def _marker(order: int, colour: str | list[str]) -> Trace:

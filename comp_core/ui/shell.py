@@ -1,16 +1,20 @@
 """The frame round every page: configuration, navigation, and the guard for deep links."""
 
 from contextvars import ContextVar
-from pathlib import Path
 
 # Plotly uses pandas if it is in sys.modules, and fails on it while another thread is still importing it.
 import pandas  # noqa: F401
 import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
-from comp_core.ui.session import state
+from comp_core.ui.session import kept, state
+from comp_core.ui.widgets.chart import ASSETS, asset_text
 
-ASSETS = Path(__file__).parent / "assets"
+SIDEBAR_WIDTH = 270
+DRESSING = (
+    f"<style>:root {{ --comp-sidebar-width: {SIDEBAR_WIDTH}px }} {asset_text('app.css', 'chart.css')}</style>"
+    f"<script>{asset_text('page.js')}</script>"
+)
 OTHER_PAGES = {
     "lessons": "Lessons",
     "inside_the_search": "Inside the search",
@@ -26,10 +30,16 @@ _inside_shell = ContextVar("inside_shell", default=False)
 def run_app() -> None:
     """Draw the frame, and run the page that the URL names."""
     st.session_state.pop("shell_redirected", None)
-    st.set_page_config(page_title="CoMP Explorer", page_icon=str(ASSETS / "icon.svg"), layout="wide")
+    st.set_page_config(
+        page_title="CoMP Explorer",
+        page_icon=str(ASSETS / "icon.svg"),
+        layout="wide",
+        initial_sidebar_state=SIDEBAR_WIDTH,
+    )
     page = st.navigation(_pages(), position="top")
     st.logo(str(ASSETS / "logo.svg"), size="large")
-    st.html(ASSETS / "app.css")
+    st.html(DRESSING, unsafe_allow_javascript=True)
+    kept.attach()
     state.follow_url()
     if state.link_error():
         st.warning(markdown_text(state.link_error()), icon=":material/link_off:")

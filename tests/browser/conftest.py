@@ -5,10 +5,12 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import chromium, serve
+from benchmarks.dashboard import chromium, headline, link_to, right_answer, serve
+from comp_core import Scenario
 
 TIMEOUT_MS = 90_000  # Long enough for a first compilation on a busy machine; a passing test never waits it.
 expect.set_options(timeout=TIMEOUT_MS)
+SMALL = Scenario.paper(seed=3, stations=2, users=2)
 
 
 @pytest.fixture(scope="session")
@@ -54,3 +56,20 @@ def visit(server, browser, start_server):  # Asks for `start_server`, so that it
         context.close()
     faults += [log for each, start in servers.items() if "Traceback" in (log := each.log()[start:])]
     assert not faults
+
+
+def answer_to(scenario):
+    """How the headline begins in a tab that `explore` opened."""
+    return right_answer(scenario, "fast")
+
+
+@pytest.fixture
+def explore(visit):
+    """Opens a scenario with a quick comparison, and waits for its answer."""
+
+    def opened(scenario=SMALL, **options):
+        page = visit(link_to(scenario, comparison="fast"), **options)
+        expect(headline(page)).to_contain_text(f"{answer_to(scenario)} The fast heuristic")
+        return page
+
+    return opened

@@ -1,28 +1,29 @@
 import math
 import re
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import drag, drawn_chart, headline, link_to, linked_scenario, pixel_of, right_answer
+from benchmarks.dashboard import (
+    drag,
+    drawn_chart,
+    headline,
+    link_to,
+    linked_scenario,
+    pixel_of,
+    press,
+    right_answer,
+)
 from comp_core import Scenario
+from comp_core.network.scenario import MAX_CANDIDATES
 from comp_core.solvers.registry import METHODS
+from comp_core.studies.power_model import with_goal
+from tests.browser.conftest import SMALL, answer_to
 
-SMALL = Scenario.paper(seed=3, stations=2, users=2)
 ENDLESS = link_to(Scenario.paper(stations=7, users=14), gap=1e-5, time_limit=600, comparison="fast")
-
-
-@pytest.fixture
-def explore(visit):
-    """Opens a scenario with a quick comparison, and waits for its answer."""
-
-    def opened(scenario=SMALL, **options):
-        page = visit(link_to(scenario, comparison="fast"), **options)
-        expect(headline(page)).to_contain_text(f"{right_answer(scenario)} The fast heuristic")
-        return page
-
-    return opened
 
 
 def markers(page, kind):
@@ -31,10 +32,6 @@ def markers(page, kind):
 
 def click_map(page, x, y, **options):
     page.mouse.click(*pixel_of(drawn_chart(page, "map_best"), x, y), **options)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).locator("visible=true").click()
 
 
 def choose(page, label, option):
@@ -46,46 +43,50 @@ def test_the_first_screen_has_the_papers_network_with_both_answers_and_every_cha
     page = visit()
     expect(headline(page)).to_contain_text(f"{right_answer(Scenario.paper())} The baseline reaches")
     assert linked_scenario(page) == Scenario.paper()
-    for key in ("map_best", "map_other"):
-        expect(drawn_chart(page, key)).to_be_in_viewport(ratio=1)
+    for size in ({"width": 1440, "height": 900}, {"width": 1280, "height": 720}):
+        page.set_viewport_size(size)
+        for key in ("map_best", "map_other", "explore_convergence", "explore_backhaul"):
+            expect(drawn_chart(page, key)).to_be_in_viewport(ratio=1)
     expect(drawn_chart(page, "explore_convergence")).to_contain_text("Dai-Yu baseline")
     for name, limit in {"backhaul": "Capacity", "power": "Budget", "rates": "Floor", "sinr": "Floor"}.items():
         expect(drawn_chart(page, f"explore_{name}")).to_contain_text(limit)
 
 
-def test_a_click_adds_one_node_and_a_pan_adds_none(explore):
+def test_with_an_add_tool_a_click_adds_one_node_and_a_pan_adds_none(explore):
     page = explore()
-    drag(drawn_chart(page, "map_best"), (0, 550), (60, 500))
-    click_map(page, 0, -500, click_count=2)
+    page.get_by_role("radio", name="Add user").click()
+    expect(drawn_chart(page, "map_best")).to_have_attribute("data-tool", "user")
+    drag(drawn_chart(page, "map_best"), (0, 350), (60, 300))
+    click_map(page, 0, -350, click_count=2)
     expect(markers(page, "U")).to_have_count(3)
     page.get_by_role("radio", name="Add station").click()
     expect(drawn_chart(page, "map_best")).to_have_attribute("data-tool", "station")
-    click_map(page, 0, 500)
+    click_map(page, 0, 350)
     expect(markers(page, "BS")).to_have_count(3)
     scenario = linked_scenario(page)
     assert len(scenario.users) == 3
-    assert math.dist((scenario.users[2].x_m, scenario.users[2].y_m), (0, -500)) < 20
-    expect(headline(page)).to_contain_text(right_answer(scenario))
+    assert math.dist((scenario.users[2].x_m, scenario.users[2].y_m), (0, -350)) < 20
+    expect(headline(page)).to_contain_text(answer_to(scenario))
 
 
 def test_a_drag_moves_one_user_and_undo_puts_it_back(explore):
     page = explore()
     user = SMALL.users[0]
-    drag(drawn_chart(page, "map_other"), (user.x_m, user.y_m), (0, 500))
+    drag(drawn_chart(page, "map_other"), (user.x_m, user.y_m), (0, 350))
     page.wait_for_function("old => location.search !== old", arg=link_to(SMALL, comparison="fast"))
     moved = linked_scenario(page).users[0]
-    assert math.dist((moved.x_m, moved.y_m), (0, 500)) < 20
+    assert math.dist((moved.x_m, moved.y_m), (0, 350)) < 20
     assert linked_scenario(page) == SMALL.edit(user.name, x_m=moved.x_m, y_m=moved.y_m)
-    expect(headline(page)).to_contain_text(right_answer(linked_scenario(page)))
+    expect(headline(page)).to_contain_text(answer_to(linked_scenario(page)))
     press(page, "Undo")
-    expect(headline(page)).to_contain_text(right_answer(SMALL))
+    expect(headline(page)).to_contain_text(answer_to(SMALL))
 
 
 def test_deleting_every_user_leaves_a_page_that_says_what_to_do(explore):
     page = explore()
     first, second = SMALL.users
     click_map(page, first.x_m, first.y_m, button="right")
-    expect(headline(page)).to_contain_text(right_answer(SMALL.remove(first.name)))
+    expect(headline(page)).to_contain_text(answer_to(SMALL.remove(first.name)))
     expect(markers(page, "U")).to_have_count(1)
     page.get_by_role("radio", name="Delete").click()
     expect(drawn_chart(page, "map_best")).to_have_attribute("data-tool", "delete")
@@ -98,13 +99,15 @@ def test_with_solve_on_change_off_a_slider_marks_the_answer_out_of_date(explore)
     page.get_by_role("slider", name="Backhaul per station").press("ArrowLeft")
     tighter = replace(SMALL, backhaul_mnats=190)
     page.wait_for_url(f"**/*{link_to(tighter, comparison='fast')[1:]}")
-    expect(headline(page)).to_contain_text(right_answer(tighter))
+    expect(headline(page)).to_contain_text(answer_to(tighter))
+    page.get_by_test_id("stCheckbox").get_by_test_id("stTooltipIcon").click()
+    expect(page.get_by_role("switch")).to_be_checked()
     page.get_by_text("Solve on change").click()
     page.get_by_role("slider", name="Power per station").press("ArrowLeft")
-    expect(headline(page)).to_contain_text(f"Out of date: {right_answer(tighter)}")
+    expect(headline(page)).to_contain_text(f"Out of date: {answer_to(tighter)}")
     press(page, re.compile("^Solve$"))
     expect(headline(page)).not_to_contain_text("Out of date")
-    expect(headline(page)).to_contain_text(right_answer(replace(tighter, power_dbm=45)))
+    expect(headline(page)).to_contain_text(answer_to(replace(tighter, power_dbm=45)))
 
 
 def test_the_table_moves_a_user_by_keyboard(explore):
@@ -120,22 +123,24 @@ def test_the_table_moves_a_user_by_keyboard(explore):
     page.keyboard.press("Enter")
     page.locator(".gdg-input").fill("123.5")
     page.keyboard.press("Enter")
-    expect(headline(page)).to_contain_text(right_answer(SMALL.edit("U1", x_m=123.5)))
+    expect(headline(page)).to_contain_text(answer_to(SMALL.edit("U1", x_m=123.5)))
     assert linked_scenario(page) == SMALL.edit("U1", x_m=123.5)
 
 
 def test_stop_keeps_the_best_design_and_claims_no_proof(visit):
     page = visit(ENDLESS)
-    expect(headline(page)).to_contain_text("Best so far")
+    expect(headline(page)).to_contain_text("so far")
     expect(headline(page)).to_contain_text("over each user's 3 strongest stations")
     press(page, "Stop")
-    expect(headline(page)).to_contain_text(re.compile("Best found .*Stopped after .*No design can beat"))
+    expect(headline(page)).to_contain_text(
+        re.compile("Best sum rate found .*Stopped after .*No design can beat")
+    )
     expect(page.get_by_role("button", name="Check proof").first).to_be_disabled()
 
 
 def test_an_edit_cancels_the_search_that_is_running(visit):
     page = visit(ENDLESS)
-    expect(headline(page)).to_contain_text("Best so far")
+    expect(headline(page)).to_contain_text("so far")
     press(page, "New network")
     press(page, "Create")
     expect(headline(page)).to_contain_text("Optimal")
@@ -158,7 +163,7 @@ def test_dbrb_can_be_the_exact_method_and_says_what_it_can_finish(visit):
 def test_the_proof_is_checked_and_an_edit_withdraws_the_verdict(explore):
     page = explore()
     press(page, "Check proof")
-    rate = re.search(r"[\d.]+ Mnats/s", right_answer(SMALL))[0]
+    rate = re.search(r"[\d.]+ Mnats/s", answer_to(SMALL))[0]
     expect(page.get_by_text("Verified:")).to_contain_text(f"reaches {rate}")
     press(page, "New fading")
     expect(page.get_by_text("Verified:")).to_have_count(0)
@@ -189,3 +194,73 @@ def test_a_name_stays_text_on_the_map_and_in_messages(visit, name):
     message = page.get_by_role("alert").filter(has_text="out of reach")
     assert f"{name} is out of reach" in message.inner_text().replace("\u2060", "")
     assert message.locator("a, .katex").count() == 0
+
+
+def test_the_page_follows_the_goal_and_a_setting_with_no_meaning_loses_nothing(visit):
+    page = visit(link_to(SMALL))
+    choose(page, "Goal", "Most data per joule")
+    green = with_goal(SMALL, "energy_efficiency")
+    expect(headline(page)).to_contain_text(right_answer(green))
+    expect(headline(page)).to_contain_text(re.compile("Mnats/J.*aims at the sum rate"))
+    expect(drawn_chart(page, "explore_convergence")).to_contain_text("Energy efficiency")
+    expect(drawn_chart(page, "explore_watts")).to_contain_text("Amplifier")
+
+    page.get_by_test_id("stSidebar").get_by_text("Power drawn").click()
+    asleep = page.get_by_role("spinbutton", name="Asleep (W)")
+    asleep.fill("500")
+    asleep.press("Enter")
+    expect(page.get_by_text("must not be more than active")).to_be_visible()
+    expect(asleep).to_have_value("56")
+    assert linked_scenario(page) == green
+
+    choose(page, "Goal", "Least power")
+    expect(headline(page)).to_contain_text(right_answer(with_goal(green, "min_power")))
+    page.get_by_role("slider", name="SINR floor").press("Home")
+    expect(headline(page)).to_contain_text("Least power needs an SINR floor")
+    press(page, "Undo")
+    expect(headline(page)).to_contain_text(right_answer(with_goal(green, "min_power")))
+
+
+def test_dbrb_refuses_another_goal_in_words(visit):
+    page = visit(link_to(with_goal(SMALL, "max_min"), method="dbrb", comparison="nearest"))
+    expect(page.get_by_text("DBRB knows only the sum rate. Choose another goal")).to_be_visible()
+    expect(markers(page, "U")).to_have_count(2)
+
+
+def test_a_new_cell_free_network_lets_every_station_serve_every_user(explore):
+    page = explore()
+    press(page, "New network")
+    page.get_by_role("radio", name="Cell-free").click()
+    expect(page.get_by_role("spinbutton", name="Stations")).to_have_value("16")
+    press(page, "Create")
+    expect(markers(page, "BS")).to_have_count(16)
+    scenario = linked_scenario(page)
+    assert (scenario.antennas, scenario.candidates, len(scenario.users)) == (1, MAX_CANDIDATES, 4)
+
+
+def test_the_navigation_stays_put_on_a_page_with_no_sidebar(explore):
+    page = explore()
+    link = page.get_by_role("link", name="Lessons")
+    before = link.bounding_box()["x"]
+    link.click()
+    drawn_chart(page, "lesson_best_map")
+    expect(page.get_by_test_id("stSidebar")).to_have_count(0)
+    assert link.bounding_box()["x"] == pytest.approx(before, abs=2)
+
+
+def test_a_chart_taken_from_dark_mode_is_large_light_and_titled(explore):
+    page = explore(color_scheme="dark")
+    plot = drawn_chart(page, "explore_backhaul")
+    files = {}
+    for kind in ("SVG", "PNG"):
+        plot.hover()
+        with page.expect_download() as download:
+            plot.get_by_role("button", name=f"Download as {kind}").click()
+        files[kind] = download.value.path()
+    words = "".join(ElementTree.parse(files["SVG"]).getroot().itertext())
+    assert all(text in words for text in ("Backhaul per station", "Fast heuristic", "Capacity"))
+    picture = Image.open(files["PNG"])
+    assert picture.width >= 1600
+    assert picture.getpixel((2, 2)) == (255, 255, 255, 255)
+    darkest_of_title, _ = picture.convert("L").crop((0, 0, picture.width, 120)).getextrema()
+    assert darkest_of_title < 80

@@ -1,11 +1,16 @@
-// Add, drag and delete on a map. Edits go to Python as a numbered queue, and stay in it until
+// Select, add, drag and delete on a map. Edits go to Python as a numbered queue, and stay in it until
 // acknowledged: a trigger value holds only one event, and loses quick clicks.
 
-const GRAB_RADIUS_PX = 16;
-const CLICK_SLOP_PX = 4;
+const GRAB_RADIUS_PX = { mouse: 16, touch: 24 };
+const CLICK_SLOP_PX = { mouse: 4, touch: 8 };
 const DOUBLE_CLICK_MS = 500;
 
+// One queue for all the maps of a tab. `holder` is the map on which a marker is held or a pan goes on.
+const edits = { pending: [], sender: null, holder: null };
+
 const pixelsApart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
+const pointerOf = (event) => (event.pointerType === "touch" ? "touch" : "mouse");
+const editInProgress = () => Boolean(edits.holder || edits.pending.length || live.edit);
 
 function mapFrame(plot) {
   const { xaxis, yaxis } = plot._fullLayout;
@@ -23,81 +28,107 @@ function placeOf(plot, event) {
   };
 }
 
+// Every marker as it is on the screen: stations first, and then users.
+function nodesOf(plot) {
+  const { xaxis, yaxis, box } = mapFrame(plot);
+  return plot.data.flatMap(({ meta: kind, x, y }) =>
+    (plot.comp.names?.[kind] ?? []).map((name, index) => {
+      const place = plot.comp.sketch?.moved.get(name) ?? { x: x[index], y: y[index] };
+      const [left, top] = [xaxis.d2p(place.x), yaxis.d2p(place.y)];
+      return { name, kind, index, left, top, clientX: box.left + left, clientY: box.top + top };
+    }),
+  );
+}
+
 // The nearest marker within reach. A user wins a tie, since it is drawn on top.
 function nodeAt(plot, event) {
-  const { xaxis, yaxis, box } = mapFrame(plot);
-  let nearest = null;
-  plot.data.forEach(({ meta, x, y }, trace) => {
-    plot.comp.names?.[meta]?.forEach((name, index) => {
-      const centre = { clientX: box.left + xaxis.d2p(x[index]), clientY: box.top + yaxis.d2p(y[index]) };
-      const distance = pixelsApart(centre, event);
-      if (distance <= (nearest?.distance ?? GRAB_RADIUS_PX)) nearest = { name, trace, index, distance };
-    });
-  });
-  return nearest;
+  const near = nodesOf(plot).filter((node) => pixelsApart(node, event) <= GRAB_RADIUS_PX[pointerOf(event)]);
+  return near.reverse().sort((a, b) => pixelsApart(a, event) - pixelsApart(b, event))[0];
 }
 
 function sendEdit(plot, edit) {
-  const chart = plot.comp;
-  const id = Math.max(chart.data.editing.acknowledged, chart.pending.at(-1)?.id ?? 0) + 1;
-  chart.pending.push({ id, ...edit });
-  chart.setStateValue("edits", [...chart.pending]);
+  const id = Math.max(plot.comp.data.editing.acknowledged, edits.pending.at(-1)?.id ?? 0) + 1;
+  edits.pending.push({ id, ...edit });
+  edits.sender = plot;
+  plot.comp.setStateValue("edits", [...edits.pending]);
 }
 
-function moveMarker(plot, { trace, index }, place) {
-  plot.comp.drawn = null;
-  plot.data[trace].x[index] = place.x;
-  plot.data[trace].y[index] = place.y;
-  // These links were chosen for the old place.
-  for (const each of plot.data) if (each.meta === "link") each.opacity = 0.15;
-  plot.comp.frame ??= requestAnimationFrame(() => {
-    plot.comp.frame = null;
-    Plotly.restyle(plot, { x: [plot.data[trace].x], y: [plot.data[trace].y] }, [trace]);
-  });
+function acknowledgeEdits(last) {
+  if (!edits.pending.length) return;
+  edits.pending = edits.pending.filter(({ id }) => id > last);
+  settle();
+}
+
+// A map that has left the page will never hear back.
+function abandonEdits(plot) {
+  if (edits.sender === plot) edits.pending = [];
+  if (edits.holder === plot) edits.holder = null;
+  if (plot.comp.data.editing) settle();
+}
+
+function settle() {
+  if (edits.holder || edits.pending.length) return;
+  if (live.edit?.action === "move") announce(null);
+  else allCharts().forEach(scheduleDraw);
+}
+
+function holdMarker(plot, node, place) {
+  edits.holder = plot;
+  announce({ action: "move", name: node.name, ...place });
+}
+
+// With `keep` false, the marker goes back.
+function letGo(plot, keep) {
+  if (keep) sendEdit(plot, live.edit);
+  edits.holder = null;
+  dispatchEvent(new CustomEvent("comp-release"));
+  settle();
 }
 
 function finishClick(plot, node, event) {
   const chart = plot.comp;
   const last = chart.lastClick;
   chart.lastClick = event;
-  if (last && event.timeStamp - last.timeStamp < DOUBLE_CLICK_MS && pixelsApart(last, event) <= 2 * CLICK_SLOP_PX) return;
-  const { tool } = chart.data.editing;
-  if (tool === "delete" && node) sendEdit(plot, { action: "delete", name: node.name });
-  if (tool !== "delete" && !node) sendEdit(plot, { action: tool, ...placeOf(plot, event) });
+  if (last && event.timeStamp - last.timeStamp < DOUBLE_CLICK_MS && pixelsApart(last, event) <= 8) return;
+  const { tool, selected } = chart.data.editing;
+  if (node && tool === "delete") sendEdit(plot, { action: "delete", name: node.name });
+  else if (node) sendEdit(plot, { action: "select", name: node.name });
+  else if (tool === "user" || tool === "station") sendEdit(plot, { action: tool, ...placeOf(plot, event) });
+  else if (selected) sendEdit(plot, { action: "select", name: null });
+  if (node && pointerOf(event) === "touch") {
+    const curveNumber = plot.data.findIndex(({ meta }) => meta === node.kind);
+    Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: node.index }]);
+  }
 }
 
 function followPress(plot, start) {
-  const chart = plot.comp;
   const node = nodeAt(plot, start);
-  const press = (chart.press = new AbortController());
+  const press = new AbortController();
   let moved = false;
   const on = (type, listener) =>
     window.addEventListener(type, (event) => event.pointerId === start.pointerId && listener(event), {
       capture: true,
       signal: press.signal,
     });
-  const end = () => {
-    press.abort();
-    chart.press = null;
-    chart.redraw();
-  };
   if (node) {
     // Keep the press from Plotly, which would pan.
     start.preventDefault();
     start.stopPropagation();
     Plotly.Fx.unhover(plot);
   }
-  chart.holding = Boolean(node);
+  edits.holder = plot;
+  plot.comp.grabbed = Boolean(node);
   on("pointermove", (event) => {
-    moved ||= pixelsApart(start, event) > CLICK_SLOP_PX;
-    if (node && moved) moveMarker(plot, node, placeOf(plot, event));
+    moved ||= pixelsApart(start, event) > CLICK_SLOP_PX[pointerOf(start)];
+    if (node && moved) holdMarker(plot, node, placeOf(plot, event));
   });
   on("pointerup", (event) => {
+    press.abort();
     if (!moved) finishClick(plot, node, event);
-    else if (node) sendEdit(plot, { action: "move", name: node.name, ...placeOf(plot, event) });
-    end();
+    else if (node) holdMarker(plot, node, placeOf(plot, event));
+    letGo(plot, moved && node);
   });
-  on("pointercancel", end);
+  on("pointercancel", () => (press.abort(), letGo(plot, false)));
 }
 
 function listenForGestures(plot) {
@@ -108,20 +139,19 @@ function listenForGestures(plot) {
       (event) => chart.data.editing && event.target.classList.contains("nsewdrag") && listener(event),
       { capture: true, passive: false },
     );
-  onMap("pointerdown", (event) => event.button === 0 && !chart.press && followPress(plot, event));
-  onMap("touchstart", (event) => {
-    if (!chart.press || !chart.holding) return;
-    event.preventDefault();
-    event.stopPropagation();
-  });
+  onMap("pointerdown", (event) => event.button === 0 && !edits.holder && followPress(plot, event));
+  // A finger on a marker drags it, and anywhere else scrolls the page.
+  onMap("touchstart", (event) => edits.holder === plot && chart.grabbed && event.preventDefault());
   onMap("contextmenu", (event) => {
     const node = nodeAt(plot, event);
-    if (!node || chart.press) return;
+    if (!node) return;
     event.preventDefault();
-    sendEdit(plot, { action: "delete", name: node.name });
+    if (!edits.holder && pointerOf(event) === "mouse") sendEdit(plot, { action: "delete", name: node.name });
   });
   onMap("pointermove", (event) => {
-    const [overNode, elsewhere] = chart.data.editing.tool === "delete" ? ["pointer", "default"] : ["grab", "copy"];
-    event.target.style.cursor = nodeAt(plot, event) ? overNode : elsewhere;
+    if (edits.holder) return;
+    const { tool } = chart.data.editing;
+    const elsewhere = tool === "user" || tool === "station" ? "copy" : "default";
+    event.target.style.cursor = nodeAt(plot, event) ? (tool === "delete" ? "pointer" : "grab") : elsewhere;
   });
 }

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from comp_core.model.consumption import TRANSMIT_ONLY
 from comp_core.network.scenario import Node, Scenario, Station, User
+from comp_core.studies.power_model import with_goal
 
 Row = dict[str, Any]
 
@@ -21,6 +23,16 @@ def apply_gesture(scenario: Scenario, edit: Mapping[str, Any]) -> Scenario:
         case {"action": "delete", "name": str(name)}:
             return scenario.remove(name)
     raise ValueError("The map sent an edit that was not understood.")
+
+
+def with_setting(scenario: Scenario, field: str, value: Any) -> Scenario:
+    """A change to one of its fields, or to a part of its consumption such as "consumption.sleep"."""
+    if field == "objective":
+        return with_goal(scenario, value)
+    if field.startswith("consumption."):
+        part = {field.removeprefix("consumption."): value}
+        return replace(scenario, consumption=replace(scenario.consumption or TRANSMIT_ONLY, **part))
+    return replace(scenario, **{field: value})
 
 
 def table_rows(nodes: Sequence[Station | User]) -> list[Row]:

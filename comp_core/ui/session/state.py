@@ -7,7 +7,7 @@ import streamlit as st
 
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.session import internals, kept
+from comp_core.ui.session import internals
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 
@@ -70,7 +70,6 @@ def link_code() -> str:
 
 def follow_url() -> None:
     """Load the URL's scenario when a tab opens, or on Back and Forward. At other times the URL follows us."""
-    kept.attach()
     first_run = "url_was_read" not in st.session_state
     if (first_run or internals.came_by_history()) and LINK_PARAMETER in st.query_params:
         try:

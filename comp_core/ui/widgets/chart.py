@@ -13,12 +13,18 @@ import plotly.io
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from comp_core.plots.theme import INK, PAPER, TEMPLATE
+from comp_core.plots.theme import INK, PAPER, TEMPLATE, plotly_text
 
-_ASSETS = Path(__file__).parents[1] / "assets"
+ASSETS = Path(__file__).parents[1] / "assets"
+
+
+def asset_text(*names: str) -> str:
+    return "\n".join((ASSETS / name).read_text(encoding="utf-8") for name in names)
+
+
 _component = st.components.v2.component(
     "comp_chart",
-    js="\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in ("gestures.js", "chart.js")),
+    js=asset_text("sketch.js", "gestures.js", "keyboard.js", "download.js", "chart.js"),
     isolate_styles=False,  # Plotly does not work inside a shadow DOM.
 )
 
@@ -30,9 +36,12 @@ def chart(
     height: int = 320,
     clickable: bool = False,
     faded: bool = False,
-    alt: str = "",
+    alt: str,
 ) -> dict[str, Any] | None:
-    """Draw `figure`. If `clickable`, the run after a click returns its trace, index, x, y and customdata."""
+    """Draw `figure`. `alt` names it for screen readers, and is the title of its download.
+
+    If `clickable`, the run after a click returns its trace, index, x, y and customdata.
+    """
     options = {"clickable": clickable, "faded": faded, "alt": alt}
     return mount(figure, key, height, options).get("clicked")
 
@@ -49,11 +58,12 @@ def mount(
     content = figure.to_dict()
     content["layout"]["template"] = TEMPLATE
     data = {
-        "figure": plotly.io.to_json(content, validate=False),
+        "figure": plotly.io.to_json(content, validate=False, remove_uids=False),
         "library": f"component/{library.name}/plotly.min.js?v={plotly.__version__}",
         "ink": INK,
         "paper": PAPER,
         "height": height,
+        "title": plotly_text(options["alt"]),
     }
     return _component(
         key=key, data=data | options, height=height, on_clicked_change=lambda: None, on_edits_change=on_edits

@@ -1,22 +1,31 @@
-"""The map that can be edited."""
+"""The map that can be edited, and the station or user that is selected on it."""
+
+from typing import Literal, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.session import state
 from comp_core.ui.session.edits import apply_gesture
 from comp_core.ui.widgets.chart import mount
+from comp_core.ui.widgets.fields import refuse
 
-MAP_HEIGHT = 440
-TOOLS = {"user": "Add user", "station": "Add station", "delete": "Delete"}
+MAP_HEIGHT = 460
+TOOLS = {"select": "Select", "user": "Add user", "station": "Add station", "delete": "Delete"}
+
+
+class Selection(NamedTuple):
+    kind: Literal["station", "user"]
+    position: int
+    """Among the scenario's stations, or among its users."""
+    name: str
 
 
 def tool_picker() -> str:
     return st.segmented_control(
         "A click on the map will",
         TOOLS,
-        default="user",
+        default="select",
         required=True,
         format_func=TOOLS.__getitem__,
         key="map_tool",
@@ -25,32 +34,53 @@ def tool_picker() -> str:
     )
 
 
-def editable_map(figure: go.Figure, key: str, tool: str, alt: str) -> None:
-    """Draw the tab's scenario, and apply to it what is done on the map."""
-    scenario = state.scenario()
+def editable_map(figure: go.Figure, key: str, tool: str, alt: str, *, main: bool = True) -> None:
+    """Draw the tab's scenario, and apply to it what is done on the map.
+
+    A page's `main` map is the one that takes the keyboard and shows previews.
+    """
+    chosen = selection()
     editing = {
         "tool": tool,
-        "acknowledged": st.session_state.get(f"{key}_acknowledged", 0),
-        "names": {
-            "station": [station.name for station in scenario.stations],
-            "user": [user.name for user in scenario.users],
-        },
+        "main": main,
+        "acknowledged": st.session_state.get("map_acknowledged", 0),
+        "names": _names(),
+        "selected": chosen.name if chosen else None,
     }
     mount(figure, key, MAP_HEIGHT, {"editing": editing, "group": "explore", "alt": alt}, lambda: _apply(key))
 
 
-def show_refusal() -> None:
-    if refusal := st.session_state.pop("map_refusal", None):
-        st.toast(markdown_text(refusal), icon=":material/block:", duration="long")
+def selection() -> Selection | None:
+    name = st.session_state.get("map_selected")
+    for kind, names in _names().items():
+        if name in names:
+            return Selection(kind, names.index(name), name)
+    select(None)  # It is gone, and a later node of the same name was not chosen.
+    return None
+
+
+def select(name: str | None) -> None:
+    st.session_state["map_selected"] = name
+
+
+def _names() -> dict[Literal["station", "user"], list[str]]:
+    scenario = state.scenario()
+    return {
+        "station": [station.name for station in scenario.stations],
+        "user": [user.name for user in scenario.users],
+    }
 
 
 def _apply(key: str) -> None:
     queue = st.session_state[key].get("edits")
     for edit in queue if isinstance(queue, list) else ():
         number = edit.get("id") if isinstance(edit, dict) else None
-        if isinstance(number, int) and number > st.session_state.get(f"{key}_acknowledged", 0):
+        if isinstance(number, int) and number > st.session_state.get("map_acknowledged", 0):
             try:
-                state.set_scenario(apply_gesture(state.scenario(), edit))
+                if edit.get("action") == "select":
+                    select(edit.get("name"))
+                else:
+                    state.set_scenario(apply_gesture(state.scenario(), edit))
             except ValueError as error:
-                st.session_state["map_refusal"] = f"That edit was not made. {error}"
-            st.session_state[f"{key}_acknowledged"] = number
+                refuse(error)
+            st.session_state["map_acknowledged"] = number

@@ -1,12 +1,15 @@
 """An optimum beside a comparison: the headline, the two maps, and the charts behind them."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import plotly.graph_objects as go
 import streamlit as st
 
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
+from comp_core.plots import loads
 from comp_core.plots.convergence import convergence_figure
-from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label, shown_method
@@ -14,10 +17,31 @@ from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
 from comp_core.ui.widgets.chart import chart, mount
+from comp_core.ui.widgets.preview import live_preview
 
 MAP_HEIGHT = 400
 CROWDED_NODES = 12
 """With more stations or users than this, a third of the page is too narrow for a bar of each."""
+
+
+class Panel(NamedTuple):
+    title: str
+    caption: str
+    """What to look for."""
+    figure: go.Figure
+
+
+_OF_DESIGNS: dict[str, tuple[str, str, Callable[[NetworkView, Problem, loads.Designs], go.Figure]]] = {
+    "backhaul": (
+        "Backhaul per station",
+        "A station carries the whole rate of each user.",
+        loads.backhaul_figure,
+    ),
+    "watts": ("Where the watts go", "A station with no link sleeps, and draws less.", loads.watts_figure),
+    "rates": ("Rate per user", "Weak users are often held at the floor.", loads.rate_figure),
+    "sinr": ("SINR per user", "Every user must be on or above its floor.", loads.sinr_figure),
+    "power": ("Power per station", "Power is left unused when it would not help.", loads.power_figure),
+}
 
 
 def show_headline(
@@ -28,18 +52,32 @@ def show_headline(
     headline(title, f"{effort(view, best, running)} {best.message}" if best else "", key=key)
 
 
-def headline(title: str, note: str, *, key: str, faded: bool = False) -> None:
+def headline(title: str, note: str, *, key: str, faded: bool = False, live: bool = False) -> None:
+    """A `live` one gives way to a preview while a marker or a limit's slider is held."""
     with st.container(key=f"headline_{key}", gap=None):
         st.markdown(f"### :gray[{markdown_text(title)}]" if faded else f"### {markdown_text(title)}")
         st.caption(markdown_text(note) or "&nbsp;")
+        if live:
+            live_preview()
 
 
 def map_title(view: NetworkView, method: str, result: Result | None, note: str = "") -> str:
     """Markdown for the line above a map."""
-    label = method_label(shown_method(result) if result else method)
-    value = view.rate(result.lower_bound) if result and result.design else "no design" if result else ""
+    label, value = _label_and_value(view, method, result)
     details = " · ".join(markdown_text(part) for part in (value, note) if part)
     return f"**{markdown_text(label)}** &nbsp; :gray[{details or '&nbsp;'}]"
+
+
+def map_alt(view: NetworkView, method: str, result: Result | None) -> str:
+    """The same as plain text that stands on its own, for a download."""
+    label, value = _label_and_value(view, method, result)
+    return f"{label}: {view.quantity} {value}" if result and result.design else "The stations and users"
+
+
+def _label_and_value(view: NetworkView, method: str, result: Result | None) -> tuple[str, str]:
+    if result is None:
+        return method_label(method), ""
+    return method_label(shown_method(result)), view.value(result.value) if result.design else "no design"
 
 
 def show_maps(
@@ -52,65 +90,51 @@ def show_maps(
         with column.container(gap="xsmall"):
             st.markdown(map_title(view, result.method, result))
             figure = network_figure(view, result.design, rival.design if rival else None)
-            options = {"group": key, "alt": f"Links of: {method_label(result.method)}"}
+            options = {"group": key, "alt": map_alt(view, result.method, result)}
             mount(figure, f"{key}_map_{side}", height, options)
 
 
-def show_details(
-    view: NetworkView,
-    problem: Problem,
-    best: Result | None,
-    other: Result | None = None,
-    *,
-    key: str,
-    faded: bool = False,
-) -> None:
-    """Convergence, backhaul, power, rates and SINR, each with a word on what to look for."""
-    designs = {shown_method(result): result.design for result in (best, other) if result and result.design}
-
-    panels: list[tuple[str, str, go.Figure, str]] = []
+def panels_of(
+    view: NetworkView, problem: Problem, best: Result | None, other: Result | None
+) -> dict[str, Panel]:
+    """By name, the charts for which there is something to draw."""
+    panels = {}
     if best and best.method in METHODS and best.history:
-        panels.append(
-            (
-                "convergence",
-                "The bounds close in",
-                convergence_figure(view, best, other),
-                "The optimum always lies in the shaded band. When the bounds meet, it is proved.",
-            )
-        )
-    if designs:
-        panels += [
-            (
-                "backhaul",
-                "Backhaul per station",
-                backhaul_figure(view, problem, designs),
-                "A user's whole rate is charged to every station that serves it. Look for full links.",
-            ),
-            (
-                "rates",
-                "Rate per user",
-                rate_figure(view, problem, designs),
-                "Weak users are often held at the floor.",
-            ),
-            (
-                "sinr",
-                "SINR per user",
-                sinr_figure(view, problem, designs),
-                "Every user must be on or above its floor.",
-            ),
-            (
-                "power",
-                "Power per station",
-                power_figure(view, problem, designs),
-                "Unused power means another limit binds first.",
-            ),
-        ]
-    crowded = max(problem.n_stations, problem.n_users) > CROWDED_NODES
-    for row in (panels[:-3], *([panel] for panel in panels[-3:])) if crowded else (panels[:-3], panels[-3:]):
-        for column, (name, title, figure, caption) in zip(
-            st.columns(len(row)) if row else (), row, strict=True
-        ):
-            with column.container(gap="xsmall"):
-                st.markdown(f"**{title}**")
-                chart(figure, f"{key}_{name}", height=290, faded=faded, alt=title)
-                st.caption(caption)
+        caption = "The optimum always lies in the shaded band."
+        panels["convergence"] = Panel("The bounds close in", caption, convergence_figure(view, best, other))
+    if designs := {
+        shown_method(result): result.design for result in (best, other) if result and result.design
+    }:
+        for name, (title, caption, draw) in _OF_DESIGNS.items():
+            if name != "watts" or problem.consumption:
+                panels[name] = Panel(title, caption, draw(view, problem, designs))
+    return panels
+
+
+def is_crowded(problem: Problem) -> bool:
+    return max(problem.n_stations, problem.n_users) > CROWDED_NODES
+
+
+def show_panel(panel: Panel, key: str, *, height: int = 290, faded: bool = False) -> None:
+    with st.container(gap="xxsmall"):
+        st.markdown(f"**{panel.title}**")
+        chart(panel.figure, key, height=height, faded=faded, alt=panel.title)
+        st.caption(panel.caption)
+
+
+def show_panels(panels: dict[str, Panel], *, key: str, crowded: bool, faded: bool = False) -> None:
+    """In rows of three at most; one to a row for a `crowded` network."""
+    names = list(panels)
+    while names:
+        count = 1 if crowded else 2 if len(names) % 3 else 3
+        row, names = names[:count], names[count:]
+        for column, name in zip(st.columns(len(row)), row, strict=True):
+            with column:
+                show_panel(panels[name], f"{key}_{name}", faded=faded)
+
+
+def show_details(
+    view: NetworkView, problem: Problem, best: Result | None, other: Result | None = None, *, key: str
+) -> None:
+    """The bounds, backhaul, watts, rates, SINR and power, each with a word on what to look for."""
+    show_panels(panels_of(view, problem, best, other), key=key, crowded=is_crowded(problem))

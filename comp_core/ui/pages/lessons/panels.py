@@ -4,7 +4,7 @@ import streamlit as st
 
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
-from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure
+from comp_core.plots.loads import backhaul_figure, rate_figure, watts_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.names import method_label, shown_method
 from comp_core.presentation.verdict import share_sentence
@@ -21,7 +21,7 @@ _CHARTS = {
         "A user's whole rate is charged to every station that serves it.",
     ),
     "rates": ("Rate per user", rate_figure, "Compare the lowest bar of each design, and then their totals."),
-    "watts": ("Where the watts go", power_figure, "Being awake costs more than transmitting does."),
+    "watts": ("Where the watts go", watts_figure, "Being awake costs more than transmitting does."),
 }
 
 

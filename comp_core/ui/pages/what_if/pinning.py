@@ -17,7 +17,7 @@ from comp_core.ui.jobs.solving import waiting_notice
 from comp_core.ui.pages.what_if.sentences import Solved, difference
 from comp_core.ui.session import kept, state
 from comp_core.ui.widgets.chart import chart, mount
-from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, show_refusal, tool_picker
+from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, tool_picker
 from comp_core.ui.widgets.network_choice import caveats
 from comp_core.ui.widgets.result_view import headline
 
@@ -46,7 +46,6 @@ def show_comparison() -> Job[Result] | None:
         tool = tool_picker()
         st.button("Undo", on_click=state.undo, disabled=not state.can_undo(), help="Take back the last edit.")
     with st.container():
-        show_refusal()
         slots.show_status(optimum if optimum and optimum.error else None)
     _maps(scenario, result, bool(optimum and optimum.active), pin, tool)
     if pin and pin.result.design and result and result.design:
