@@ -43,7 +43,7 @@ def awkward_problem(seed: int) -> Problem:
         return random.random() < chance
 
     channels = random.normal(size=shape) + 1j * random.normal(size=shape) * (not sometimes())
-    top = random.uniform(-20, 60)
+    top = random.uniform(40 if sometimes(0.2) else -20, 60)
     snr_db = random.uniform(max(-20, top - random.choice([3, 20, 80])), top, (stations, users, 1))
     channels *= 10 ** (snr_db / 20) / np.linalg.norm(channels, axis=2, keepdims=True)
     if sometimes(0.4):

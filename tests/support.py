@@ -38,7 +38,7 @@ def random_designs(problem, seed, count):
             seen = np.hstack(problem.scaled_channels[links[:, user]])
             cost = seen.conj().T @ seen + 10 ** rng.uniform(-1, 2) * np.eye(seen.shape[1])
             beam = np.linalg.solve(cost, seen[user].conj()).reshape(-1, antennas)
-            beams[links[:, user], user] = beam / np.linalg.norm(beam) * rng.uniform(0.2, 1)
+            beams[links[:, user], user] = beam / (np.linalg.norm(beam) or 1) * rng.uniform(0.2, 1)
         beams /= np.linalg.norm(beams, axis=(1, 2)).max() or 1
         for back_off in 0.7 ** np.arange(10):
             report = audit(problem, back_off * beams * np.sqrt(problem.power)[:, None, None])
@@ -61,4 +61,4 @@ def stopped_after(problem, nodes, method="optimal", **options):
 def assert_feasible(problem, result):
     report = audit(problem, result.design.beamformers, result.design.links)
     assert report.ok, report.violations
-    assert report.design.objective == result.lower_bound
+    assert report.design.objective == result.value

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from comp_core import Problem, Scenario, solve, verify
@@ -101,8 +101,9 @@ def test_orthogonal_users_share_the_power_by_water_filling():
 @given(seed=SEEDS)
 def test_no_random_design_beats_the_bound(seed):
     problem = uneven_problem(seed)
-    result = proved(problem)
-    assert all(design.objective <= result.upper_bound for design in random_designs(problem, seed, 20))
+    values = [design.objective for design in random_designs(problem, seed, 20)]
+    assume(values)
+    assert max(values) <= proved(problem).upper_bound
 
 
 @given(seed=SEEDS, limit=st.sampled_from(["power", "backhaul"]), factor=st.sampled_from([1.01, 1.5, 10]))
@@ -196,6 +197,19 @@ def test_hopeless_problems_are_proved_infeasible(name):
     result = proved(HOPELESS[name])
     assert (result.status, result.design) == ("infeasible", None)
     assert result.lower_bound == result.upper_bound == -math.inf
+
+
+@given(seed=SEEDS)
+def test_a_faint_channel_in_place_of_a_zero_does_not_move_the_optimum(seed):
+    problem = uneven_problem(seed)
+    blocked = np.random.default_rng(seed).random((3, 3, 1)) < 0.35
+    zero, faint = (replace(problem, channels=np.where(blocked, gain, problem.channels)) for gain in (0, 1e-9))
+    assert_same_optimum(proved(zero), proved(faint))
+
+
+def test_a_long_flat_ridge_needs_few_nodes():
+    result = proved(Problem([[[100], [1000]]], 1, 1, min_sinr=[0.01, 3]), gap=1e-3)
+    assert result.iterations < 2000
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -84,20 +84,24 @@ class Team:
         for member in self.members:
             member.adopt(lead.designs)
             member.plan.work_limit = member.node.work + work
-        if threads == 1:
-            states = [member.run_kernels() for member in self.members]
-        else:
-            self._pool = self._pool or ThreadPoolExecutor(threads - 1, "comp-search")
-            running = [self._pool.submit(member.run_kernels) for member in others]
-            states = [lead.run_kernels(), *(each.result() for each in running)]
+        states = self._run_members(threads)
+        # A round that has run out of rows goes on, so that keeping a certificate does not change the answer.
+        while engine.FULL in states and lead.tree.grow(MAX_TREE_BYTES):
+            for member in others:
+                member.tree.share_rows(lead.tree)
+            states = self._run_members(threads)
         for member in others:
             lead.adopt(member.designs)
         if engine.FULL in states:
-            if not lead.tree.grow(MAX_TREE_BYTES):
-                return engine.FULL
-            for member in others:
-                member.tree.share_rows(lead.tree)
+            return engine.FULL
         return engine.FINISHED if set(states) == {engine.FINISHED} else engine.PAUSED
+
+    def _run_members(self, threads: int) -> list[int]:
+        if threads == 1:
+            return [member.run_kernels() for member in self.members]
+        self._pool = self._pool or ThreadPoolExecutor(threads - 1, "comp-search")
+        running = [self._pool.submit(member.run_kernels) for member in self.members[1:]]
+        return [self.lead.run_kernels(), *(each.result() for each in running)]
 
     def _deal(self) -> None:
         """Pool everyone's highest open nodes, and deal them out in turn."""
