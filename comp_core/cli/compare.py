@@ -10,6 +10,7 @@ from comp_core.cli.batch import add_batch_arguments, run_batch, shown_units
 from comp_core.cli.inputs import add_array_arguments, load_data_set
 from comp_core.cli.main import one_line
 from comp_core.files.atomic import write_atomically
+from comp_core.files.plausibility import network_sizes
 from comp_core.solvers.registry import METHODS
 from comp_core.sweeps.comparison.figures import FIGURE_FORMATS, distribution_file
 from comp_core.sweeps.comparison.plan import Comparison
@@ -47,7 +48,7 @@ def run(arguments: Namespace) -> int:
     comparison = Comparison(
         data.problems, methods, arguments.gap, arguments.time_limit, data.designs, arguments.off_below_db
     )
-    for text in (f"Read {data.problems}.", *data.notes):
+    for text in (f"Draws: {len(data.problems):,}. {network_sizes(data.problems.first)}", *data.notes):
         note(one_line(text))
     table = ComparisonTable(comparison)
     return run_batch(arguments, table, comparison.work, partial(_report, arguments, comparison))

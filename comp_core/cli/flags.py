@@ -3,7 +3,8 @@
 import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,8 @@ from comp_core.files.layouts.selection import Centre
 from comp_core.files.source import ChoiceNeeded
 from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
 from comp_core.model.objectives import OBJECTIVES
-from comp_core.network.scenario import MAX_CANDIDATES
+from comp_core.network.per_station import with_antennas, with_consumption
+from comp_core.network.scenario import MAX_CANDIDATES, Scenario
 
 _FLAG_OF = {"power": "power-w", "noise": "noise-w"}
 _CONSUMPTION = {
@@ -39,6 +41,14 @@ def objective_settings(arguments: Namespace, base: Consumption | None = None) ->
     settings = given(arguments, ("objective",))
     changes = {_CONSUMPTION[name]: np.squeeze(each) for name, each in given(arguments, _CONSUMPTION).items()}
     return settings | {"consumption": replace(base or TRANSMIT_ONLY, **changes)} if changes else settings
+
+
+def with_goal_and_antennas(scenario: Scenario, arguments: Namespace) -> Scenario:
+    """The scenario under those flags that take one value for all stations, or one for each."""
+    stated = scenario.consumption_by_station()
+    goal = objective_settings(arguments, stated)
+    scenario = with_consumption(scenario, goal.pop("consumption", stated))
+    return with_antennas(replace(scenario, **goal), arguments.antennas or [scenario.antennas])
 
 
 def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -94,9 +104,16 @@ def centre(text: str) -> Centre:
     return first, second
 
 
-def in_flags(error: ValueError, prefix: str = "") -> ValueError:
-    """The same message, with flags in place of Python's arguments."""
+@contextmanager
+def advising_flags(prefix: str = "") -> Iterator[None]:
+    """An error inside names flags in place of Python's arguments."""
+    try:
+        yield
+    except ValueError as error:
+        raise _in_flags(error, prefix) from None
 
+
+def _in_flags(error: ValueError, prefix: str) -> ValueError:
     def flag(name: str) -> str:
         return f"--{prefix * (name in _OF_THE_DESIGN)}{_FLAG_OF.get(name, name).replace('_', '-')}"
 

@@ -2,8 +2,7 @@
 
 import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,6 +24,7 @@ from comp_core.files.arrays.channels import (
 from comp_core.files.arrays.description import Description
 from comp_core.files.arrays.designs import DESIGN_UNITS, Designs, designs_from
 from comp_core.files.arrays.reader import CHANNELS, holds_arrays, read_variables
+from comp_core.files.layouts.places import read_places
 from comp_core.files.layouts.selection import read_layout
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.saved.run import SavedRun
@@ -33,7 +33,6 @@ from comp_core.files.source import InputFile, reading
 from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
 from comp_core.model.units import BITS_PER_NAT, dbm_from_watts
-from comp_core.network.per_station import with_antennas, with_consumption
 from comp_core.network.scenario import MAX_CANDIDATES, Scenario
 from comp_core.studies.scoring import check_faint_threshold
 
@@ -133,7 +132,12 @@ def add_input_arguments(parser: ArgumentParser) -> None:
 def load_data_set(arguments: Namespace) -> DataSet:
     """Every draw of the channel file `arguments.file`. By default all stations may serve all users."""
     _check_flags(arguments)
-    with _advising_flags(), reading(arguments.file) as file:
+    with flags.advising_flags(), reading(arguments.file) as file:
+        if not holds_arrays(file) and (file.kind == "json" or _lists_places(file)):
+            raise ValueError(
+                "`compare` needs a file of channels. For many draws of a layout, scenario or run, use "
+                "`sweep --scenario`."
+            )
         problems, notes = _read_channels(file, arguments, every_draw=True)
     notes += _candidates_notes(problems.first, arguments.candidates) + snr_warnings(problems.first)
     return DataSet(problems, _read_designs(arguments, problems), notes)
@@ -143,10 +147,9 @@ def load_input(arguments: Namespace) -> Loaded:
     """One problem from any file. With a design, no user is cut to its strongest stations unasked."""
     _check_flags(arguments)
     target, loaded = None, None
-    with _advising_flags():
+    with flags.advising_flags():
         with reading(arguments.file) as file:
-            is_layout = file.kind == "text" and given(arguments, _LAYOUT_FLAGS)
-            if holds_arrays(file) and not is_layout:
+            if _holds_channels(file, arguments):
                 target, loaded = _from_channels(file, arguments)
             elif file.kind == "json":
                 loaded = _from_saved(file, arguments)
@@ -161,12 +164,21 @@ def load_input(arguments: Namespace) -> Loaded:
     return replace(loaded, beamformers=designs[0])
 
 
-@contextmanager
-def _advising_flags(prefix: str = "") -> Iterator[None]:
+def _holds_channels(file: InputFile, arguments: Namespace) -> bool:
+    """A table of numbers may be channels or places. The flags say which, where its headings do not."""
+    if file.kind not in ("text", "xlsx"):
+        return holds_arrays(file)
+    if given(arguments, _LAYOUT_FLAGS):
+        return False
+    return holds_arrays(file) or (bool(given(arguments, _ARRAY_FLAGS)) and not _lists_places(file))
+
+
+def _lists_places(file: InputFile) -> bool:
     try:
-        yield
-    except ValueError as error:
-        raise flags.in_flags(error, prefix) from None
+        read_places(file)
+    except ValueError:
+        return False
+    return True
 
 
 def _check_flags(arguments: Namespace) -> None:
@@ -208,7 +220,7 @@ def _read_designs(arguments: Namespace, target: Problem | Problems) -> Designs |
     if arguments.design is None:
         return None
     fields = {name.removeprefix("design_"): value for name, value in given(arguments, _DESIGN_FLAGS).items()}
-    with _advising_flags("design-"), reading(arguments.design) as file:
+    with flags.advising_flags("design-"), reading(arguments.design) as file:
         return designs_from(read_variables(file), Description(**fields), target)
 
 
@@ -247,9 +259,7 @@ def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
 
 
 def _from_scenario(scenario: Scenario, notes: list[str], arguments: Namespace) -> Loaded:
-    goal = flags.objective_settings(arguments, scenario.consumption)
-    scenario = with_consumption(scenario, goal.pop("consumption", scenario.consumption))
-    scenario = with_antennas(replace(scenario, **goal), arguments.antennas or [scenario.antennas])
+    scenario = flags.with_goal_and_antennas(scenario, arguments)
     if (
         arguments.design
         and scenario.candidates is None

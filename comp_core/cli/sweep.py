@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--random-users", action="store_true", help="each draw also moves the scenario's users")
     add("--stations", type=int, metavar="N", help="sites 1 km apart (default: 3)")
     add("--users", type=int, metavar="N", help="placed at random in each draw (default: 6)")
-    add("--antennas", type=int, metavar="N", help="at each station (default: 4, or the scenario's)")
+    add("--antennas", type=flags.counts, metavar="N", help="at each station, such as 4 or 4,2,2")
     add("--candidates", type=flags.candidates, metavar="N", help="a user's N strongest stations only, or all")
     add("--seed", type=int, metavar="N", help="names the set of draws (default: 0, or the scenario's)")
 
@@ -58,7 +58,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    sweep = plan(arguments)
+    with flags.advising_flags():
+        sweep = plan(arguments)
     if (candidates := sweep.network.candidates_per_user) < len(sweep.network.stations):
         note(f"{candidates_note(candidates)} --candidates all lifts this.")
     return run_batch(
@@ -80,10 +81,9 @@ def plan(arguments: Namespace) -> Sweep:
         named = ", ".join(parameter.flag for parameter in PARAMETERS.values())
         raise ValueError(f"Say what to vary with one of {named}, as in --backhaul 100,200,300.")
     varied = (lists or list(given))[0]
-    network = _network(arguments)
-    settings = flags.objective_settings(arguments, network.consumption)
+    network = flags.with_goal_and_antennas(_network(arguments), arguments)
     return Sweep(
-        replace(network, **settings, **{name: values[0] for name, values in given.items()}),
+        replace(network, **{name: values[0] for name, values in given.items()}),
         varied,
         tuple(given[varied]),
         tuple(method.strip() for method in arguments.methods.split(",")),
@@ -95,7 +95,7 @@ def plan(arguments: Namespace) -> Sweep:
 
 
 def _network(arguments: Namespace) -> Scenario:
-    given = flags.given(arguments, ("stations", "users", "antennas", "candidates", "seed"))
+    given = flags.given(arguments, ("stations", "users", "candidates", "seed"))
     if arguments.scenario is None:
         return Scenario.paper(**given)
     if "stations" in given or "users" in given:

@@ -18,15 +18,15 @@ def link_snr_db(problem: Problem) -> Floats:
 def network_summary(problem: Problem) -> str:
     best = link_snr_db(problem).max(axis=0)
     return (
-        f"Stations: {problem.n_stations}. Users: {problem.n_users}. Antennas: {antennas_text(problem)}. "
+        f"{network_sizes(problem)} "
         f"Each user's best link has an SNR of {best.min():.1f} to {best.max():.1f} dB at full power."
     )
 
 
-def antennas_text(problem: Problem) -> str:
-    """Such as "4", or "4, 2" where the stations differ."""
+def network_sizes(problem: Problem) -> str:
     counts = problem.antennas.tolist()
-    return ", ".join(map(str, counts if len(set(counts)) > 1 else counts[:1]))
+    antennas = ", ".join(map(str, counts if len(set(counts)) > 1 else counts[:1]))
+    return f"Stations: {problem.n_stations}. Users: {problem.n_users}. Antennas: {antennas}."
 
 
 def snr_warnings(problem: Problem, *, from_positions: bool = False) -> list[str]:
@@ -37,7 +37,7 @@ def snr_warnings(problem: Problem, *, from_positions: bool = False) -> list[str]
             return [
                 "The channels are all real and negative, as gains in dB are. If so, their unit is gain_db."
             ]
-        if (problem.channels.real > 40).all() and typical > HIGHEST_PLAUSIBLE_DB:
+        if ((problem.channels.real > 40) & (problem.channels.real < 250)).all():
             return ["The channels are all real and large, as losses in dB are. If so, their unit is loss_db."]
     if LOWEST_PLAUSIBLE_DB <= typical <= HIGHEST_PLAUSIBLE_DB:
         return []

@@ -17,8 +17,12 @@ def with_antennas(scenario: Scenario, counts: Sequence[int]) -> Scenario:
 
 
 def with_consumption(scenario: Scenario, consumption: Consumption | None) -> Scenario:
+    """It holds at every station, whatever consumption of its own one had."""
+    if consumption == scenario.consumption_by_station():
+        return scenario
     if consumption is None or not consumption.lengths:
-        return replace(scenario, consumption=consumption)
+        following = tuple(replace(each, consumption=None) for each in scenario.stations)
+        return replace(scenario, stations=following, consumption=consumption)
     stations = zip(scenario.stations, consumption.table(len(scenario.stations)).T, strict=True)
     own = (replace(each, consumption=Consumption(*column)) for each, column in stations)
     return replace(scenario, stations=tuple(own))

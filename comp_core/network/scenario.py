@@ -119,7 +119,7 @@ class Scenario:
             min_sinr=[from_db(floor) for floor in self._each(self.users, "min_sinr_db")],
             weights=[user.weight for user in self.users],
             objective=self.objective,
-            consumption=self._consumption_by_station(),
+            consumption=self.consumption_by_station(),
         )
         return replace(problem, allowed_links=strongest_links(problem, self.candidates_per_user))
 
@@ -164,7 +164,7 @@ class Scenario:
         own = (getattr(node, setting) for node in nodes)
         return [getattr(self, setting) if value is None else value for value in own]
 
-    def _consumption_by_station(self) -> Consumption | None:
+    def consumption_by_station(self) -> Consumption | None:
         if not any(station.consumption for station in self.stations):
             return self.consumption
         tables = [(each or TRANSMIT_ONLY).table(1) for each in self._each(self.stations, "consumption")]

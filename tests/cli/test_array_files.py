@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from comp_core.cli.main import main
@@ -153,11 +154,43 @@ def test_advice_followed_to_the_letter_gives_the_right_answer(solve, line, optim
     [
         *("cellfree.npz", "cellfree.npz --axes ap,ue", "v4.mat", "matrix.csv", "uneven.mat --axes matrix"),
         *("cell_user.npy", "loss_db.npz", "loss_db.npz --variable loss", "pairs3.npy"),
+        "cell_user.npy --axes station,group,user,antenna",
+        "loss_db.npz --variable loss --axes station,user --power-w 1",
         f"base.npy {AXES} --design draws.npz",
     ],
 )
 def test_advice_leaves_a_blank_where_it_would_have_to_guess(solve, line):
     assert followed(solve, line) is None
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda channels: {"H_abs": abs(channels), "H_phase": np.angle(channels)},
+        lambda channels: {"H": channels.transpose(2, 1, 0)[None]},
+        lambda channels: {"snr": 20 * np.log10(abs(channels[:1, :, :1]) * 2)},
+    ],
+)
+def test_advice_does_not_guess_at_phases_a_lone_draw_or_decibels(solve, tmp_path, stored):
+    np.savez(tmp_path / "mine.npz", **stored(np.load("base.npy")))
+    assert followed(solve, str(tmp_path / "mine.npz")) is None
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda channels: {"H": channels.real, "H_imag": channels.imag},
+        lambda channels: {"H": channels.view([("re", float), ("im", float)])},
+    ],
+)
+def test_other_ways_to_store_the_parts_are_joined(solve, tmp_path, stored):
+    np.savez(tmp_path / "mine.npz", **stored(np.load("base.npy")))
+    check(followed(solve, str(tmp_path / "mine.npz")), BASE)
+
+
+def test_a_real_table_with_headings_is_a_matrix_once_its_axes_are_named(solve, tmp_path):
+    pd.DataFrame(np.load("pairs3.npy"), columns=list("abc")).to_csv(path := tmp_path / "gains.csv")
+    check(solve(f"{path} --axes station,user --power-gains --paired")[0], 2.126)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -105,3 +105,8 @@ def test_a_bad_command_is_one_line_and_makes_no_file(capsys, flags, cause):
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert not Path("table.csv").exists()
+
+
+def test_a_layout_is_pointed_to_the_sweep(capsys):
+    assert main(["compare", str(ROOT / "tests/files/samples/sites_dms.csv")]) == 2
+    assert "`sweep --scenario`" in capsys.readouterr().err

@@ -131,6 +131,9 @@ def test_the_goal_and_the_consumption_reach_the_problem_and_its_files(command, a
     assert printed["lower_bound"] <= printed["value"] == printed["upper_bound"] == printed["watts"]
     assert answer("b.mat")["value"] == pytest.approx(printed["value"], rel=1e-3)
     assert answer("b.mat --sleep-w 0")["value"] == pytest.approx(printed["value"] - 1, rel=1e-3)
+    answer("run.json --sleep-w 2,3 --efficiency 0.25 --save-scenario changed.json")
+    changed = load_scenario("changed.json").problem()
+    assert changed.consumption_table.tolist() == [[0.25, 0.25], [10, 20], [2, 3], [0, 0]]
     lines = dict(line.split(":", 1) for line in command("solve run.json")[1].splitlines() if ":" in line)
     assert float(lines["Lower bound"].split()[0]) <= printed["lower_bound"]
 

@@ -200,6 +200,13 @@ def test_the_flags_give_the_goal_bits_and_all_stations():
     assert problem.backhaul == pytest.approx(6.931472)
 
 
+def test_stations_may_differ_in_their_antennas_and_consumption():
+    command.add_arguments(parser := ArgumentParser())
+    flags = "--backhaul 100 --objective energy_efficiency --active-w 84,7,7 --antennas 4,2,2 --out x"
+    problem = command.plan(parser.parse_args(flags.split())).scenario(1, 100).problem()
+    assert (problem.antennas.tolist(), problem.consumption.active) == ([4, 2, 2], (84, 7, 7))
+
+
 def test_a_solve_that_raised_fails_the_command(out, capsys):
     sweep = small_sweep(methods=("optimal",), draws=1)
     out.write_bytes(SweepTable(sweep).content([made_up(0, "optimal", stop="error", message="It broke")]))
@@ -212,6 +219,7 @@ def test_a_solve_that_raised_fails_the_command(out, capsys):
     [
         ("", "Say what to vary"),
         ("--backhaul 1,2 --power-dbm 30,40", "varies one limit"),
+        ("--objective min_power --min-sinr-db none,3", "needs an SINR floor (--min-sinr-db)"),
         ("--backhaul 1,,2", "--backhaul"),
         ("--backhaul -5", "must be a number from 0"),
         ("--power-dbm none", "--power-dbm"),

@@ -74,6 +74,9 @@ def test_a_cut_file_never_gives_other_numbers(name):
         "a\tb\tc\n1.0 + 2.0im\t-0.5 - 1.0e-7im\t3.0\n4.0im\t5.25 + 1.0im\t-6.0 + 0.5im\n",
         pd.DataFrame(MATRIX).to_csv(),
         pd.DataFrame(MATRIX).to_csv(index=False),
+        pd.DataFrame(MATRIX, columns=list("abc")).to_csv(),
+        pd.DataFrame(MATRIX, ["near", "far"], list("abc")).to_csv(index_label="user"),
+        f"```csv\n{pd.DataFrame(MATRIX).to_csv(index=False, header=False)}```",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -87,6 +90,8 @@ def test_a_complex_matrix_is_read_as_programs_write_it(text, encoding):
     [
         ("1+2i,3\n4", "Line 2 has 1 numbers, but line 1 has 2"),
         ("1+2i,3\n\n4,x", "Line 3: 'x' is not a number"),
+        ("#DIV/0!,3\n4,5\n6,7", "Line 1: '#DIV/0!' is not a number"),
+        ("1,(2.5)\n4,5", "may be a negative number"),
     ],
 )
 def test_a_fault_in_a_text_matrix_is_placed(text, message):

@@ -168,6 +168,7 @@ def test_each_version_of_the_array_export_opens_with_its_design(name):
     report = audit(problem, load_beamformers(path, problem))
     assert problem.objective == ("sum_rate" if "v1" in name else "energy_efficiency")
     assert report.ok and report.design.objective == pytest.approx(stored["lower_bound"].item())
+    assert (len(set(problem.antennas)) > 1) == (problem.consumption is not None) == ("v2" in name)
 
 
 @pytest.mark.parametrize(

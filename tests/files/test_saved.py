@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from comp_core import Scenario, Station, User, audit, solve, verify
+from comp_core import Consumption, Scenario, Station, User, audit, solve, verify
 from comp_core.files import (
     SavedRun,
     load_beamformers,
@@ -25,7 +25,7 @@ from comp_core.studies.scoring import as_result
 from tests.support import random_problem
 
 SAMPLES = Path(__file__).parent / "samples"
-"""Written by format version 1. They stand for users' files, so they are never regenerated."""
+"""Written by the version in each name. They stand for users' files, so they are never regenerated."""
 SAMPLE_SCENARIO = Scenario(
     (Station("Töölö", 0, 0, power_dbm=43, key=2), Station("East", 800, 0, backhaul_mnats=math.inf, key=0)),
     (User("A", 200, 90, min_sinr_db=-math.inf, weight=2), User("B", 450, -60, min_sinr_db=3)),
@@ -70,6 +70,23 @@ def test_the_version_1_run_reopens_whole_and_verifies(tmp_path):
     assert saved["results"] == sample["results"]
     assert sample["problem"].items() <= saved["problem"].items()
     assert load_run(tmp_path / "again.json").scenario == run.scenario
+
+
+def test_version_2_keeps_the_goal_and_each_stations_consumption_and_antennas():
+    scenario, run = load_scenario(SAMPLES / "scenario-v2.json"), load_run(SAMPLES / "run-v2.json")
+    problem = scenario.problem()
+    assert run.scenario == scenario and verify_run(SAMPLES / "run-v2.json").ok
+    assert (problem.objective, problem.antennas.tolist()) == ("energy_efficiency", [4, 2])
+    assert (
+        problem.consumption == run.problem.consumption == Consumption([0.4] * 2, [84, 7], [56, 4], [0.5] * 2)
+    )
+    assert solve(problem).value == pytest.approx(run.result.value, rel=1e-3)
+
+
+def test_the_version_2_run_of_power_control_verifies():
+    run = load_run(SAMPLES / "power-control-v2.json")
+    assert run.result.certificate.rounds.size and verify(run.problem, run.result).ok
+    assert run.result.value == pytest.approx(5.6548256)
 
 
 def test_the_version_1_proof_of_infeasibility_verifies():

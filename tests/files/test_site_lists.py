@@ -310,6 +310,11 @@ def test_the_cells_of_one_lte_base_station_are_one_site(header):
     assert "one LTE base station count as one site, at their mean position: 6 rows gave 5" in notes
 
 
+def test_cell_numbers_with_thousands_marks_still_share_their_base_station():
+    text = "LTE;244;91;1;68 445 885;-1;25;60;500\nLTE;244;91;1;68.445.886;-1;25;60,002;500\n"
+    assert len(read(text)[0].stations) == 1
+
+
 def test_a_base_station_on_the_date_line_stays_there():
     text = "LTE,542,1,1,257,-1,179.999,-16.8,500\nLTE,542,1,1,258,-1,-179.997,-16.8,500\n"
     [station] = read(text, centre=(-16.8, -179.999))[0].stations

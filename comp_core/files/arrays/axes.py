@@ -90,7 +90,8 @@ def usual_layouts(array: np.ndarray) -> list[Names]:
     """Those that fit the array. They are shown as examples, and never applied unasked."""
     shape = array.shape
     if 2 not in shape or array.ndim < 3 or not may_be_parts(array):
-        return _fitting(shape) or _fitting(array.squeeze().shape)
+        # MATLAB's vectors leave axes of length 1 behind. One at the front shows a layout that is not ours.
+        return _fitting(shape) or (_fitting(array.squeeze().shape) if shape[:1] != (1,) else [])
     axis = max(axis for axis, size in enumerate(shape) if size == 2) if shape[-1] == 2 else shape.index(2)
     return [(*names[:axis], REIM, *names[axis:]) for names in _fitting(shape[:axis] + shape[axis + 1 :])]
 
@@ -100,7 +101,8 @@ def _fitting(shape: tuple[int, ...]) -> list[Names]:
         size = dict(zip(names, shape, strict=True))
         if len(names) == len(KEPT):
             return (names == KEPT) == (shape[0] <= MAX_STATIONS)
-        alone = len(names) in (4, 5) and size["user"] == 1
+        # Nobody keeps an axis for one user or one draw, unless a library's layout has it.
+        alone = len(names) in (4, 5) and 1 in (size["user"], size.get(DRAW))
         return not alone and size.get(CELL) in (None, size.get("station"))
 
     return [names for names in _LAYOUTS if len(names) == len(shape) and fits(names)]

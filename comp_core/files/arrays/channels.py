@@ -9,7 +9,16 @@ from typing import Any, Self, overload
 
 import numpy as np
 
-from comp_core.files.arrays.axes import CELL, KEPT, Axes, may_be_parts, parts_of, usual_layouts
+from comp_core.files.arrays.axes import (
+    CELL,
+    KEPT,
+    REIM,
+    Axes,
+    axis_names,
+    may_be_parts,
+    parts_of,
+    usual_layouts,
+)
 from comp_core.files.arrays.description import Description, Draws, Pick, checked_unit, unnamed_axes
 from comp_core.files.arrays.reader import BEAMFORMERS, CHANNELS, choose_variable, read_variables
 from comp_core.files.arrays.variables import THE_REST, Variables
@@ -132,10 +141,6 @@ def problems_from(
     axes = stated_axes(variables, variable) if described.axes is None else described.axes
     if axes is None:
         needs.append(unnamed_axes(variable, array, usual_layouts(array)))
-        if unit is None and not np.iscomplexobj(array) and not may_be_parts(array):
-            needs.append(
-                ChoiceNeeded("Its numbers have no phase: state their unit.", unit=one_of(CHANNEL_UNITS))
-            )
     else:
         try:
             described = replace(described, variable=variable, axes=axes, unit=unit)
@@ -150,6 +155,10 @@ def problems_from(
     if missing := [name for name in ("power", "noise") if settings.get(name) is None]:
         reason = f"The {' and '.join(missing)}, in watts, must be stated."
         needs.append(ChoiceNeeded(reason, **dict.fromkeys(missing, 1.0)))
+    has_phase = np.iscomplexobj(array) or (may_be_parts(array) and array.ndim > 2 and 2 in array.shape)
+    if needs and unit is None and not has_phase and REIM not in parts_of(axis_names(axes or ())):
+        # Advice that left this out would have decibels read as amplitudes.
+        needs.append(ChoiceNeeded("Its numbers have no phase: state their unit.", unit=one_of(CHANNEL_UNITS)))
     ChoiceNeeded.raise_together(needs)
     return Problems(channels, settings)
 

@@ -70,9 +70,12 @@ def named_sizes(array: np.ndarray, names: Names, what: str, from_matlab: bool) -
         shape += (1,) * (len(names) - len(shape))
     if len(shape) != len(names):
         parts = 2 in shape and REIM not in parts_of(names) and axis.may_be_parts(array)
+        is_ray_traced = names == axis.PRESETS["sionna"] and len(shape) == len(axis.PRESETS["sionna_rt"])
         raise ValueError(
             f"{what} has {array.ndim} axes, but {len(names)} are named: {', '.join(names)}. Give "
-            "`axes` a name for each." + f" Call an axis of real and imaginary parts {REIM}." * parts
+            "`axes` a name for each."
+            + f" Call an axis of real and imaginary parts {REIM}." * parts
+            + " For Sionna RT, the preset is sionna_rt." * is_ray_traced
         )
     return dict(zip(names, shape, strict=True))
 
@@ -184,6 +187,8 @@ class Draws:
         missing = [name for name in (*KEPT, *[DRAW] * every_draw) if name not in parts]
         if strange and missing:
             return calling(strange[0], one_of(missing) if missing == [DRAW] else Unknown("|".join(missing)))
+        if strange and CELL not in parts and self.sizes[strange[0]] == self.sizes.get("station"):
+            return calling(strange[0], Unknown(f"{CELL}|{DRAW}"))
         return None
 
     def _arranged_positions(self, picks: Pick) -> np.ndarray:
@@ -272,7 +277,7 @@ def unnamed_axes(variable: str, array: np.ndarray, layouts: Sequence[Names]) -> 
     parts = f"{REIM} for real and imaginary parts, " * axis.may_be_parts(array)
     return ChoiceNeeded(
         f"The {array.ndim} axes of {variable!r} ({shape_text(array.shape)}) must be named in their own "
-        f"order: station, user, antenna, {parts}or a name such as draw with a `pick` of one entry. "
+        f"order: station, user, antenna, {parts}or another name, such as draw. "
         "The order shown is only an example.",
         axes=example_axes(layouts, array.ndim),
     )

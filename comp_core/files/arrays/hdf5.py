@@ -9,7 +9,7 @@ from functools import partial
 import h5py
 import numpy as np
 
-from comp_core.files.arrays.variables import Budget, Variables, cell_array
+from comp_core.files.arrays.variables import Budget, Variables, as_complex, cell_array
 from comp_core.files.source import damage_reported
 
 _READABLE_CLASSES = {"", "double", "single", "logical", "char", "cell", "struct"} | {
@@ -68,10 +68,7 @@ class _Reader:
             return _text(node[()])
         if dtype.hasobject:
             return None
-        stored = np.asarray(node[()])
-        if dtype.names in (("real", "imag"), ("re", "im")):
-            return np.asarray(stored[dtype.names[0]] + 1j * stored[dtype.names[1]])
-        return stored
+        return as_complex(np.asarray(node[()]))
 
 
 def _from_octave(members: dict[str, object]) -> object:

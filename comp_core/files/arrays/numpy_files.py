@@ -9,7 +9,7 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from comp_core.files.arrays.variables import Budget, Variables
+from comp_core.files.arrays.variables import Budget, Variables, as_complex
 from comp_core.files.source import Refused, open_zip
 
 ONLY_VARIABLE = "array"
@@ -48,10 +48,13 @@ def _array(stream: IO[bytes], size: int, budget: Budget) -> np.ndarray:
         stream.seek(npy.MAGIC_LEN)
     shape, _, dtype = (npy.read_array_header_1_0 if major == 1 else npy.read_array_header_2_0)(stream)
     if dtype.hasobject:
-        raise Refused("It holds pickled objects, which are never loaded since they can run code.")
+        raise Refused(
+            "It holds pickled objects, which are never loaded since they can run code. Save each array "
+            "under its own name, as in numpy.savez('set.npz', H=H)."
+        )
     budget.claim(shape, dtype.itemsize)
     needed, present = math.prod(shape) * dtype.itemsize, size - stream.tell()
     if present < needed:
         raise Refused(f"It is truncated: it has {present:,} of its {needed:,} bytes.")
     stream.seek(0)
-    return npy.read_array(stream, allow_pickle=False)
+    return as_complex(npy.read_array(stream, allow_pickle=False))

@@ -40,8 +40,12 @@ def read_variables(source: Source) -> Variables:
     with reading(source) as file:
         if file.kind not in _READERS:
             raise ValueError(
-                "This is not a MATLAB, Octave, NumPy or text file of arrays. A run's channels and "
-                "beamformers are in its .mat or .npz export."
+                "This is not a MATLAB, Octave, NumPy or text file of arrays. "
+                + (
+                    "Save a sheet of numbers as CSV."
+                    if file.kind == "xlsx"
+                    else "A run's channels and beamformers are in its .mat or .npz export."
+                )
             )
         module, function = _READERS[file.kind].split(":")
         variables = getattr(import_module(f"comp_core.files.arrays.{module}"), function)(file.data)
@@ -84,6 +88,10 @@ def choose_variable(
         candidates = [each for each in candidates if each in among] or candidates
         best = _unlikeliness(variables, candidates[0], usual)
         equals = [each for each in candidates if _unlikeliness(variables, each, usual) == best]
+        if not np.iscomplexobj(first := variables.joined(candidates[0], None)):
+            # Any real array of its shape may be its other half, such as its phases.
+            alike = (each for each in candidates if variables.arrays[each].shape == first.shape)
+            equals += [each for each in alike if each not in equals and _is_usual(each, usual)]
         reason = f"It holds several arrays: {_listed(variables)}."
         reason += "".join(f" Variable {each!r} {variables.unusable[each]}." for each in unread)
         if len(equals) > 1 and not np.iscomplexobj(variables.arrays[equals[0]]):

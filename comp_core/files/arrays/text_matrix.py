@@ -1,7 +1,7 @@
 """A matrix as text, as MATLAB's writematrix, numpy.savetxt, pandas and spreadsheets write it."""
 
 import re
-from itertools import dropwhile
+import unicodedata
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from comp_core.files.text import decode_text
 
 Row = tuple[int, list[str]]
 _SNIFFED_BYTES = 64_000
+# A spreadsheet's error, such as #DIV/0!, starts as a comment does, but stands for a number.
+_REMARK = re.compile(r"^[ \t]*(#(?![A-Z/0]+[!?]|N/A)|%|sep=|```).*", re.MULTILINE)
 
 
 def is_matrix(data: bytes) -> bool:
@@ -21,17 +23,14 @@ def is_matrix(data: bytes) -> bool:
     except ValueError:
         return False
     values = [[_number(cell) for cell in cells[:50]] for _, cells in rows]
-    return any(None not in row and (at == 0 or np.imag(row).any()) for at, row in enumerate(values))  # type: ignore[arg-type]
+    if values and None not in values[0]:
+        return True
+    return any(row[1:] and None not in row[1:] and any(each and each.imag for each in row) for row in values)
 
 
 def read_text_matrix(data: bytes) -> Variables:
     check_expanded_size(len(data), "The text", MAX_TABLE_BYTES)
-    rows = list(
-        dropwhile(lambda row: all(_number(cell) is None for cell in row[1]), _rows(decode_text(data)[0]))
-    )
-    if not rows:
-        raise ValueError("It holds no row of numbers.")
-    rows = _without_numbering(rows)
+    rows = _without_labels(_rows(decode_text(data)[0]))
     for line, cells in rows:
         if len(cells) != len(rows[0][1]):
             raise ValueError(
@@ -45,8 +44,10 @@ def read_text_matrix(data: bytes) -> Variables:
 
 
 def _rows(text: str) -> list[Row]:
-    text = re.sub(r"(?m)^[ \t]*([#%]|sep=).*", "", re.sub(r"\r\n?", "\n", text)).replace("−", "-")
-    text = re.sub(r"[\xa0\u202f]", " ", text)
+    text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFKC", text)).replace("−", "-")
+    text = _REMARK.sub("", text)
+    if bracketed := re.search(r"\( *[\d.]+ *\)", text):
+        raise ValueError(f"{bracketed[0]!r:.40} may be a negative number. Write it without the brackets.")
     text = re.sub(r"\(([^(),\s]+), ?([^(),\s]+)\)", r"\1+\2j", text) if "j)" not in text else text
     text = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.,eE+-]+[ij])", r"\1", text)
     text = re.sub(r"[()\[\]\"']|;[ \t]*$", "", text, flags=re.MULTILINE)
@@ -60,14 +61,21 @@ def _rows(text: str) -> list[Row]:
     return [(number, cells) for number, cells in rows if any(cells)]
 
 
-def _without_numbering(rows: list[Row]) -> list[Row]:
-    """pandas numbers the columns in a first row, and the rows in a first column."""
-    first = rows[0][1]
-    indexed = first[0] == ""
-    numbered = first[indexed:] == [str(column) for column in range(len(first) - indexed)]
-    if not numbered or len(rows) == 1 or all(cell.isdecimal() for _, cells in rows[1:] for cell in cells):
-        return rows
-    return [(line, cells[indexed:]) for line, cells in rows[1:]]
+def _without_labels(rows: list[Row]) -> list[Row]:
+    """Without the headings, and the first column where it names or numbers the rows, as pandas does."""
+    with_numbers = (at for at, (_, cells) in enumerate(rows) if set(map(_number, cells)) != {None})
+    if (start := next(with_numbers, None)) is None:
+        raise ValueError("It holds no row of numbers.")
+    first, below = rows[start][1], rows[start + 1 :]
+    columns = first[first[0] == "" :]
+    is_numbered = columns == [str(column) for column in range(len(columns))]
+    if is_numbered and not all(cell.isdecimal() for _, cells in below for cell in cells):
+        start += 1
+    has_corner = start > 0 and rows[start - 1][1][0] == ""
+    rows = rows[start:]
+    labels = [cells[0] for _, cells in rows]
+    has_names = len(rows) > 1 and all(label[:1].isalpha() and _number(label) is None for label in labels)
+    return [(line, cells[has_corner or has_names :]) for line, cells in rows]
 
 
 def _number(cell: str) -> complex | None:

@@ -16,6 +16,7 @@ MAX_PARTS = 1_000_000
 MAX_NESTING = 16
 THE_REST = "(the rest of the file)"
 _PART_WORDS = {"real": "imag", "re": "im", "r": "i", "i": "q"}
+_IMAGINARY_ENDINGS = ("_imag", "_im", "imag", "Imag", "_Imag", "Im", "_Im")
 
 
 class Budget:
@@ -111,11 +112,21 @@ class Variables:
         return array + 1j * self.arrays[imag]
 
     def imaginary_part(self, name: str) -> str | None:
-        """H_imag for H_real, imH for reH, and so on."""
-        return self._partner(name, _PART_WORDS)
+        """H_imag for H_real or for H, imH for reH, and so on."""
+        longer = (name + ending for ending in _IMAGINARY_ENDINGS)
+        return self._partner(name, _PART_WORDS) or self._real_twin(name, longer)
 
     def real_part(self, name: str) -> str | None:
-        return self._partner(name, {second: first for first, second in _PART_WORDS.items()})
+        words = {second: first for first, second in _PART_WORDS.items()}
+        shorter = (name.removesuffix(ending) for ending in _IMAGINARY_ENDINGS if name.endswith(ending))
+        return self._partner(name, words) or self._real_twin(name, shorter)
+
+    def _real_twin(self, name: str, twins: Iterator[str]) -> str | None:
+        own = self.arrays[name]
+        for twin in () if np.iscomplexobj(own) else twins:
+            if (other := self.arrays.get(twin)) is not None and other.shape == own.shape:
+                return None if np.iscomplexobj(other) else twin
+        return None
 
     def _partner(self, name: str, words: dict[str, str]) -> str | None:
         twins = (
@@ -157,6 +168,14 @@ class Variables:
             )
             self.arrays[name] = stack.reshape(*cells.squeeze().shape, *shape[1:])
             self.padded[name] = cells.squeeze().ndim + int(uneven[0])
+
+
+def as_complex(stored: np.ndarray) -> np.ndarray:
+    """Records of a real and an imaginary part as complex numbers; any other array as it is."""
+    names = stored.dtype.names
+    if names is None or len(names) != 2 or _PART_WORDS.get(names[0]) != names[1]:
+        return stored
+    return np.asarray(stored[names[0]] + 1j * stored[names[1]])
 
 
 def cell_array(members: list[object], shape: tuple[int, ...]) -> np.ndarray:

@@ -9,7 +9,7 @@ import plotly.io
 from plotly.offline import get_plotlyjs
 
 from comp_core.files.exports.table import Row, design_rows, view_of
-from comp_core.files.plausibility import antennas_text
+from comp_core.files.plausibility import network_sizes
 from comp_core.files.saved.run import SavedRun
 from comp_core.model.result import Result, Status
 from comp_core.plots.convergence import convergence_figure
@@ -81,8 +81,7 @@ def _account(run: SavedRun, view: NetworkView) -> str:
 
 def _setting(run: SavedRun) -> str:
     problem, scenario = run.problem, run.scenario
-    text = f"Goal: {problem.goal.label.lower()}. Stations: {problem.n_stations}. "
-    text += f"Antennas: {antennas_text(problem)}. Users: {problem.n_users}."
+    text = f"Goal: {problem.goal.label.lower()}. {network_sizes(problem)}"
     if scenario:
         text += (
             f" Bandwidth {scenario.bandwidth_mhz:g} MHz, noise {scenario.noise_dbm_per_hz:g} dBm/Hz,"

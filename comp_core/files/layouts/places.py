@@ -1,5 +1,6 @@
 """The stations and users that a file lists."""
 
+import re
 import unicodedata
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -184,9 +185,8 @@ def _name(cell: Cell) -> str:
 def _lte_station(table: Table, cells: list[Cell]) -> Hashable:
     if "radio" not in table.columns or keyword(table.cell(cells, "radio")) != "lte":
         return None
-    numbers = [
-        _name(table.cell(cells, column)).removesuffix(".0") for column in ("country", "operator", "cell")
-    ]
+    typed = (_name(table.cell(cells, column)) for column in ("country", "operator", "cell"))
+    numbers = [re.sub(r"[.,]0$|[.,' ](?=\d{3})", "", text) for text in typed]  # As a spreadsheet shows them.
     if not all(number.isdecimal() and len(number) < 20 for number in numbers):
         return None
     country, operator, cell = map(int, numbers)

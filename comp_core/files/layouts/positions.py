@@ -142,7 +142,8 @@ def by_their_values(header: list[Cell], below: Rows, usual: Unit | None) -> Posi
         return None
     names = ", ".join(str(header[index]) for index in numeric)
     raise ChoiceNeeded(
-        f"No header says x_m and y_m, or latitude and longitude. Which of {names:.200} are the positions?",
+        f"No header says x_m and y_m, or latitude and longitude. Which of {names:.200} are the positions? "
+        "If this is a matrix of channels, remove its row of headings.",
         coordinates=Unknown("x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"),
     )
 

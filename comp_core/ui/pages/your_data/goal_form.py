@@ -45,5 +45,5 @@ def goal_controls(file: Opened, objective: str, consumption: Consumption | None)
 
 
 def with_chosen_goal(file: Opened, scenario: Scenario) -> Scenario:
-    goal = goal_controls(file, scenario.objective, scenario.consumption)
+    goal = goal_controls(file, scenario.objective, scenario.consumption_by_station())
     return with_consumption(replace(scenario, objective=goal["objective"]), goal["consumption"])
