@@ -226,7 +226,7 @@ def test_a_solve_that_raised_fails_the_command(out, capsys):
         ("--backhaul 1 --methods optimal,best", "not 'best'"),
         ("--backhaul 1 --backhaul-mbits 1", "together"),
         ("--min-sinr-db none,0 --objective min_power", "needs an SINR floor"),
-        ("--backhaul 1 --active-w 1,2,3", "single numbers"),
+        ("--backhaul 1 --active-w 1,2", "one value per station (3)"),
         ("--backhaul 1 --draws 0", "draws"),
         ("--backhaul 1 --workers 0", "--workers"),
         ("--backhaul 1 --time-limit nan", "time limit"),

@@ -312,7 +312,7 @@ def test_the_cells_of_one_lte_base_station_are_one_site(header):
 
 def test_cell_numbers_with_thousands_marks_still_share_their_base_station():
     text = "LTE;244;91;1;68 445 885;-1;25;60;500\nLTE;244;91;1;68.445.886;-1;25;60,002;500\n"
-    assert len(read(text)[0].stations) == 1
+    assert len(read(text, centre=(60, 25))[0].stations) == 1
 
 
 def test_a_base_station_on_the_date_line_stays_there():
