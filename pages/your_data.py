@@ -13,7 +13,7 @@ from comp_core.ui.widgets.network_choice import offer_imported
 enter_page()
 st.title("Your data")
 inputs, outcome = st.columns(2, gap="large")
-data_set, details = st.container(), st.container()
+details = st.container()
 network_tab, design_tab = input_tabs(inputs)
 
 with network_tab:
@@ -30,12 +30,12 @@ if network is None:
 with design_tab:
     own = design_step(network)
 
-with outcome:
-    st.markdown("##### Check the link SNRs, then solve")
+with outcome.container():
+    st.markdown(f"##### {network.title}")
     show_link_snrs(network)
     watched = answer_step(network, own.beamformers, details)
 
-with data_set:
+with outcome.container():
     watched += data_set_step(network, own)
 
 slots.watch(*watched)

@@ -5,12 +5,14 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import drawn_chart
+from benchmarks.dashboard import drawn_chart, pixel_of
 from comp_core.files import example, load_run, score_design, verify_run
 
+SAMPLES = Path(__file__).parents[1] / "files" / "samples" / "arrays"
 HOSTILE = "<img src=x onerror=alert(1)> **b** :red[c]"
 LAYOUT = f"kind;name;x_m;y_m\nstation;West;0;0\nstation;East;800,5;0\nuser;{HOSTILE};200;90\nuser;B;450;-60\n"
 
@@ -101,7 +103,7 @@ def choose(page, label, option):
 
 
 def test_parts_on_an_axis_and_a_draws_own_design_are_scored_on_the_chosen_goal(visit):
-    stored = np.load(Path(__file__).parents[1] / "files" / "samples" / "arrays" / "draws.npz")
+    stored = np.load(SAMPLES / "draws.npz")
     np.savez(stream := io.BytesIO(), H=np.stack([stored["H"].real, stored["H"].imag], axis=-1), W=stored["W"])
     page = visit("your_data")
     upload(page, "set.npz", stream.getvalue())
@@ -123,3 +125,36 @@ def test_parts_on_an_axis_and_a_draws_own_design_are_scored_on_the_chosen_goal(v
     expect(page.get_by_role("textbox", name="Awake (W)")).to_have_value("84")
     press(page, "Solve")
     expect(page.locator(".st-key-headline_data")).to_contain_text("Optimal energy efficiency")
+
+
+def test_real_numbers_wait_for_their_unit(visit):
+    page = visit("your_data")
+    upload(page, "loss_db.npz", (SAMPLES / "loss_db.npz").read_bytes())
+    page.get_by_text("station, user", exact=True).click()
+    expect(page.get_by_role("combobox", name="Axis 2")).to_have_value("user")
+    expect(page.get_by_role("button", name="Solve")).to_have_count(0)
+    choose(page, "These real numbers are", "Path losses in dB")
+    for label, value in (("Power (dBm)", "30"), ("Noise (dBm)", "-95")):
+        page.get_by_label(label).last.fill(value)
+        page.keyboard.press("Enter")
+    press(page, "Solve")
+    expect(headline(page)).to_contain_text("Optimal sum rate 12.15")
+
+
+def test_a_data_set_is_compared_and_a_click_opens_one_draw(visit):
+    page = visit("your_data")
+    press(page, "Try a data set")
+    expect(page.get_by_role("button", name="Compare all draws")).to_be_in_viewport()
+    press(page, "Compare all draws")
+    expect(page.locator(".st-key-headline_data_set")).to_contain_text("in 40 of 40 draws")
+    plot = drawn_chart(page, "data_set_shares")
+    expect(plot.locator(".scatterlayer .point")).to_have_count(3 * example.SET_DRAWS)
+    share, y, draw = plot.evaluate("({data: [mrt]}) => [mrt.x[0], mrt.y[0], mrt.customdata[0][0]]")
+    page.mouse.click(*pixel_of(plot, share, y))
+    expect(page.get_by_label("Which draw").last).to_have_value(str(draw))
+    expect(headline(page)).to_contain_text(f"MRT reaches {share:.1f}%")
+
+    with page.expect_download() as started:
+        press(page, "Download CSV")
+    table = pd.read_csv(started.value.path()).set_index(["draw", "method"])
+    assert 100 * table.share[draw, "mrt"] == pytest.approx(share)

@@ -30,7 +30,8 @@ from comp_core.ui.widgets.result_view import headline, show_details, show_headli
 
 SOLVE, COMPARISON, CHECK, DIAGNOSIS = "data_solve", "data_comparison", "data_check", "data_diagnosis"
 MOST_VIOLATIONS_SHOWN = 12
-_WANTED, _SOLVE_NEXT = "data_wanted", "data_solve_next"
+_WANTED, _SOLVE_NEXT, _RIVAL = "data_wanted", "data_solve_next", "data_comparison_method"
+_RIVALS = [name for name, method in METHODS.items() if not method.exact]
 _UNITS = {"Mnats/s": "nats", "Mbit/s": "bits"}
 _CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
 
@@ -45,8 +46,10 @@ def answer_step(
     wanted = (network.problem, settings.gap, settings.time_limit)
     actions = st.container(horizontal=True, vertical_alignment="center")
     pressed = actions.button("Solve", type="primary", help="Find the optimum, with its proof.")
+    if (asked := st.session_state.pop(_SOLVE_NEXT, None)) in _RIVALS:
+        st.session_state[_RIVAL] = asked
     _options(actions)
-    if pressed or st.session_state.pop(_SOLVE_NEXT, False):
+    if pressed or asked:
         kept.put(_WANTED, wanted)
     if kept.get(_WANTED) != wanted:
         cancel_solve()
@@ -72,9 +75,9 @@ def answer_step(
     return [job, rival, diagnosis]
 
 
-def solve_next() -> None:
-    """As if Solve were pressed in the next run."""
-    st.session_state[_SOLVE_NEXT] = True
+def solve_next(method: str) -> None:
+    """As if Solve were pressed in the next run, with `method` to compare with."""
+    st.session_state[_SOLVE_NEXT] = method
 
 
 def chosen_cut_db(problem: Problem, beamformers: Complexes | None) -> float | None:
@@ -92,12 +95,12 @@ def _options(actions: DeltaGenerator) -> None:
     with actions.popover("Options", icon=":material/tune:"):
         st.selectbox(
             "Compare with",
-            [name for name, method in METHODS.items() if not method.exact],
+            _RIVALS,
             None,
             method_label,
             placeholder="No other method",
             help="A built-in method to set beside the optimum, while you have no design of your own there.",
-            **kept.control("data_comparison_method"),
+            **kept.control(_RIVAL),
         )
         choice("Rates in", "unit", _UNITS, "A nat is 1.44 bits. Channel files give rates per hertz.")
         ladder(
@@ -107,7 +110,7 @@ def _options(actions: DeltaGenerator) -> None:
 
 
 def _comparison(network: Network, wanted: bool, again: bool) -> Job[Result] | None:
-    method = st.session_state.get("data_comparison_method")
+    method = st.session_state.get(_RIVAL)
     if method is None or not wanted:
         slots.forget(COMPARISON)
         return None

@@ -6,7 +6,19 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from comp_core.files.arrays.axes import CELL, KEPT, PICKED, PRESETS, REIM, Axes, Names, axis_names, is_picked
+from comp_core.files.arrays.axes import (
+    CELL,
+    KEPT,
+    PICKED,
+    PRESETS,
+    REIM,
+    Axes,
+    Names,
+    axis_names,
+    is_picked,
+    may_be_parts,
+)
+from comp_core.files.arrays.channels import stated_axes
 from comp_core.files.arrays.description import UNITS, Description
 from comp_core.files.arrays.variables import shape_text
 from comp_core.ui.pages.your_data.uploads import Opened
@@ -39,19 +51,23 @@ def description_controls(
     known_axes: Callable[[str], Axes | None],
     layouts: Callable[[np.ndarray], list[Names]],
 ) -> tuple[Description, dict[str, int]] | None:
-    """The variable, its axes and its unit, and each axis's length. None until every axis is named."""
+    """The variable, its axes and its unit, and each axis's length. None until all of them are stated."""
     variables = file.content
     variable = _variable_control(
         file, label, [name for name in names if not variables.real_part(name)] or names
     )
     array = variables.joined(variable, None)
-    unit = imag = None
-    if not np.iscomplexobj(array):
-        unit, imag = _real_number_controls(file, variable, units)
-        array = variables.joined(variable, imag)
     known = file.defaults["axes"] if variable == file.defaults.get("variable") else known_axes(variable)
+    unit = imag = None
+    if is_real := not np.iscomplexobj(array):
+        # Numbers of one sign are more often powers or decibels, so nothing is chosen for the user.
+        is_evident = may_be_parts(array) or stated_axes(variables, variable) is not None
+        unit, imag = _real_number_controls(file, variable, units, is_evident)
+        array = variables.joined(variable, imag)
     sizes = _axes_controls(file, variable, array, known, [] if known else layouts(array))
-    return None if sizes is None else (Description(variable, imag, list(sizes), unit=unit), sizes)
+    if sizes is None or (is_real and unit is None):
+        return None
+    return Description(variable, imag, list(sizes), unit=unit), sizes
 
 
 def pick_controls(file: Opened, sizes: Mapping[str, int], first: int | None) -> dict[str, Any]:
@@ -109,13 +125,17 @@ def _variable_control(file: Opened, label: str, names: Sequence[str]) -> str:
     )
 
 
-def _real_number_controls(file: Opened, variable: str, units: Sequence[str]) -> tuple[str | None, str | None]:
+def _real_number_controls(
+    file: Opened, variable: str, units: Sequence[str], is_evident: bool
+) -> tuple[str | None, str | None]:
     arrays, place = file.content.arrays, _place(file, variable)
     first, second = st.columns(2)
     unit = first.selectbox(
         "These real numbers are",
         units,
+        index=0 if is_evident else None,
         format_func=lambda name: UNITS[name].label,
+        placeholder="In which unit?",
         help="Anything but amplitudes is turned into amplitudes with no phase.",
         **file.widget(f"unit{place}"),
     )
@@ -150,7 +170,7 @@ def _axes_controls(
 
     names: dict[int, str | None] = {axis: f"single{axis}" for axis, size in enumerate(shape) if size == 1}
     asked = [axis for axis in range(len(shape)) if axis not in names]
-    for axis, cell in zip(asked, cells(len(asked)), strict=True):
+    for axis, cell in zip(asked, cells(len(asked), per_row=4), strict=True):
         parts = () if np.iscomplexobj(array) or shape[axis] % 2 else _WITH_PARTS
         options = list(dict.fromkeys([*KEPT, *_MERGED, CELL, *parts, *PICKED, "other", *(first or ())]))
         name = cell.selectbox(

@@ -41,7 +41,7 @@ def data_set_panel(
     designs: Sequence[Any] | None,
     *,
     key: str,
-    open_draw: Callable[[int], None],
+    open_draw: Callable[[int, str], None],
     off_below_db: float | None = None,
 ) -> list[Job[Any]]:
     """`key` changes with the file and its settings. Returns the job, if there is one, for `slots.watch`."""
@@ -94,8 +94,8 @@ def data_set_panel(
         slots.show_status(job if job and job.error else None)
     if run.results:
         summary = Summary(run.plan.comparison, _rows(run), [settings.unit])
-        if (draw := _show(summary, can_open=run.plan.inputs[0] == key)) is not None:
-            open_draw(draw)
+        if dot := _show(summary, can_open=run.plan.inputs[0] == key):
+            open_draw(int(dot[0]), str(dot[1]))
     return [job] if job else []
 
 
@@ -103,8 +103,8 @@ def _rows(run: Series) -> list[Any]:
     return [row for rows in list(run.results) for row in rows]
 
 
-def _show(summary: Summary, can_open: bool) -> int | None:
-    """Returns the draw to open, if one was just chosen."""
+def _show(summary: Summary, can_open: bool) -> Sequence[Any] | None:
+    """Returns the draw and the method of a dot that was just clicked."""
     headline(_finding(summary), " ".join(summary.notes()), key="data_set")
     for warning in summary.warnings():
         st.warning(markdown_text(warning), icon=":material/filter_alt:")
@@ -131,7 +131,7 @@ def _show(summary: Summary, can_open: bool) -> int | None:
                 for row in left_out
             ]
             st.dataframe(lines, hide_index=True)
-    return int(clicked["customdata"][0]) if clicked and clicked["customdata"] else None
+    return clicked["customdata"] if clicked else None
 
 
 def _finding(summary: Summary) -> str:

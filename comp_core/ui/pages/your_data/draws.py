@@ -1,4 +1,4 @@
-"""Sets the panel for a whole data set under the form, and opens the draw that is clicked there."""
+"""Sets the panel for a whole data set under the answer, and opens the draw that is clicked there."""
 
 from typing import Any
 
@@ -21,9 +21,9 @@ def data_set_step(network: Network, own: OwnDesign) -> list[Job[Any]]:
     if file is None or problems is None or len(problems) == 1:
         return []
 
-    def open_draw(number: int) -> None:
+    def open_draw(number: int, method: str) -> None:
         set_pick(file, DRAW, number)
-        solve_next()
+        solve_next(method)
         st.rerun()
 
     inputs = [file.token, problems.channels.described, problems.first.fingerprint, problems.candidates]

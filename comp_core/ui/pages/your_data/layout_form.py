@@ -73,7 +73,7 @@ def _with_candidates(file: Opened, scenario: Scenario) -> Scenario:
     """A user's own design may use any station, so it is never held to the default."""
     if len(scenario.stations) <= ALL_CLUSTERS_UP_TO:
         return scenario
-    options = [*range(1, len(scenario.stations)), MAX_CANDIDATES]
+    options = [MAX_CANDIDATES, *range(1, len(scenario.stations))]
     usual = MAX_CANDIDATES if uploads.opened(uploads.DESIGN) else DEFAULT_CANDIDATES
     count = st.selectbox(
         "Stations that may serve a user",

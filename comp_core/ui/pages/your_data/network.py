@@ -34,6 +34,12 @@ class Network:
         return cls(scenario.problem(), scenario, [*(notes or ()), *more])
 
     @property
+    def title(self) -> str:
+        if self.draws and len(self.draws) > 1:
+            return f"Draw {self.draw}: check the link SNRs, then solve"
+        return "Check the link SNRs, then solve"
+
+    @property
     def view(self) -> NetworkView:
         if self.scenario:
             return state.view(self.scenario)

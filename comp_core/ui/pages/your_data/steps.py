@@ -82,9 +82,11 @@ def network_step() -> Network | None:
             st.button(
                 ":material/science: Try an example", on_click=uploads.open_example, type=kind, help=about
             )
-        if not file:
+        if not file or file.name != example.SET_NAME:
             about = "Made-up draws of a network, on which to compare methods."
-            st.button(":material/stacks: Try a data set", on_click=uploads.open_example_set, help=about)
+            st.button(
+                ":material/stacks: Try a data set", on_click=uploads.open_example_set, type=kind, help=about
+            )
         st.button(
             ":material/map: Take Explore's network",
             on_click=lambda: uploads.put(NETWORK, Opened(uploads.EXPLORE, None)),
@@ -110,7 +112,7 @@ def show_guide() -> None:
         for title, text in _GUIDE.items():
             st.container(border=True).markdown(f"**{title}.** {text}")
     elif isinstance(file.content, Variables):
-        st.info("Say what each axis is and fill in the rest. The link SNRs will then show here.")
+        st.info("Say what the array holds and what each axis is. The link SNRs will then show here.")
 
 
 def design_step(network: Network) -> OwnDesign:

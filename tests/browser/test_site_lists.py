@@ -1,0 +1,36 @@
+"""Site lists on the Your data page."""
+
+import json
+
+from playwright.sync_api import expect
+
+from tests.browser.test_your_data import upload
+
+SITES = [(f"S{n}", 47 + n // 3 / 300, 8 + n % 3 / 200) for n in range(9)]
+
+
+def test_geojson_sites_take_users_whose_columns_must_be_named(visit):
+    page = visit("your_data", viewport={"width": 1440, "height": 1500})  # A scroll closes an open list.
+    points = ((name, {"type": "Point", "coordinates": [east, north]}) for name, north, east in SITES)
+    features = [{"type": "Feature", "properties": {"name": name}, "geometry": at} for name, at in points]
+    upload(page, "sites.geojson", json.dumps({"type": "FeatureCollection", "features": features}).encode())
+    expect(page.get_by_text("Took the 3 of 9 stations")).to_be_visible()
+
+    page.get_by_role("spinbutton", name="Stations").fill("7")
+    page.keyboard.press("Enter")
+    restricted = page.get_by_text("may be served only by")
+    expect(restricted).to_be_visible()
+    page.get_by_role("combobox", name="Stations that may serve a user").click()
+    page.get_by_role("option", name="All").click()
+    expect(restricted).to_have_count(0)
+
+    users = {
+        "name": "users.csv",
+        "mimeType": "text/csv",
+        "buffer": b"name,p,q\nA,47.001,8.002\nB,47.004,8.004\n",
+    }
+    page.get_by_role("tabpanel").locator("input[type=file]").nth(1).set_input_files(users)
+    expect(page.get_by_text("Which of p, q are the positions?")).to_be_visible()
+    page.get_by_role("textbox", name="The positions' columns").fill("lat=p,lon=q")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("and 2 of 2 users")).to_be_visible()
