@@ -33,4 +33,4 @@ def test_geojson_sites_take_users_whose_columns_must_be_named(visit):
     expect(page.get_by_text("Which of p, q are the positions?")).to_be_visible()
     page.get_by_role("textbox", name="The positions' columns").fill("lat=p,lon=q")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("and 2 of 2 users")).to_be_visible()
+    expect(page.get_by_text("Took the 7 of 9 stations and 2 of 2 users")).to_be_visible()

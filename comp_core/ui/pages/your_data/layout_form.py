@@ -149,7 +149,7 @@ def _selection(file: Opened, places: Places, fits: bool) -> tuple[tuple[float, f
         start = most if fits else min(usual, most)
         help_text = f"The nearest to the centre, of {listed:,}." if listed else "They are placed at random."
         counts.append(
-            column.number_input(label, 1, most, start, help=help_text, **file.widget(f"{label}{most}{start}"))
+            column.number_input(label, 1, most, start, help=help_text, **file.widget(f"{label}{most}"))
         )
     centre = (first, second)
     figure = sites_figure(
