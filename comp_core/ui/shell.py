@@ -7,7 +7,7 @@ import pandas  # noqa: F401
 import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
-from comp_core.ui.session import kept, state
+from comp_core.ui.session import echoes, kept, state
 from comp_core.ui.widgets.chart import ASSETS, asset_text
 
 SIDEBAR_WIDTH = 270
@@ -50,6 +50,7 @@ def run_app() -> None:
         page.run()
     finally:
         _inside_shell.reset(token)
+    echoes.page_is_drawn()
 
 
 def enter_page() -> None:

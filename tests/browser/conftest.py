@@ -5,11 +5,13 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import chromium, headline, link_to, right_answer, serve
+from benchmarks.dashboard import chromium, drawn_chart, headline, link_to, right_answer, serve
 from comp_core import Scenario
+from comp_core.solvers.registry import METHODS
 
 TIMEOUT_MS = 90_000  # Long enough for a first compilation on a busy machine; a passing test never waits it.
 expect.set_options(timeout=TIMEOUT_MS)
+DESKTOP = {"width": 1440, "height": 900}
 SMALL = Scenario.paper(seed=3, stations=2, users=2)
 
 
@@ -25,6 +27,12 @@ def browser():
         yield running
 
 
+@pytest.fixture(scope="session")
+def window(browser):
+    """Most tabs share it, so that the scripts of Streamlit and Plotly are fetched and compiled once."""
+    return browser.new_context(viewport=DESKTOP)
+
+
 @pytest.fixture
 def start_server():
     """Starts a server for this test alone, with these environment variables."""
@@ -33,18 +41,19 @@ def start_server():
 
 
 @pytest.fixture
-def visit(server, browser, start_server):  # Asks for `start_server`, so that its logs outlive the tabs.
+def visit(server, browser, window, start_server):  # `start_server`, so that its logs outlive the tabs.
     """`visit("lessons")` opens a page in a new tab. Other keywords go to Playwright's `new_context`."""
-    contexts, faults, servers = [], [], {server: len(server.log())}
+    contexts, faults, servers = [window], [], {server: len(server.log())}
 
     def open_page(path="", *, on=server, **options):
         servers.setdefault(on, 0)
-        context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
-        contexts.append(context)
+        if options:
+            contexts.append(browser.new_context(**{"viewport": DESKTOP} | options))
+        context = contexts[-1] if options else window
         context.set_default_timeout(TIMEOUT_MS)
         local = (on.url, "data:", "blob:")
-        context.on("request", lambda sent: sent.url.startswith(local) or faults.append(f"Fetched {sent.url}"))
         page = context.new_page()
+        page.on("request", lambda sent: sent.url.startswith(local) or faults.append(f"Fetched {sent.url}"))
         page.on("pageerror", lambda error: faults.append(f"Script error: {error}"))
         page.goto(f"{on.url}/{path}")
         return page
@@ -53,7 +62,9 @@ def visit(server, browser, start_server):  # Asks for `start_server`, so that it
     for context in contexts:
         for page in context.pages:
             faults += page.get_by_test_id("stException").all_inner_texts()
-        context.close()
+            page.close()
+        if context is not window:
+            context.close()
     faults += [log for each, start in servers.items() if "Traceback" in (log := each.log()[start:])]
     assert not faults
 
@@ -67,9 +78,11 @@ def answer_to(scenario):
 def explore(visit):
     """Opens a scenario with a quick comparison, and waits for its answer."""
 
-    def opened(scenario=SMALL, **options):
-        page = visit(link_to(scenario, comparison="fast"), **options)
-        expect(headline(page)).to_contain_text(f"{answer_to(scenario)} The fast heuristic")
+    def opened(scenario=SMALL, comparison="fast", **options):
+        page = visit(link_to(scenario, comparison=comparison), **options)
+        expect(headline(page)).to_contain_text(right_answer(scenario, comparison))
+        expect(page.get_by_text(f"{METHODS[comparison].summary} It took")).to_be_attached()
+        drawn_chart(page, "map_best")
         return page
 
     return opened

@@ -14,7 +14,7 @@ def score(page):
 
 
 def tick(page, station, user):
-    page.locator(f".st-key-link_{station}_{user} label").click()
+    page.locator(f"[class*=st-key-link_{station}_{user}_] label").click()
 
 
 def test_ticking_links_changes_the_score_and_names_the_limit(visit):
@@ -41,7 +41,7 @@ def test_ticking_links_changes_the_score_and_names_the_limit(visit):
 
     page.get_by_role("button", name="Strongest only").locator("visible=true").click()
     expect(score(page)).to_contain_text(f"{share:.1%} of the optimum")
-    expect(page.locator(".st-key-link_0_3 input")).to_be_checked()
+    expect(page.locator("[class*=st-key-link_0_3_] input")).to_be_checked()
 
 
 def test_an_infeasible_network_says_why(visit):

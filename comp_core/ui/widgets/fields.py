@@ -8,6 +8,7 @@ import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.session import state
+from comp_core.ui.session.echoes import while_shown
 from comp_core.ui.session.edits import with_setting
 
 
@@ -34,7 +35,7 @@ def bound(field: str, variant: object = "", scale: float = 1) -> dict[str, Any]:
         except ValueError as error:
             refuse(error)
 
-    return {"key": key, "on_change": write}
+    return {"key": key, "on_change": while_shown(write)}
 
 
 def refuse(error: ValueError) -> None:

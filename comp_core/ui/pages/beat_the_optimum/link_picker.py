@@ -8,6 +8,7 @@ from comp_core.model.problem import Problem, strongest_links
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
 from comp_core.ui.session import kept
+from comp_core.ui.session.echoes import while_shown
 
 TICKS = "beat_ticks"
 NAME_LENGTH = 14
@@ -24,22 +25,26 @@ def pick_links(view: NetworkView, problem: Problem) -> Flags:
 
     def choose(chosen: Flags) -> None:
         kept.put(TICKS, (network, chosen))
+        st.session_state["ticks_edition"] = edition + 1  # New boxes, so that the old ticks cannot echo.
 
     def tick(station: int, user: int, key: str) -> None:
         chosen = ticks().copy()  # A running job may hold the old array.
         chosen[station, user] = st.session_state[key]
-        choose(chosen)
+        kept.put(TICKS, (network, chosen))
 
-    links = ticks()
+    links, edition = ticks(), st.session_state.get("ticks_edition", 0)
     with st.container(border=True, gap="xsmall", height=380 if problem.n_users > ROWS_IN_VIEW else "content"):
         for user, name in enumerate(view.users):
             with st.container(horizontal=True, vertical_alignment="center", key=f"links_of_{user}"):
                 st.markdown(f"**{_short(name)}**", width=12 * min(max(map(len, view.users)), 9) + 12)
                 for station in np.flatnonzero(problem.allowed_links[:, user]).tolist():
-                    key = f"link_{station}_{user}"
+                    key = f"link_{station}_{user}_{edition}"
                     st.session_state[key] = bool(links[station, user])
                     st.checkbox(
-                        _short(view.stations[station]), key=key, on_change=tick, args=(station, user, key)
+                        _short(view.stations[station]),
+                        key=key,
+                        on_change=while_shown(tick),
+                        args=(station, user, key),
                     )
     with st.container(horizontal=True):
         for label, preset, explanation in (

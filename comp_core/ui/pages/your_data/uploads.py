@@ -16,6 +16,7 @@ from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.session import kept
+from comp_core.ui.session.echoes import while_shown
 
 NETWORK, USERS, DESIGN = "data_network", "data_users", "data_design"
 EXPLORE = "The network on Explore"
@@ -81,7 +82,12 @@ def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile]
 
     limit = MAX_FILE_BYTES // MEGABYTE
     st.file_uploader(
-        label, types, key=key, on_change=receive, max_upload_size=limit, label_visibility="collapsed"
+        label,
+        types,
+        key=key,
+        on_change=while_shown(receive),
+        max_upload_size=limit,
+        label_visibility="collapsed",
     )
     if error := st.session_state.get(f"{slot}_error"):
         st.error(markdown_text(f"{error} Nothing was changed."), icon=":material/error:")
