@@ -12,6 +12,7 @@ from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets import editable_map
 from comp_core.ui.widgets.beams import show_beams
 from comp_core.ui.widgets.exports import export_menu
+from comp_core.ui.widgets.questions.menu import question_links
 from comp_core.ui.widgets.questions.typical import typical_draw
 
 enter_page()
@@ -43,6 +44,7 @@ with st.container(key="notices"):
     proof_job = proof.show_proof()
 
 charts, explanation_job = screen.show_screen(now, tool)
+question_links()
 show_sidebar()
 
 best, typical_job = now.finished[0] if now.finished else None, None

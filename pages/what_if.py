@@ -11,39 +11,24 @@ from comp_core.ui.pages.what_if.waiting import show_waiting
 from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.network_choice import pick_network, require_problem
-from comp_core.ui.widgets.sidebar import limit_sliders
-
-COMPARE = "what_if_compare"
-QUESTIONS = {
-    COMPARE: "Pin and compare",
-    upgrades.SLOT: "Which upgrade pays most?",
-    sizing.SLOT: "How much do I need?",
-    siting.SLOT: "Where should a station go?",
-    fairness.SLOT: "What does fairness cost?",
-}
+from comp_core.ui.widgets.questions.menu import COMPARE, FAIRNESS, QUESTIONS, SITING, SIZING, pick_question
+from comp_core.ui.widgets.sidebar import goal_picker, limit_sliders
 
 enter_page()
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("What if", width="content")
-    question = st.pills(
-        "Question",
-        QUESTIONS,
-        default=COMPARE,
-        required=True,
-        format_func=QUESTIONS.__getitem__,
-        key="what_if_question",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
+    question = pick_question()
 for slot in QUESTIONS.keys() - {question}:
     if (left := slots.current(slot)) and left.active:
         slots.forget(slot)
 
 with st.sidebar:
-    needs_places = question in (COMPARE, siting.SLOT)
+    needs_places = question in (COMPARE, SITING)
     network = state.scenario() if needs_places else pick_network("what_if_network")
     scenario = network if isinstance(network, Scenario) else None
     if scenario:
+        if question != FAIRNESS:  # It solves for every goal.
+            goal_picker()
         limit_sliders()
         st.page_link("pages/explore.py", label="More settings in Explore", icon=":material/tune:")
     else:
@@ -53,14 +38,14 @@ if question == COMPARE:
     jobs = [show_comparison()]
 else:
     problem, view = require_problem(network)
-    if question == sizing.SLOT:
+    if question == SIZING:
         jobs = [sizing.show_sizing(view, problem)]
-    elif question == fairness.SLOT:
+    elif question == FAIRNESS:
         jobs = [fairness.show_fairness(view, problem, scenario)]
     else:
         optimum = reference_job(problem).wait(0.3)
         jobs = [optimum]
-        if question == siting.SLOT and (optimum.result or siting.placement()):
+        if question == SITING and (optimum.result or siting.placement()):
             jobs.append(siting.show_siting(optimum))
         elif optimum.result:
             jobs.append(upgrades.show_upgrades(view, problem, optimum))

@@ -54,9 +54,9 @@ def frame_of(*views: NetworkView, padding: float = PADDING) -> Frame:
     return Frame(low - room, high + room)
 
 
-def steady_frame(view: NetworkView, before: Frame | None) -> Frame:
-    """`before` while it still suits the network, so that a map holds still under most edits."""
-    fresh, least = frame_of(view), frame_of(view, padding=PADDING / 2)
+def steady_frame(before: Frame | None, *views: NetworkView) -> Frame:
+    """`before` while it still suits the networks, so that a map holds still under most edits."""
+    fresh, least = frame_of(*views), frame_of(*views, padding=PADDING / 2)
     if before is None or fresh.extent < LEAST_FILL * before.extent:
         return fresh
     return before if (before.low <= least.low).all() and (least.high <= before.high).all() else fresh

@@ -164,7 +164,7 @@ def test_the_proof_is_checked_and_an_edit_withdraws_the_verdict(explore):
     page = explore()
     press(page, "Check proof")
     rate = re.search(r"[\d.]+ Mnats/s", answer_to(SMALL))[0]
-    expect(page.get_by_text("Verified:")).to_contain_text(f"reaches {rate}")
+    expect(page.get_by_text("Verified:")).to_contain_text(f"its sum rate is {rate}")
     press(page, "New fading")
     expect(page.get_by_text("Verified:")).to_have_count(0)
 

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import drawn_chart, link_to, pixel_of
+from benchmarks.dashboard import drawn_chart, link_to, pixel_of, press
 from comp_core import Scenario
 from comp_core.studies.rate_region import TWO_USERS
 
@@ -12,10 +12,6 @@ AT_THE_END = re.compile(r"Step (\d+) of \1\.")
 
 def narration(page):
     return page.locator(".st-key-replay_narration")
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).locator("visible=true").click()
 
 
 def split_node(tree, index):

@@ -3,7 +3,16 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import drag, drawn_chart, link_to, linked_scenario, right_answer
+from benchmarks.dashboard import (
+    drag,
+    drawn_chart,
+    headline,
+    link_to,
+    linked_scenario,
+    pixel_of,
+    press,
+    right_answer,
+)
 from comp_core import Scenario, Station, User
 
 # Each station's backhaul is all that limits its own user, so every difference is known in advance.
@@ -13,10 +22,6 @@ TWO_CELLS = Scenario(
     backhaul_mnats=40,
     shadowing_db=0,
 )
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).locator("visible=true").click()
 
 
 def test_a_pin_outlasts_a_page_change_and_shows_what_an_edit_does(visit):
@@ -33,6 +38,10 @@ def test_a_pin_outlasts_a_page_change_and_shows_what_an_edit_does(visit):
     drag(drawn_chart(page, "what_if_now"), (-1000, 300), (-700, 300))
     expect(story).to_contain_text("No difference beyond the gap.")
     expect(story).to_contain_text("Ada moved")
+    page.wait_for_function(
+        "maps => new Set(maps.map((map) => map.layout.xaxis.range.map(Math.round).join())).size === 1",
+        arg=[drawn_chart(page, key).element_handle() for key in ("what_if_now", "what_if_pinned")],
+    )
 
     page.locator(".st-key-slider_backhaul_mnats").get_by_role("slider").press("ArrowRight")
     expect(story).to_contain_text("(25.0%)")
@@ -70,5 +79,41 @@ def test_an_empty_network_can_be_edited_in_place(visit):
     page = visit("what_if" + link_to(replace(TWO_CELLS, users=())))
     story = page.locator(".st-key-headline_what_if")
     expect(story).to_contain_text("no users")
+    page.get_by_role("radio", name="Add user").click()
+    expect(drawn_chart(page, "what_if_now")).to_have_attribute("data-tool", "user")
     drawn_chart(page, "what_if_now").locator(".nsewdrag").click()
     expect(story).to_contain_text("Optimal")
+
+
+def test_explore_leads_to_each_question_and_each_is_answered(explore):
+    page = explore(TWO_CELLS)
+    page.get_by_role("tab", name="Is this draw typical?").click()
+    expect(page.locator(".st-key-answer_typical")).to_contain_text("draws")
+    expect(drawn_chart(page, "typical_draws")).to_contain_text("Fast heuristic")
+
+    press(page, "How much backhaul do I need?")
+    expect(page.locator(".st-key-headline_sizing")).to_contain_text(re.compile(r"\d Mnats/s.*95%"))
+    drawn_chart(page, "sizing_curve")
+
+    page.get_by_role("link", name="Explore", exact=True).click()
+    expect(headline(page)).to_contain_text("Optimal")
+    press(page, "Where should a station go?")
+    drawn_chart(page, "site_map")
+    press(page, "Place it at the star")
+    expect(page.get_by_role("button", name="Take it away").first).to_be_enabled()
+    assert len(linked_scenario(page).stations) == 3
+
+
+def test_a_click_on_the_fairness_curve_opens_that_design(explore):
+    network = Scenario.paper(seed=1, stations=2, users=3)
+    page = explore(network)
+    press(page, "What does fairness cost?")
+    curve = drawn_chart(page, "fairness_curve")
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+    dots = "plot => plot.data.find((trace) => trace.customdata?.length > 8)"
+    trace = page.wait_for_function(dots, arg=curve.element_handle()).json_value()
+    page.mouse.click(*pixel_of(curve, trace["x"][1], trace["y"][1]))
+    expect(drawn_chart(page, "fairness_map")).to_have_accessible_name(re.compile("At least"))
+    press(page, "Open in Explore")
+    expect(headline(page)).to_contain_text("Optimal sum rate")
+    assert linked_scenario(page).problem().min_sinr.min() > network.problem().min_sinr.min()

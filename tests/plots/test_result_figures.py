@@ -125,7 +125,7 @@ def test_the_map_gives_each_rate_and_load_in_the_chosen_unit(results):
 def test_after_any_move_the_frame_holds_the_network_and_is_mostly_filled_by_it(seed, x, y):
     before = Scenario.paper(seed)
     view = NetworkView.of_scenario(before.edit("U1", x_m=x, y_m=y))
-    frame = steady_frame(view, frame_of(NetworkView.of_scenario(before)))
+    frame = steady_frame(frame_of(NetworkView.of_scenario(before)), view)
     nodes = np.vstack([view.station_places, view.user_places])
     assert ((frame.low < nodes) & (nodes < frame.high)).all()
     assert np.ptp(nodes, axis=0).max() > 0.6 * frame.extent
@@ -136,7 +136,7 @@ def test_the_frame_holds_still_when_the_outermost_user_moves_a_little():
     moved = NetworkView.of_scenario(SCENARIO.edit(north.name, y_m=north.y_m + 30))
     frame = frame_of(VIEW)
     assert frame_of(moved).high[1] > frame.high[1]
-    assert steady_frame(moved, frame) is frame
+    assert steady_frame(frame, moved) is frame
 
 
 def test_a_user_keeps_its_colour_when_another_is_deleted():

@@ -35,7 +35,7 @@ async function draw(plot) {
   const chart = plot.comp;
   await loadPlotly(chart.data.library);
   // A redraw in mid-gesture would make the marker stutter, and one from before Python saw the edit would undo it.
-  if (!plot.isConnected || !plot.offsetWidth || editInProgress()) return;
+  if (!plot.isConnected || !plot.offsetWidth || (plot.dataset.draws && editInProgress())) return;
   chart.names = chart.data.editing?.names;
   const source = themedFigure(plot);
   const signature = `${plot.offsetWidth} ${chart.data.height} ${source}`;
@@ -51,6 +51,7 @@ async function draw(plot) {
   }
   endSketch(plot);
   placeHandles(plot);
+  showTapped(plot);
 }
 
 function plotlyInput(plot, source) {

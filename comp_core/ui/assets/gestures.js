@@ -95,10 +95,16 @@ function finishClick(plot, node, event) {
   else if (node) sendEdit(plot, { action: "select", name: node.name });
   else if (tool === "user" || tool === "station") sendEdit(plot, { action: tool, ...placeOf(plot, event) });
   else if (selected) sendEdit(plot, { action: "select", name: null });
-  if (node && pointerOf(event) === "touch") {
-    const curveNumber = plot.data.findIndex(({ meta }) => meta === node.kind);
-    Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: node.index }]);
-  }
+  chart.tapped = pointerOf(event) === "touch" && node?.name;
+}
+
+// A finger cannot hover, so a marker that it has selected keeps its label through every redraw.
+function showTapped(plot) {
+  const { tapped, data } = plot.comp;
+  const node = tapped && tapped === data.editing.selected && nodesOf(plot).find(({ name }) => name === tapped);
+  if (!node) return;
+  const curveNumber = plot.data.findIndex(({ meta }) => meta === node.kind);
+  Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: node.index }]);
 }
 
 function followPress(plot, start) {

@@ -63,7 +63,7 @@ def show_screen(runs: Runs, tool: str) -> tuple[Charts, Job[Any] | None]:
     second map and the charts. Its job is returned, for `slots.watch`.
     """
     settings, chosen = state.settings(), selection()
-    st.session_state["explore_frame"] = steady_frame(state.view(), st.session_state.get("explore_frame"))
+    st.session_state["explore_frame"] = steady_frame(st.session_state.get("explore_frame"), state.view())
     explaining = runs.problem if runs.infeasible or chosen else None
     first, *rest = st.columns((0.35, 0.65) if explaining else (0.35, 0.35, 0.3))
     with first.container(gap="xxsmall"):

@@ -21,12 +21,13 @@ from comp_core.studies.power_model import DEFAULT_CONSUMPTION
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import fairness_verdict
 from comp_core.ui.session import state
+from comp_core.ui.session.echoes import while_shown
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
+from comp_core.ui.widgets.questions.menu import FAIRNESS
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-SLOT = "what_if_fairness"
 HEIGHT = 280
 
 
@@ -37,7 +38,9 @@ def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None
         problem = scenario.problem()
     problem = replace(problem, objective=TOTAL)
     top = st.container()
-    study = run_study(SLOT, problem, (), lambda trials: price_fairness(problem, trials), "Solve every goal")
+    study = run_study(
+        FAIRNESS, problem, (), lambda trials: price_fairness(problem, trials), "Solve every goal"
+    )
     found = study.found or Tradeoff()
     with top:
         title, note = fairness_verdict(view, found, state.settings().gap, study.active)
@@ -92,7 +95,7 @@ def _opened(view: NetworkView, found: Tradeoff, choice: str, scenario: Scenario 
             list(designs).index(choice),
             label,
             key=key,
-            on_change=lambda: st.session_state.update(fairness_opened=st.session_state[key]),
+            on_change=while_shown(lambda: st.session_state.update(fairness_opened=st.session_state[key])),
             label_visibility="collapsed",
             width=280,
         )

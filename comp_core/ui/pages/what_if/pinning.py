@@ -4,6 +4,7 @@ import streamlit as st
 
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
+from comp_core.plots.frame import steady_frame
 from comp_core.plots.gains import before_and_after_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
@@ -37,7 +38,7 @@ def show_comparison() -> Job[Result] | None:
         result = None if optimum.error else optimum.latest
         title, note = _story(scenario, optimum, pin)
         note = f"{waiting_notice(optimum) or note} {caveats(problem)}"
-    headline(title, note, key="what_if")
+    headline(title, note, key="what_if", live=True)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         _pin_buttons(pin, Solved(scenario, optimum.result) if optimum and optimum.result else None)
         if optimum:
@@ -88,12 +89,16 @@ def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:
 def _maps(scenario: Scenario, result: Result | None, running: bool, pin: Solved | None, tool: str) -> None:
     view = state.view(scenario)
     design, old = result.design if result else None, pin.result.design if pin else None
+    views = (view, state.view(pin.scenario)) if pin else (view,)
+    frame = st.session_state["what_if_frame"] = steady_frame(st.session_state.get("what_if_frame"), *views)
     left, right = st.columns(2)
     with left.container(gap="xsmall"):
         state_now = verdict(view, result, running) if result or running else ""
-        st.markdown(f"**Now** &nbsp; :gray[{markdown_text(state_now) or '&nbsp;'}]")
+        title = f"**Now** &nbsp; :gray[{markdown_text(state_now) or '&nbsp;'}]"
+        st.container(key="title_map_now").markdown(title)
         rival = carried_over(old.links, pin.scenario, scenario) if pin and old else None
-        editable_map(network_figure(view, design, rival), "what_if_now", tool, "The links as they are now")
+        figure = network_figure(view, design, rival, frame)
+        editable_map(figure, "what_if_now", tool, "The links as they are now")
     with right.container(gap="xsmall"):
         if pin is None:
             st.markdown("**Pinned**")
@@ -106,7 +111,7 @@ def _maps(scenario: Scenario, result: Result | None, running: bool, pin: Solved 
         st.markdown(f"**Pinned** &nbsp; :gray[{markdown_text(verdict(old_view, pin.result))}]")
         rival = carried_over(design.links, scenario, pin.scenario) if design else None
         options = {"group": "explore", "alt": "Links of the pinned design"}
-        mount(network_figure(old_view, old, rival), "what_if_pinned", MAP_HEIGHT, options)
+        mount(network_figure(old_view, old, rival, frame), "what_if_pinned", MAP_HEIGHT, options)
     st.caption(
         "Dashed links are in one design only. Optima are seldom unique, so links can change for no gain."
     )

@@ -16,10 +16,10 @@ from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import Solved, placed_verdict, site_notes, site_verdict
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.questions.menu import SITING
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-SLOT = "what_if_siting"
 HEIGHT = 540
 
 
@@ -45,7 +45,7 @@ def show_siting(optimum: Job[Result]) -> Job[Any] | None:
     before = placed.before if placed else Solved(state.scenario(), optimum.latest)
     top, buttons = st.container(), st.container(horizontal=True, gap="xsmall")
     study = run_study(
-        SLOT,
+        SITING,
         before.scenario.problem(),
         (before.scenario.stations, before.scenario.users),
         lambda trials: map_sites(before.scenario, before.result, trials),

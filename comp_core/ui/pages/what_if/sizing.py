@@ -12,10 +12,10 @@ from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import sizing_verdict
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
+from comp_core.ui.widgets.questions.menu import SIZING
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-SLOT = "what_if_sizing"
 RESOURCES: tuple[Resource, ...] = ("backhaul", "power")
 CAPTIONS = {
     "backhaul": "Every station gets the same backhaul.",
@@ -29,7 +29,7 @@ def show_sizing(view: NetworkView, problem: Problem) -> Job[Any] | None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         resource, share = _choices()
     study = run_study(
-        SLOT,
+        SIZING,
         problem,
         (resource, share),
         lambda trials: size_resource(problem, resource, share, trials),

@@ -16,10 +16,10 @@ from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import upgrade_verdict
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
+from comp_core.ui.widgets.questions.menu import UPGRADES
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-SLOT = "what_if_upgrades"
 ROW_HEIGHT = 44
 TIGHT_ROW_HEIGHT = 24
 
@@ -32,7 +32,7 @@ def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> 
         upgrades = _sizes(view, problem)
         stop_or_resume(optimum)
     study = run_study(
-        SLOT,
+        UPGRADES,
         problem,
         (upgrades, base.value, base.bound),
         lambda trials: rank_upgrades(problem, base, upgrades, trials),
