@@ -114,6 +114,15 @@ def drag(
         mouse.up()
 
 
+def glide(page: Page, start: tuple[float, float], end: tuple[float, float], seconds: float) -> None:
+    """Move the mouse between two pixels at a steady speed, as a hand would."""
+    began, share = time.monotonic(), 0.0
+    while share < 1:
+        time.sleep(0.01)
+        share = min((time.monotonic() - began) / seconds, 1)
+        page.mouse.move(*(first + share * (last - first) for first, last in zip(start, end, strict=True)))
+
+
 def press(page: Page, name: str | re.Pattern[str]) -> None:
     """Click a button. Streamlit draws one that has help twice, and hides one of the two."""
     page.get_by_role("button", name=name).locator("visible=true").click()

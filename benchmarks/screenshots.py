@@ -1,4 +1,4 @@
-"""Take the README's pictures into docs/images/: `python -m benchmarks.screenshots [NAME ...]`."""
+"""Take the pages' pictures into docs/images/: `python -m benchmarks.screenshots [NAME ...]`."""
 
 import argparse
 import math
@@ -6,7 +6,7 @@ import re
 
 from playwright.sync_api import Page, expect
 
-from benchmarks.dashboard import ROOT, chromium, drawn_chart, headline, link_to, serve
+from benchmarks.dashboard import ROOT, chromium, drawn_chart, headline, link_to, pixel_of, press, serve
 from comp_core import Scenario
 
 FOLDER = ROOT / "docs" / "images"
@@ -21,6 +21,14 @@ def explore(page: Page, url: str) -> None:
     drawn_chart(page, "explore_backhaul")
 
 
+def why(page: Page, url: str) -> None:
+    explore(page, url)
+    user = Scenario.paper().users[0]
+    page.mouse.click(*pixel_of(drawn_chart(page, "map_best"), user.x_m, user.y_m))
+    drawn_chart(page, "why_links")
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+
+
 def beams(page: Page, url: str) -> None:
     page.goto(f"{url}/{link_to(Scenario.paper(k_factor=math.inf))}")
     expect(headline(page)).to_contain_text("The baseline")
@@ -31,6 +39,8 @@ def beams(page: Page, url: str) -> None:
 def search(page: Page, url: str) -> None:
     page.goto(f"{url}/inside_the_search")
     drawn_chart(page, "replay_tree")
+    press(page, "End")
+    expect(page.get_by_text(re.compile(r"Step (\d+) of \1\."))).to_be_visible()
 
 
 def paper(page: Page, url: str) -> None:
@@ -41,7 +51,8 @@ def paper(page: Page, url: str) -> None:
 
 
 PICTURES = {
-    "explore": (explore, 1150, ".stApp"),
+    "explore": (explore, 900, ".stApp"),
+    "why": (why, 790, ".stApp"),
     "beams": (beams, 1500, ".st-key-explore_tab"),
     "search": (search, 760, ".stApp"),
     "paper": (paper, 750, ".stApp"),
