@@ -24,8 +24,8 @@ PATIENCE_MS = 600_000
 # A headless browser draws no pointer.
 POINTER = """() => {
     const ring = document.body.appendChild(document.createElement("div"));
-    ring.style.cssText = `position: fixed; top: -17px; left: -17px; width: 34px; height: 34px; z-index: 9999999;
-        border: 2px solid #0b6fb8; border-radius: 50%; pointer-events: none; translate: -99px`;
+    ring.style.cssText = `position: fixed; top: -17px; left: -17px; width: 34px; height: 34px; translate: -99px;
+        z-index: 9999999; border: 2px solid #0b6fb8; border-radius: 50%; pointer-events: none`;
     const follow = ({ clientX, clientY, buttons }) => {
         ring.style.translate = `${clientX}px ${clientY}px`;
         ring.style.background = buttons ? "#0b6fb840" : "none";
@@ -75,9 +75,7 @@ def save(frames: Frames) -> None:
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
     seconds = [*((later - slot) * FRAME_SECONDS for slot, later in pairwise(kept)), HOLD_SECONDS]
     first.save(PATH, save_all=True, append_images=rest, duration=[1000 * each for each in seconds], loop=0)
-    print(
-        f"{PATH.relative_to(ROOT)}: {len(kept)} frames, {sum(seconds):.0f} s, {PATH.stat().st_size // 1000} kB"
-    )
+    print(f"{PATH.relative_to(ROOT)}: {len(kept)} frames, {PATH.stat().st_size // 1000} kB")
 
 
 def main() -> None:

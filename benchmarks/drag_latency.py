@@ -1,4 +1,4 @@
-"""Previews a second during a drag, and the time from release to proof: `python -m benchmarks.drag_latency`."""
+"""Previews a second in a drag, and the time from release to proof: `python -m benchmarks.drag_latency`."""
 
 import argparse
 import math

@@ -22,7 +22,7 @@ from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, tool_pic
 from comp_core.ui.widgets.network_choice import caveats
 from comp_core.ui.widgets.result_view import headline
 
-HOW_TO_CHANGE = "move a slider or drag a node, here or in Explore"
+HOW_TO_CHANGE = "move a slider or drag a marker, here or in Explore"
 
 
 def show_comparison() -> Job[Result] | None:

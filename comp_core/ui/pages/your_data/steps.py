@@ -206,7 +206,7 @@ def _offer_explore(scenario: Scenario) -> None:
     if button.button("Open in Explore", icon=":material/map:", help="Replaces the network there."):
         state.open_in_explore(scenario)
     caption.caption(
-        f"Unless a node has its own: power {scenario.power_dbm:g} dBm, backhaul {backhaul}, "
+        f"Unless a row has its own: power {scenario.power_dbm:g} dBm, backhaul {backhaul}, "
         f"SINR floor {floor}. Change these and the other radio settings in Explore."
     )
 
