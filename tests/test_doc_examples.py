@@ -14,6 +14,7 @@ DOCS = Path(__file__).parents[1] / "docs"
         ("library.md", "Your design reaches"),
         ("compare.md", "proved to 0.1% in 20 of 20 draws"),
         ("method.md", "optimal 3.434"),
+        ("power-control.md", "Verified: the design is feasible"),
         ("certificates.md", "Verified: the design is feasible"),
         ("../README.md", "Verified: the design is feasible"),
     ],

@@ -13,15 +13,17 @@ from numba import njit
 from scipy.optimize import minimize
 
 from benchmarks.power_control import TOLERANCE_BITS, paired_problem, rival
-from comp_core import Problem, solve
+from comp_core import Problem, solve, verify
 from comp_core.checker import paired as checker
 from comp_core.checker.paired import check_paired
+from comp_core.files import SavedRun, load_run, save_run, verify_run
+from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.units import BITS_PER_NAT
 from comp_core.solvers.paired import pairs as kernels
 from comp_core.solvers.paired import search as driver
 from comp_core.solvers.paired.scope import applies
 from comp_core.solvers.run import Options, Run
-from tests.support import assert_feasible, public_file
+from tests.support import assert_feasible, public_file, stopped_after
 
 
 def paired(snr, **changes):
@@ -225,6 +227,44 @@ def test_an_early_stop_has_a_certified_bound_and_goes_on_to_the_same_tree(finish
     assert_certified(HARD, resumed)
     bounds = [point.upper_bound for point in resumed.history]
     assert len(set(bounds)) > 5 and min(bounds) >= finished.value
+
+
+@pytest.mark.parametrize(("boxes", "status"), [(1000, "feasible"), (math.inf, "optimal")])
+def test_solve_chooses_it_and_its_certificate_survives_a_saved_run(boxes, status, tmp_path):
+    result = stopped_after(HARD, boxes, certificate=True)
+    save_run(tmp_path / "run.json", SavedRun(HARD, [result]))
+    reopened = load_run(tmp_path / "run.json").result
+    assert reopened.status == status and isinstance(reopened.certificate, PairedCertificate)
+    for field in fields(PairedCertificate):
+        assert (getattr(reopened.certificate, field.name) == getattr(result.certificate, field.name)).all()
+    assert "Verified" in str(verify_run(tmp_path / "run.json"))
+    assert "has no children" in str(verify(HARD, replace(reopened, upper_bound=reopened.lower_bound)))
+
+
+def test_a_stored_certificate_still_verifies():
+    sample = Path(__file__).parent / "run-v2.json"
+    assert isinstance(load_run(sample).result.certificate, PairedCertificate)
+    assert "Verified" in str(verify_run(sample))
+
+
+def test_floors_backhaul_and_early_stops_never_part_it_from_the_general_search(monkeypatch):
+    monkeypatch.setattr(driver, "FIRST_SLICE", 3)
+    rng, taken = np.random.default_rng(10), 0
+    for seed in range(60):
+        snr = drawn(seed, 6).link_snr * (rng.random((6, 6)) > 0.15)
+        problem = paired(
+            snr,
+            weights=np.r_[1, rng.choice([0, 1e-4, 1, 5], 5)],
+            backhaul=np.log1p(snr.diagonal()) * rng.choice([0.5, 1.001, 9], 6, p=[0.05, 0.5, 0.45]),
+            min_sinr=rng.choice([0, 0.01], 6, p=[0.95, 0.05]),
+        )
+        result = stopped_after(problem, rng.choice([1, 20, 500]), certificate=True)
+        general = stopped_after(problem, 200, record=True)
+        assert verify(problem, result).failures == ()
+        assert not problem.goal.refutes(general.value, result.bound)
+        assert not problem.goal.refutes(result.value, general.bound)
+        taken += isinstance(result.certificate, PairedCertificate)
+    assert 15 <= taken <= 45
 
 
 def test_no_time_gives_no_claim():
