@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from comp_core import solve, solve_for_links
+from comp_core import Consumption, audit, solve, solve_for_links
+from comp_core.model.objectives import OBJECTIVES
 from tests.support import assert_feasible, random_problem
 
 
@@ -80,3 +81,39 @@ def test_a_fixed_rule_that_fails_does_not_call_the_problem_infeasible():
     assert (result.status, result.upper_bound) == ("unknown", math.inf)
     assert "other links might" in result.message
     assert solve(problem).status == "optimal"
+
+
+def costly(objective, **changes):
+    consumption = Consumption(efficiency=0.1, active=[2, 3], sleep=1, per_rate=0.1)
+    problem = random_problem(5, power=3, weights=[1, 3], consumption=consumption, **changes)
+    return replace(problem, channels=problem.channels * [[[1], [0]], [[1], [1]]], objective=objective)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_best_of_all_link_patterns_is_the_optimum_of_any_objective(objective):
+    problem = costly(objective)
+    results = [solve_for_links(problem, np.reshape(each, (2, 2))) for each in product([0, 1], repeat=4)]
+    assert {result.status for result in results} == {"optimal", "infeasible"}
+    best, optimum = (min if problem.goal.minimised else max), solve(problem)
+    assert not problem.goal.refutes(best(result.value for result in results), optimum.bound)
+    assert not problem.goal.refutes(optimum.value, best(result.bound for result in results))
+
+
+@pytest.mark.parametrize("objective", [name for name in OBJECTIVES if name != "sum_rate"])
+@pytest.mark.parametrize("method", ["nearest", "full_cooperation"])
+def test_a_fixed_rule_optimises_the_chosen_objective(method, objective):
+    problem = costly(objective, backhaul=None)
+    result = solve(problem, method)
+    for_sum_rate = solve(replace(problem, objective="sum_rate"), method).design
+    assert (result.status, result.bound) == ("feasible", -problem.goal.worst)
+    assert result.value == pytest.approx(solve_for_links(problem, result.design.links).bound, rel=1.1e-3)
+    rescored = audit(problem, for_sum_rate.beamformers, for_sum_rate.links).design.objective
+    assert problem.goal.share(rescored, result.value) < 0.99
+
+
+@pytest.mark.parametrize("objective", [name for name in OBJECTIVES if name != "min_power"])
+def test_links_at_a_station_with_no_backhaul_are_proved_worthless(objective):
+    problem = costly(objective, backhaul=[0, 5], min_sinr=0)
+    result = solve_for_links(problem, np.ones((2, 2)), time_limit=10)
+    assert (result.status, result.value, result.bound) == ("optimal", 0, 0)
+    assert solve(problem, "full_cooperation", time_limit=10).stop_reason == "completed"

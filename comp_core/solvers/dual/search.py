@@ -8,7 +8,7 @@ from comp_core.model.arrays import Complexes, Flags
 from comp_core.model.problem import Problem
 from comp_core.solvers.dual import engine, tuning
 from comp_core.solvers.dual.branching import History
-from comp_core.solvers.dual.candidates import unpack
+from comp_core.solvers.dual.candidates import pack, unpack
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.diving import Dive
 from comp_core.solvers.dual.model import (
@@ -41,7 +41,8 @@ class Search:
         self.plan = engine.Plan()
         self.dive_size = len(self.node.reach) * model.users
         """The work of a dive grows with this: it has a round per user, and each reads every block."""
-        heard = np.add.reduceat(model.option_gain, model.first_option[:-1])[model.weight > 0] > 0
+        carried = model.option_stations & pack(problem.backhaul == 0) == 0
+        heard = np.add.reduceat(model.option_gain * carried, model.first_option[:-1])[model.weight > 0] > 0
         self._worthless = model.objective != MIN_POWER and not (
             heard.all() if model.objective in (MAX_MIN, PROPORTIONAL_FAIR) else heard.any()
         )

@@ -70,6 +70,12 @@ def test_it_agrees_with_the_dual_bound_search(seed, antennas, **limits):
     assert theirs.lower_bound <= ours.upper_bound * (1 + 1e-5)
 
 
+@pytest.mark.parametrize("objective", ["max_min", "proportional_fair", "energy_efficiency", "min_power"])
+def test_it_refuses_other_objectives_and_names_the_method_to_use(objective):
+    with pytest.raises(ValueError, match=f'DBRB knows only the sum rate. For {objective}, use .*"optimal"'):
+        dbrb(random_problem(0, objective=objective))
+
+
 def test_it_shares_no_code_with_the_dual_bound_search():
     script = (
         "import sys, comp_core; comp_core.solve(comp_core.Problem([[[1]]], 1, 1), 'dbrb');"
