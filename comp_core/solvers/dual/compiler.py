@@ -36,6 +36,13 @@ class _LinkOnlyLibrary(JITCodeLibrary):
     below, which takes a third of the first start. These hooks are private, so requirements.txt caps numba.
     """
 
+    def add_ir_module(self, module: Any) -> None:
+        # Most loops here run a few times, so unrolling them costs more to set up than it saves.
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -48,8 +48,8 @@ def sized(*axes: str | int) -> Any:
 class StructType(types.Type):
     """A pointer to a table of 64-bit words: a scalar's value, or an array's address and shape."""
 
-    def __init__(self, name: str, members: dict[str, tuple[int, Any]]) -> None:
-        self.members = members
+    def __init__(self, name: str, members: dict[str, tuple[int, Any]], axes: dict[str, Any]) -> None:
+        self.members, self.axes = members, axes
         super().__init__(f"{name}_{SOURCE_DIGEST}")
 
 
@@ -73,7 +73,7 @@ class Struct:
                     cls._dtypes[name] = as_dtype(kind.dtype)
                 cls._size += 1 + getattr(kind, "ndim", 0)
         cls._axes = {name: getattr(cls, name) for name in cls._dtypes if hasattr(cls, name)}
-        cls._numba_type_ = StructType(cls.__name__, members)
+        cls._numba_type_ = StructType(cls.__name__, members, cls._axes)
 
     def __init__(self) -> None:
         table = np.zeros(self._size, np.int64)
@@ -171,7 +171,11 @@ def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name
 
     element = context.get_data_type(kind.dtype)
     item_size = _WORD(context.get_abi_sizeof(element))
-    shape = [constant(1 + axis, _WORD) for axis in range(kind.ndim)]
+    # An axis of a fixed length is compiled in, which spares the inner loops a multiplication per index.
+    shape = [
+        _WORD(length) if isinstance(length, int) else constant(1 + axis, _WORD)
+        for axis, length in enumerate(struct.axes.get(name, ["any"] * kind.ndim))
+    ]
     strides = [item_size]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
