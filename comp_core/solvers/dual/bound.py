@@ -32,27 +32,27 @@ def factorise(model: Model, node: Node, block: int) -> None:
     users, factor = model.users, node.factor
     for row in range(users):
         for column in range(row):
-            store(factor, (block, row, column), spread(0j))
-        store(factor, (block, row, row), spread(0j) + 1.0 / node.prices[row])
+            store(factor, (row, column), spread(0j))
+        store(factor, (row, row), spread(0j) + 1.0 / node.prices[row])
     for station in range(model.stations):
         if node.in_block[block, station]:
             scale = load(node.member, (block, station)) * (1.0 / node.full_prices[users + station])
             for row in range(users):
                 for column in range(row + 1):
                     term = scale * model.gram[station, row, column]
-                    store(factor, (block, row, column), load(factor, (block, row, column)) + term)
+                    store(factor, (row, column), load(factor, (row, column)) + term)
     for column in range(users):
-        diagonal = pivot = load(factor, (block, column, column, 0))
+        diagonal = pivot = load(factor, (column, column, 0))
         for inner in range(column):
-            entry = load(factor, (block, column, inner))
+            entry = load(factor, (column, inner))
             pivot -= dot(entry, entry)
         inverse = 1.0 / root(at_least(pivot, PIVOT_FLOOR * diagonal))
-        store(factor, (block, column, column, 0), inverse)
+        store(factor, (column, column, 0), inverse)
         for row in range(column + 1, users):
-            entry = load(factor, (block, row, column))
+            entry = load(factor, (row, column))
             for inner in range(column):
-                entry -= load(factor, (block, row, inner)) * conjugate(load(factor, (block, column, inner)))
-            store(factor, (block, row, column), entry * inverse)
+                entry -= load(factor, (row, inner)) * conjugate(load(factor, (column, inner)))
+            store(factor, (row, column), entry * inverse)
 
 
 @kernel
@@ -62,14 +62,14 @@ def find_combiner(model: Model, node: Node, block: int) -> None:
     for row in range(users):
         entry = spread(0j) + load(node.own, (block, row))
         for inner in range(row):
-            entry -= load(factor, (block, row, inner)) * load(combiner, (block, inner))
-        store(combiner, (block, row), entry * load(factor, (block, row, row, 0)))
+            entry -= load(factor, (row, inner)) * load(combiner, (block, inner))
+        store(combiner, (block, row), entry * load(factor, (row, row, 0)))
     pivot = spread(0.0)
     for row in range(users - 1, -1, -1):
         entry = load(combiner, (block, row))
         for inner in range(row + 1, users):
-            entry -= conjugate(load(factor, (block, inner, row))) * load(combiner, (block, inner))
-        entry *= load(factor, (block, row, row, 0))
+            entry -= conjugate(load(factor, (inner, row))) * load(combiner, (block, inner))
+        entry *= load(factor, (row, row, 0))
         store(combiner, (block, row), entry)
         pivot += real(entry) * load(node.own, (block, row))
     store(node.pivot, (block,), pivot)
@@ -144,7 +144,7 @@ def best_response(
     elif sinr >= node.max_sinr[slot]:
         sinr, rate = node.max_sinr[slot], cap
     else:
-        rate = math.log1p(sinr)
+        rate = math.log(1.0 + sinr) if sinr > 1.0 else math.log1p(sinr)  # The first is twice as fast.
     earned, paid, spent = net_weight * rate, node.prices[user] * interference, unit_cost * sinr
     value = bonus + earned + paid - spent + ROUNDING_MARGIN * (abs(bonus) + abs(earned) + paid + spent)
     return (value if value == value else math.inf), sinr, rate

@@ -1,73 +1,66 @@
 """The gradient and Hessian of the smoothed bound, with respect to relative changes in the prices."""
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.bound import budget, budget_worth
+from comp_core.solvers.dual.bound import budget, budget_worth, factorise
 from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK, LANES, dot, load, root, spread, store, total
+from comp_core.solvers.dual.lanes import LANE_BITS, LANES, dot, load, load_from, root, spread, store, total
 from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, Model
 from comp_core.solvers.dual.node import COEFFICIENTS, Node
 
 # Rows of `Node.coefficient`: one number per end and lane.
-COST, RATE, INTERFERENCE, SWITCHING, MARGINAL_COST, RESPONSE = range(COEFFICIENTS)
+COST, MARGINAL_COST, RESPONSE = range(COEFFICIENTS)
 
 
 @kernel
 def find_slopes(model: Model, node: Node, block: int) -> None:
     """The gradient of each option's term. Spare lanes hold zeros or stale finite numbers."""
     users, radio_prices = model.users, model.users + model.stations
-    first = block * LANES
     for end in range(2):
-        for lane in range(LANES):
-            node.coefficient[end, INTERFERENCE, lane] = node.interference[end, first + lane]
-            node.coefficient[end, COST, lane] = node.sinr[end, first + lane]
-            node.coefficient[end, RATE, lane] = node.rate[end, first + lane]
-        interference = load(node.coefficient, (end, INTERFERENCE))
-        cost = interference * load(node.coefficient, (end, COST)) / load(node.reach, (block,))
+        first = end, block * LANES
+        interference, rate = load_from(node.interference, first), load_from(node.rate, first)
+        cost = interference * load_from(node.sinr, first) / load(node.reach, (block,))
         for price in range(radio_prices):
             slope = 0.0 - cost * load(node.share, (block, price))
             if price < users:
                 slope += interference * load(node.own, (block, price)) * node.full_prices[price]
             store(node.slope, (block, end, price), slope)
-        for station in range(model.priced - radio_prices):
-            load_rate = load(node.coefficient, (end, RATE)) * load(node.member, (block, station))
-            price = radio_prices + station
-            store(node.slope, (block, end, price), load_rate * -node.full_prices[price])
+        for price in range(radio_prices, model.priced):
+            carried = rate * load(node.member, (block, price - radio_prices))
+            store(node.slope, (block, end, price), carried * -node.full_prices[price])
 
 
 @kernel
-def centre_slopes(model: Model, node: Node, smoothing: float) -> None:
-    """Sum the users' gradients, and subtract from each user's slopes their mean, which its level follows."""
-    users, count = model.users, model.priced
-    mean, gradient = node.mean_slope, node.gradient
+def centre_slopes(model: Model, node: Node, user: int, smoothing: float) -> None:
+    """Add the user's gradient, and subtract from its slopes their mean, which its level follows."""
+    first, last, count = node.first_slot[user], node.first_slot[user + 1], model.priced
+    stiffness, excess, sums = 0.0, -1.0, node.lane_sums
+    for slot in range(first, last):
+        for end in range(2):
+            node.switching[end, slot] = switching = node.mix[end, slot] / node.slack[end, slot]
+            node.pull[end, slot] = pull = smoothing / node.slack[end, slot]
+            stiffness, excess = stiffness + switching, excess + pull
+    for slot in range(first, last):
+        for end in range(2):
+            change = node.pull[end, slot] - node.switching[end, slot] * (excess / stiffness)
+            node.mix_step[end, slot] = change - node.mix[end, slot]
+    blocks = range(first >> LANE_BITS, (last - 1 >> LANE_BITS) + 1)
+    for block in blocks:
+        own = load(node.own, (block, user)) * load(node.filled, (block,))
+        low = own * load_from(node.switching, (0, block * LANES))
+        high = own * load_from(node.switching, (1, block * LANES))
+        for price in range(count):
+            part = low * load(node.slope, (block, 0, price)) + high * load(node.slope, (block, 1, price))
+            store(sums, (price,), load(sums, (price,)) + part)
     for price in range(count):
-        gradient[price] = 0.0
-    for user in range(users):
-        first, last = node.first_slot[user], node.first_slot[user + 1]
-        stiffness = 0.0
+        node.mean_slope[price] = mean = total(load(sums, (price,))) * (1.0 / stiffness)
+        node.gradient[price] += mean
+        store(sums, (price,), spread(0.0))
+    for block in blocks:
+        own = load(node.own, (block, user))
         for price in range(count):
-            mean[price] = 0.0
-        for slot in range(first, last):
+            mean_lanes = own * node.mean_slope[price]
             for end in range(2):
-                weight = node.mix[end, slot] / node.slack[end, slot]
-                stiffness += weight
-                for price in range(count):
-                    mean[price] += weight * node.slope[slot >> LANE_BITS, end, price, slot & LANE_MASK]
-        for price in range(count):
-            mean[price] /= stiffness
-            gradient[price] += mean[price]
-        excess = -1.0
-        for slot in range(first, last):
-            for end in range(2):
-                pull = smoothing / node.slack[end, slot]
-                excess += pull
-                for price in range(count):
-                    centred = node.slope[slot >> LANE_BITS, end, price, slot & LANE_MASK] - mean[price]
-                    node.slope[slot >> LANE_BITS, end, price, slot & LANE_MASK] = centred
-                    gradient[price] += pull * centred
-        for slot in range(first, last):
-            for end in range(2):
-                mix, slack = node.mix[end, slot], node.slack[end, slot]
-                node.mix_step[end, slot] = (smoothing - mix * excess / stiffness) / slack - mix
+                store(node.slope, (block, end, price), load(node.slope, (block, end, price)) - mean_lanes)
 
 
 @kernel
@@ -76,12 +69,11 @@ def weigh_lanes(model: Model, node: Node, block: int, smoothing: float) -> None:
     for end in range(2):
         for lane in range(LANES):
             slot = block * LANES + lane
-            cost = switching = marginal = response = 0.0
+            cost = marginal = response = 0.0
             if slot < node.slots:
                 mix = node.mix[end, slot]
                 unit_cost = node.interference[end, slot] / node.reach[block, lane]
                 cost = mix * unit_cost * node.sinr[end, slot]
-                switching = mix / node.slack[end, slot]
                 marginal = unit_cost * (1.0 + node.sinr[end, slot])
                 # A rate held at a limit has no curvature, but will have once it comes free. Treating
                 # the limit as a barrier lets the step see that coming.
@@ -92,7 +84,6 @@ def weigh_lanes(model: Model, node: Node, block: int, smoothing: float) -> None:
                 barrier = mix * (held * held / smoothing) + tuning.KINK_WIDTH * smoothing / mix
                 response = mix / (stiffness + barrier)
             node.coefficient[end, COST, lane] = cost
-            node.coefficient[end, SWITCHING, lane] = switching
             node.coefficient[end, MARGINAL_COST, lane] = marginal
             node.coefficient[end, RESPONSE, lane] = response
 
@@ -121,43 +112,62 @@ def whiten_columns(model: Model, node: Node, block: int) -> None:
                 entry = load(node.combiner, (block, row))
             entry *= size
             for inner in range(start, row):
-                entry -= load(factor, (block, row, inner)) * load(column, (price, inner))
-            store(column, (price, row), entry * load(factor, (block, row, row, 0)))
+                entry -= load(factor, (row, inner)) * load(column, (price, inner))
+            store(column, (price, row), entry * load(factor, (row, row, 0)))
 
 
 @kernel
-def add_curvature(model: Model, node: Node, block: int) -> None:
-    """Add the block's options to the lower triangle of `lane_hessian`."""
-    users, radio_prices = model.users, model.users + model.stations
-    coefficient, hessian = node.coefficient, node.lane_hessian
+def add_options(model: Model, node: Node, block: int, exact: bool) -> None:
+    """Add the block's options to `lane_sums` and the lower triangle of `lane_hessian`, with beams held."""
+    radio_prices, coefficient, hessian = model.users + model.stations, node.coefficient, node.lane_hessian
     for end in range(2):
         response = root(load(coefficient, (end, RESPONSE)))
+        pull = load_from(node.pull, (end, block * LANES)) * load(node.filled, (block,))
         for price in range(model.priced):
             if price < radio_prices:
                 bend = load(coefficient, (end, MARGINAL_COST)) * load(node.share, (block, price))
             else:
                 bend = load(node.member, (block, price - radio_prices)) * node.full_prices[price]
             store(node.bend, (end, price), bend * response)
+            gradient = load(node.lane_sums, (price,)) + pull * load(node.slope, (block, end, price))
+            store(node.lane_sums, (price,), gradient)
     cost = 2.0 * (load(coefficient, (0, COST)) + load(coefficient, (1, COST)))
-    overlap = cost * (1.0 - load(node.reach, (block,)) * load(node.pivot, (block,)))
+    if exact:
+        overlap = cost * (1.0 - load(node.reach, (block,)) * load(node.pivot, (block,)))
+    else:
+        overlap = cost = cost * tuning.LEFT_BY_STEERING
+    low_switching = load_from(node.switching, (0, block * LANES)) * load(node.filled, (block,))
+    high_switching = load_from(node.switching, (1, block * LANES)) * load(node.filled, (block,))
     for row in range(model.priced):
-        steers = row < users or (row < radio_prices and node.in_block[block, row - users])
-        low_slope = load(node.slope, (block, 0, row)) * load(coefficient, (0, SWITCHING))
-        high_slope = load(node.slope, (block, 1, row)) * load(coefficient, (1, SWITCHING))
+        low_slope = load(node.slope, (block, 0, row)) * low_switching
+        high_slope = load(node.slope, (block, 1, row)) * high_switching
         low_bend, high_bend = load(node.bend, (0, row)), load(node.bend, (1, row))
         share = load(node.share, (block, row))
         for other in range(row + 1):
-            entry = load(hessian, (row, other))
-            entry += low_slope * load(node.slope, (block, 0, other)) + low_bend * load(node.bend, (0, other))
-            entry += high_slope * load(node.slope, (block, 1, other)) + high_bend * load(
-                node.bend, (1, other)
-            )
-            if steers and (other < users or node.in_block[block, other - users]):
-                entry -= overlap * share * load(node.share, (block, other))
+            entry = load(hessian, (row, other)) - overlap * share * load(node.share, (block, other))
+            entry += low_slope * load(node.slope, (block, 0, other))
+            entry += high_slope * load(node.slope, (block, 1, other))
+            entry += low_bend * load(node.bend, (0, other))
+            store(hessian, (row, other), entry + high_bend * load(node.bend, (1, other)))
+        store(hessian, (row, row), load(hessian, (row, row)) + cost * share)
+
+
+@kernel
+def subtract_steering(model: Model, node: Node, block: int) -> None:
+    """Beams turn away from a price that rises, which takes some of the curvature out."""
+    users = model.users
+    factorise(model, node, block)
+    whiten_columns(model, node, block)
+    for row in range(users + model.stations):
+        if row >= users and not node.in_block[block, row - users]:
+            continue
+        for other in range(row + 1):
+            if other < users or node.in_block[block, other - users]:
+                entry = load(node.lane_hessian, (row, other))
                 for inner in range(row if row < users else (other if other < users else 0), users):
                     entry -= dot(load(node.column, (row, inner)), load(node.column, (other, inner)))
-            store(hessian, (row, other), entry)
-        store(hessian, (row, row), load(hessian, (row, row)) + cost * share)
+                store(node.lane_hessian, (row, other), entry)
+    node.work += 2
 
 
 @kernel
@@ -170,7 +180,9 @@ def add_budgets(model: Model, node: Node) -> None:
         price = node.prices[row]
         node.bare_part[row] = part = price / node.full_prices[row] if price > 0 else 0.0
         spent[row] = price * budget(model, row) if price > 0 and row >= model.users else 0.0
-        node.gradient[row] = node.gradient[row] * part + (-price if row < model.users else pull * spent[row])
+        slope = (node.gradient[row] + total(load(node.lane_sums, (row,)))) * part
+        node.gradient[row] = slope + (-price if row < model.users else pull * spent[row])
+        store(node.lane_sums, (row,), spread(0.0))
         for other in range(row + 1):
             entry = total(load(node.lane_hessian, (row, other))) * part * node.bare_part[other]
             node.hessian[row, other] = entry + bend * spent[row] * spent[other]
@@ -178,14 +190,21 @@ def add_budgets(model: Model, node: Node) -> None:
 
 
 @kernel
-def differentiate(model: Model, node: Node, smoothing: float) -> None:
-    """Set `gradient` and the lower triangle of `hessian`, without the barrier on the prices."""
+def differentiate(model: Model, node: Node, smoothing: float, exact: bool) -> None:
+    """Set `gradient` and the lower triangle of `hessian`, without the barrier on the prices.
+
+    Unless `exact`, a fixed fraction stands in for the steering of the beams, which is most of the work.
+    """
     for block in range(node.blocks):
         find_slopes(model, node, block)
-    centre_slopes(model, node, smoothing)
+    for price in range(model.priced):
+        node.gradient[price] = 0.0
+    for user in range(model.users):
+        centre_slopes(model, node, user, smoothing)
     for block in range(node.blocks):
         weigh_lanes(model, node, block, smoothing)
-        whiten_columns(model, node, block)
-        add_curvature(model, node, block)
+        add_options(model, node, block, exact)
+        if exact:
+            subtract_steering(model, node, block)
     add_budgets(model, node)
-    node.work += 2 * node.blocks + 2
+    node.work += node.blocks + 2

@@ -118,13 +118,14 @@ _define((operator.mul, operator.imul), _multiply)
 _define((operator.truediv, operator.itruediv), _divide)
 
 
-def _pointer(context: Any, builder: Any, call: Any, values: Any, kind: LanesType) -> Any:
+def _pointer(context: Any, builder: Any, call: Any, values: Any, kind: LanesType | None) -> Any:
     array_type = call.args[0]
     index = cgutils.unpack_tuple(builder, values[1])
-    if array_type.ndim != len(index) + 1 + kind.is_complex:
+    spanned = 1 + kind.is_complex if kind else 0
+    if array_type.ndim != len(index) + spanned:
         raise TypeError(f"{len(index)} indices do not select {kind} from {array_type}.")
     array = context.make_array(array_type)(context, builder, values[0])
-    zeros = [context.get_constant(types.intp, 0)] * (1 + kind.is_complex)
+    zeros = [context.get_constant(types.intp, 0)] * spanned
     first = cgutils.get_item_pointer(context, builder, array_type, array, index + zeros)
     return builder.bitcast(first, _VECTOR.as_pointer())
 
@@ -140,6 +141,16 @@ def load(_typing: Any, array: Any, index: Any) -> Any:
         return _join(builder, (builder.load(first, align=8), imaginary))
 
     return kind(array, index), lower
+
+
+@_operation
+def load_from(_typing: Any, array: Any, index: Any) -> Any:
+    """Real lanes that start at `array[*index]` and run along the last axis."""
+
+    def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.load(_pointer(context, builder, call, values, None), align=8)
+
+    return _REAL(array, index), lower
 
 
 @_operation

@@ -10,7 +10,7 @@ from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import evaluate
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.curvature import differentiate
-from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
+from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK, load, spread, store
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, fill_lanes, pack_options, reserve_floors
 
@@ -82,16 +82,20 @@ def step_multipliers(model: Model, node: Node, smoothing: float) -> float:
     full_move = node.mean_slope
     for price in range(model.priced):
         full_move[price] = node.direction[price] * node.bare_part[price]
+    for block in range(node.blocks):
+        low = high = spread(0.0)
+        for price in range(model.priced):
+            low += load(node.slope, (block, 0, price)) * full_move[price]
+            high += load(node.slope, (block, 1, price)) * full_move[price]
+        store(node.rise, (0, block), low)
+        store(node.rise, (1, block), high)
     for slot in range(node.slots):
         for end in range(2):
-            rise = 0.0
-            for price in range(model.priced):
-                rise += node.slope[slot >> LANE_BITS, end, price, slot & LANE_MASK] * full_move[price]
-            mix, slack = node.mix[end, slot], node.slack[end, slot]
-            change = node.mix_step[end, slot] + mix * rise / slack
+            rise, per_mix = node.rise[end, slot >> LANE_BITS, slot & LANE_MASK], 1.0 / node.mix[end, slot]
+            change = node.mix_step[end, slot] + node.switching[end, slot] * rise
             node.mix_step[end, slot] = change
-            mix_reach = max(mix_reach, -change / mix)
-            price_reach = max(price_reach, (1.0 + (change - smoothing / slack) / mix) * 0.7)
+            mix_reach = max(mix_reach, -change * per_mix)
+            price_reach = max(price_reach, (1.0 + (change - node.pull[end, slot]) * per_mix) * 0.7)
     for price in range(model.priced):
         move = node.direction[price]
         price_reach = max(price_reach, max(-move, move / tuning.MOST_GROWTH))
@@ -163,7 +167,7 @@ def minimise(model: Model, node: Node) -> None:
             previous = smoothing
             if unsolved < gap and (halvings <= 2 or steps % tuning.PATIENCE == 0):
                 smoothing *= min(1.0, max(tuning.FASTEST_COOLING, 0.6 * wanted / gap))
-            differentiate(model, node, smoothing)
+            differentiate(model, node, smoothing, steps >= tuning.ROUGH_STEPS)
             decrement = solve_newton(model, node, smoothing)
             if not decrement < math.inf:
                 break

@@ -22,7 +22,7 @@ ENDS = 2
 """Of an interval of interference: low, then high."""
 PARTS = 2
 """Real, then imaginary."""
-COEFFICIENTS = 6
+COEFFICIENTS = 3
 RATE_SLACK = 1e-10
 """A cluster whose highest rate misses the floor by less than this may only be a rounding error away."""
 LEAST_RATE = 1e-12
@@ -60,6 +60,8 @@ class Slots(Struct):
     """1 for the slot's user."""
     member: Floats3 = sized("blocks", "stations", LANES)
     """1 for the slot's stations."""
+    filled: Floats2 = sized("blocks", LANES)
+    """0 for a spare lane."""
     in_block: Flags2 = sized("blocks", "stations")
     common_stations: Integers1 = sized("users")
     spare_backhaul: Floats1 = sized("stations")
@@ -71,8 +73,8 @@ class Reaches(Struct):
 
     full_prices: Floats1 = sized("prices")
     """With the surcharge for the watts."""
-    factor: Floats5 = sized("blocks", "users", "users", PARTS, LANES)
-    """A Cholesky factor, with its diagonal inverted."""
+    factor: Floats4 = sized("users", "users", PARTS, LANES)
+    """The Cholesky factor of the block in hand, with its diagonal inverted."""
     pivot: Floats2 = sized("blocks", LANES)
     combiner: Floats4 = sized("blocks", "users", PARTS, LANES)
     beam: Floats5 = sized("blocks", "stations", "antennas", PARTS, LANES)
@@ -105,6 +107,8 @@ class Steps(Struct):
     mix: Floats2 = sized(ENDS, "slots")
     """The weights with which the relaxation mixes a user's options. They sum to 1."""
     mix_step: Floats2 = sized(ENDS, "slots")
+    rise: Floats3 = sized(ENDS, "blocks", LANES)
+    """Of each option's term along `direction`."""
     price_slack: Floats1 = sized("prices")
     start_prices: Floats1 = sized("prices")
     gradient: Floats1 = sized("prices")
@@ -117,6 +121,12 @@ class Curvature(Struct):
 
     slope: Floats4 = sized("blocks", ENDS, "prices", LANES)
     """The gradient of `value`."""
+    lane_sums: Floats2 = sized("prices", LANES)
+    """0 between uses."""
+    pull: Floats2 = sized(ENDS, "slots")
+    """The mix that the barrier alone would give."""
+    switching: Floats2 = sized(ENDS, "slots")
+    """How fast the mix moves to an option whose term rises."""
     mean_slope: Floats1 = sized("prices")
     bare_part: Floats1 = sized("prices")
     """Of each full price: the part that is not surcharge, and so can move."""
@@ -222,6 +232,7 @@ def fill_lanes(model: Model, node: Node) -> None:
             slot = min(block * LANES + lane, node.slots - 1)
             cluster = model.option_stations[node.slot_option[slot]]
             used |= cluster
+            node.filled[block, lane] = block * LANES + lane < node.slots
             for other in range(model.users):
                 node.own[block, other, lane] = other == node.slot_user[slot]
             for station in range(model.stations):

@@ -36,6 +36,8 @@ NODE_SMOOTHING, DIVE_SMOOTHING, MOVE_SMOOTHING, ROOT_SMOOTHING = 0.04, 0.05, 0.0
 
 # Newton's method.
 MAX_STEPS = 60
+ROUGH_STEPS, LEFT_BY_STEERING = 4, 0.3
+"""The first steps take this fraction of the curvature with the beams held. Most nodes need no more steps."""
 MAX_HALVINGS = 10
 PRICE_SCALE = 1e4
 """The barrier alone would push the price of a limit with no slack to infinity. It stops about here."""

@@ -30,7 +30,7 @@ def run_kernels(model, node, task, number):
         model.cutoff = number
         reduce_node(model, node)
     elif task == DIFFERENTIATE:
-        differentiate(model, node, number)
+        differentiate(model, node, number, True)
     else:
         reserve_floors(model, node)
         if not pack_options(model, node):
