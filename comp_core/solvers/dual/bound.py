@@ -7,17 +7,20 @@ from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.lanes import (
     LANE_BITS,
     LANE_MASK,
+    LANES,
     at_least,
     conjugate,
     dot,
     load,
+    load_from,
     real,
     root,
     spread,
     store,
+    store_from,
 )
 from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, Model
-from comp_core.solvers.dual.node import Node
+from comp_core.solvers.dual.node import Node, rate_at
 
 ROUNDING_MARGIN = 1e-10
 """The bound is raised by this fraction of the sizes of its terms."""
@@ -29,30 +32,36 @@ FAIR_STEPS = 12
 @kernel
 def factorise(model: Model, node: Node, block: int) -> None:
     """Cholesky factors of `X = diag(1 / interference price) + sum over the cluster of gram / power price`."""
-    users, factor = model.users, node.factor
-    for row in range(users):
-        for column in range(row):
-            store(factor, (row, column), spread(0j))
-        store(factor, (row, row), spread(0j) + 1.0 / node.prices[row])
+    users, factor, scale, gram, count = model.users, node.factor, node.scale, model.gram, 0
     for station in range(model.stations):
         if node.in_block[block, station]:
-            scale = load(node.member, (block, station)) * (1.0 / node.full_prices[users + station])
-            for row in range(users):
-                for column in range(row + 1):
-                    term = scale * model.gram[station, row, column]
-                    store(factor, (row, column), load(factor, (row, column)) + term)
+            store(scale, (count,), load(node.member, (block, station)) * node.per_price[users + station])
+            node.scaled_station[count] = station
+            count += 1
     for column in range(users):
-        diagonal = pivot = load(factor, (column, column, 0))
+        diagonal = spread(node.per_price[column])
+        for place in range(count):
+            diagonal += load(scale, (place,)) * gram[node.scaled_station[place], column, column].real
+        pivot = diagonal
         for inner in range(column):
             entry = load(factor, (column, inner))
             pivot -= dot(entry, entry)
         inverse = 1.0 / root(at_least(pivot, PIVOT_FLOOR * diagonal))
         store(factor, (column, column, 0), inverse)
-        for row in range(column + 1, users):
-            entry = load(factor, (row, column))
+        # Two rows at a time share their loads. An odd one out is done twice.
+        for row in range(column + 1, users, 2):
+            next_row = min(row + 1, users - 1)
+            entry = next_entry = spread(0j)
+            for place in range(count):
+                station, weight = node.scaled_station[place], load(scale, (place,))
+                entry += weight * gram[station, row, column]
+                next_entry += weight * gram[station, next_row, column]
             for inner in range(column):
-                entry -= load(factor, (row, inner)) * conjugate(load(factor, (column, inner)))
+                above = conjugate(load(factor, (column, inner)))
+                entry -= load(factor, (row, inner)) * above
+                next_entry -= load(factor, (next_row, inner)) * above
             store(factor, (row, column), entry * inverse)
+            store(factor, (next_row, column), next_entry * inverse)
 
 
 @kernel
@@ -86,7 +95,7 @@ def find_reach(model: Model, node: Node, block: int) -> None:
     reach = spread(LEAST_REACH)
     for user in range(users):
         entry = load(node.combiner, (block, user))
-        part = dot(entry, entry) * (1.0 - load(node.own, (block, user))) * (1.0 / node.prices[user])
+        part = dot(entry, entry) * (1.0 - load(node.own, (block, user))) * node.per_price[user]
         store(node.share, (block, user), part)
         reach += part
     for station in range(model.stations):
@@ -101,13 +110,22 @@ def find_reach(model: Model, node: Node, block: int) -> None:
                     )
                 store(node.beam, (block, station, antenna), entry)
                 part += dot(entry, entry)
-            part *= load(node.member, (block, station)) * (1.0 / node.full_prices[users + station])
+            part *= load(node.member, (block, station)) * node.per_price[users + station]
         store(node.share, (block, users + station), part)
         reach += part
     store(node.reach, (block,), reach)
     inverse = 1.0 / reach
     for price in range(users + model.stations):
         store(node.share, (block, price), load(node.share, (block, price)) * inverse)
+
+
+@kernel
+def find_net_weight(model: Model, node: Node, block: int) -> None:
+    net_weight = load_from(node.linear_utility, (block * LANES,))
+    for station in range(model.stations):
+        toll = node.full_prices[model.users + model.stations + station]
+        net_weight -= load(node.member, (block, station)) * toll
+    store_from(node.net_weight, (block * LANES,), net_weight)
 
 
 @kernel
@@ -144,7 +162,7 @@ def best_response(
     elif sinr >= node.max_sinr[slot]:
         sinr, rate = node.max_sinr[slot], cap
     else:
-        rate = math.log(1.0 + sinr) if sinr > 1.0 else math.log1p(sinr)  # The first is twice as fast.
+        rate = rate_at(sinr)
     earned, paid, spent = net_weight * rate, node.prices[user] * interference, unit_cost * sinr
     value = bonus + earned + paid - spent + ROUNDING_MARGIN * (abs(bonus) + abs(earned) + paid + spent)
     return (value if value == value else math.inf), sinr, rate
@@ -169,21 +187,15 @@ def budget_worth(model: Model, node: Node) -> float:
 @kernel
 def sum_bound(model: Model, node: Node) -> None:
     """Add each user's best term to the worth of the power and backhaul budgets."""
-    users, stations = model.users, model.stations
     worth = budget_worth(model, node)
     bound = worth * (1 + ROUNDING_MARGIN) - model.watt_price * node.static_watts * (1 - ROUNDING_MARGIN)
     if model.relaxed == MAX_MIN:
         # With no utility, only the ratios of the prices matter. This fixes their scale, and makes the
         # relaxation seek the largest fraction of every budget that the floors can leave unused.
         bound += (worth - tuning.SLACK_WORTH) * (worth - tuning.SLACK_WORTH) / (2 * tuning.SLACK_WORTH)
-    for user in range(users):
+    for user in range(model.users):
         best = -math.inf
         for slot in range(node.first_slot[user], node.first_slot[user + 1]):
-            net_weight = 0.0 if model.relaxed == PROPORTIONAL_FAIR else model.utility[user]
-            for station in range(stations):
-                member = node.member[slot >> LANE_BITS, station, slot & LANE_MASK]
-                net_weight -= member * node.full_prices[users + stations + station]
-            node.net_weight[slot] = net_weight
             for end in range(2):
                 value, sinr, rate = best_response(model, node, user, slot, node.interference[end, slot])
                 node.value[end, slot], node.sinr[end, slot], node.rate[end, slot] = value, sinr, rate
@@ -198,9 +210,11 @@ def evaluate(model: Model, node: Node) -> None:
     """Set `node.bound` for the packed options at `node.prices`."""
     for price in range(len(node.prices)):
         node.full_prices[price] = node.prices[price] + model.surcharge[price]
+        node.per_price[price] = 1.0 / node.full_prices[price]
     for block in range(node.blocks):
         factorise(model, node, block)
         find_combiner(model, node, block)
         find_reach(model, node, block)
+        find_net_weight(model, node, block)
     sum_bound(model, node)
     node.work += node.blocks + 1

@@ -99,7 +99,7 @@ def whiten_columns(model: Model, node: Node, block: int) -> None:
         if station >= 0 and not node.in_block[block, station]:
             continue
         mask = 1.0 - load(node.own, (block, price)) if station < 0 else load(node.member, (block, station))
-        size = scale * mask * (1.0 / node.full_prices[price])
+        size = scale * mask * node.per_price[price]
         start = price if station < 0 else 0
         for row in range(start, users):
             entry = spread(0j)

@@ -166,6 +166,16 @@ def store(_typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     return types.none(array, index, lanes), lower
 
 
+@_operation
+def store_from(_typing: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """The reverse of `load_from`."""
+
+    def lower(context: Any, builder: Any, call: Any, values: Any) -> None:
+        builder.store(values[2], _pointer(context, builder, call, values, None), align=8)
+
+    return types.none(array, index, _REAL), lower
+
+
 def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
     def lower(_context: Any, builder: Any, call: Any, values: Any) -> Any:
         return build(builder, *(_parts(builder, *each) for each in zip(call.args, values, strict=True)))

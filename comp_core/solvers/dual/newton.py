@@ -10,7 +10,7 @@ from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import evaluate
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.curvature import differentiate
-from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK, load, spread, store
+from comp_core.solvers.dual.lanes import LANES, load, spread, store_from
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, fill_lanes, pack_options, reserve_floors
 
@@ -87,11 +87,11 @@ def step_multipliers(model: Model, node: Node, smoothing: float) -> float:
         for price in range(model.priced):
             low += load(node.slope, (block, 0, price)) * full_move[price]
             high += load(node.slope, (block, 1, price)) * full_move[price]
-        store(node.rise, (0, block), low)
-        store(node.rise, (1, block), high)
+        store_from(node.rise, (0, block * LANES), low)
+        store_from(node.rise, (1, block * LANES), high)
     for slot in range(node.slots):
         for end in range(2):
-            rise, per_mix = node.rise[end, slot >> LANE_BITS, slot & LANE_MASK], 1.0 / node.mix[end, slot]
+            rise, per_mix = node.rise[end, slot], 1.0 / node.mix[end, slot]
             change = node.mix_step[end, slot] + node.switching[end, slot] * rise
             node.mix_step[end, slot] = change
             mix_reach = max(mix_reach, -change * per_mix)

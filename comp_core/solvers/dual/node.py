@@ -53,6 +53,7 @@ class Slots(Struct):
     first_slot: Integers1 = sized("user_edges")
     slot_option: Integers1 = sized("slots")
     slot_user: Integers1 = sized("slots")
+    linear_utility: Floats1 = sized("slots")
     max_rate: Floats1 = sized("slots")
     max_sinr: Floats1 = sized("slots")
     interference: Floats2 = sized(ENDS, "slots")
@@ -73,6 +74,11 @@ class Reaches(Struct):
 
     full_prices: Floats1 = sized("prices")
     """With the surcharge for the watts."""
+    per_price: Floats1 = sized("prices")
+    """1 over each full price."""
+    scaled_station: Integers1 = sized("stations")
+    scale: Floats2 = sized("stations", LANES)
+    """The stations of the block in hand, and `member` over their power prices."""
     factor: Floats4 = sized("users", "users", PARTS, LANES)
     """The Cholesky factor of the block in hand, with its diagonal inverted."""
     pivot: Floats2 = sized("blocks", LANES)
@@ -107,7 +113,7 @@ class Steps(Struct):
     mix: Floats2 = sized(ENDS, "slots")
     """The weights with which the relaxation mixes a user's options. They sum to 1."""
     mix_step: Floats2 = sized(ENDS, "slots")
-    rise: Floats3 = sized(ENDS, "blocks", LANES)
+    rise: Floats2 = sized(ENDS, "slots")
     """Of each option's term along `direction`."""
     price_slack: Floats1 = sized("prices")
     start_prices: Floats1 = sized("prices")
@@ -156,6 +162,12 @@ class Node(Region, Slots, Reaches, Terms, Steps, Curvature):
 
 
 @kernel
+def rate_at(sinr: float) -> float:
+    """`log1p`, which takes twice as long as `log`, only where its accuracy is needed."""
+    return math.log(1.0 + sinr) if sinr > 1.0 else math.log1p(sinr)
+
+
+@kernel
 def static_watts(model: Model, awake: int) -> float:
     watts = model.sleep_watts
     for station in range(model.stations):
@@ -199,7 +211,7 @@ def pack_options(model: Model, node: Node) -> bool:
             if not node.allowed[option]:
                 continue
             cluster, gain = model.option_stations[option], model.option_gain[option]
-            max_rate = math.log1p(gain / low)
+            max_rate = radio_rate = rate_at(gain / low)
             for station in range(model.stations):
                 if cluster >> station & 1:
                     own_floor = floor * (node.common_stations[user] >> station & 1)
@@ -208,9 +220,10 @@ def pack_options(model: Model, node: Node) -> bool:
                 node.allowed[option] = False
                 continue
             node.slot_option[slot], node.slot_user[slot] = option, user
-            node.max_rate[slot] = max(max_rate, max(floor, LEAST_RATE * logarithmic))
+            node.max_rate[slot] = max_rate = max(max_rate, max(floor, LEAST_RATE * logarithmic))
+            node.max_sinr[slot] = gain / low if max_rate == radio_rate else math.expm1(max_rate)
+            node.linear_utility[slot] = 0.0 if logarithmic else model.utility[user]
             earns |= gain * model.weight[user] > 0
-            node.max_sinr[slot] = math.expm1(node.max_rate[slot])
             node.interference[0, slot] = low
             node.interference[1, slot] = node.high[user]
             if model.min_sinr[user] * node.high[user] > gain:
