@@ -3,49 +3,51 @@
 import math
 
 from comp_core.solvers.dual import tuning
+from comp_core.solvers.dual.arrays import Floats2, Floats3
 from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, put_to_sleep
-from comp_core.solvers.dual.structs import Floats3, Struct, sized
+from comp_core.solvers.dual.structs import Struct, sized
 from comp_core.solvers.dual.tree import INTERFERENCE, Tree
 
 
 class History(Struct):
-    """How far each kind of split has lowered the bound, against the estimate. Axes: user, station, side.
+    """How far each kind of split has lowered the bound, against the estimate. Axes: user, kind, side.
 
-    The last station stands for the interference, and the last user for all users together.
+    Kind 0 is the interference, and kind `station + 1` a link. The pooled record has all users, and all links.
     """
 
-    achieved: Floats3 = sized("users", "stations", 2)
-    estimated: Floats3 = sized("users", "stations", 2)
+    achieved: Floats3 = sized("users", "kinds", 2)
+    estimated: Floats3 = sized("users", "kinds", 2)
+    pooled_achieved: Floats2 = sized(2, 2)
+    pooled_estimated: Floats2 = sized(2, 2)
 
     def __init__(self, model: Model) -> None:
         super().__init__()
-        self.allocate_sized(users=model.users + 1, stations=model.stations + 1)
+        self.allocate_sized(users=model.users, kinds=model.stations + 1)
 
 
 @kernel
 def learn(tree: Tree, history: History, drop: float) -> None:
     row, side = tree.splitting, tree.side
-    user, station, estimate = tree.split_user[row], tree.split_station[row], tree.split_gain[row]
-    pooled = INTERFERENCE if station == INTERFERENCE else 0
-    history.achieved[user, station, side] += drop
-    history.estimated[user, station, side] += estimate
-    history.achieved[-1, pooled, side] += drop
-    history.estimated[-1, pooled, side] += estimate
+    user, kind, estimate = tree.split_user[row], tree.split_station[row] - INTERFERENCE, tree.split_gain[row]
+    history.achieved[user, kind, side] += drop
+    history.estimated[user, kind, side] += estimate
+    history.pooled_achieved[min(kind, 1), side] += drop
+    history.pooled_estimated[min(kind, 1), side] += estimate
 
 
 @kernel
 def score_split(history: History, user: int, station: int, gain: float) -> float:
     """The product of the falls that the two children can expect."""
-    pooled = INTERFERENCE if station == INTERFERENCE else 0
-    score = 1.0
+    kind, score = station - INTERFERENCE, 1.0
+    pooled = min(kind, 1)
     for side in range(2):
-        prior = (history.achieved[-1, pooled, side] + 1.0) / (history.estimated[-1, pooled, side] + 1.0)
-        ratio = (history.achieved[user, station, side] + tuning.POOLED_WEIGHT * prior) / (
-            history.estimated[user, station, side] + tuning.POOLED_WEIGHT
+        prior = (history.pooled_achieved[pooled, side] + 1.0) / (history.pooled_estimated[pooled, side] + 1.0)
+        ratio = (history.achieved[user, kind, side] + tuning.POOLED_WEIGHT * prior) / (
+            history.estimated[user, kind, side] + tuning.POOLED_WEIGHT
         )
         score *= ratio * gain
     return score

@@ -2,10 +2,7 @@
 
 import math
 
-from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import LANES
-from comp_core.solvers.dual.model import ENERGY_EFFICIENCY, PROPORTIONAL_FAIR, Model
-from comp_core.solvers.dual.structs import (
+from comp_core.solvers.dual.arrays import (
     Flags1,
     Flags2,
     Floats1,
@@ -14,9 +11,11 @@ from comp_core.solvers.dual.structs import (
     Floats4,
     Floats5,
     Integers1,
-    Struct,
-    sized,
 )
+from comp_core.solvers.dual.compiler import kernel
+from comp_core.solvers.dual.lanes import LANES
+from comp_core.solvers.dual.model import ENERGY_EFFICIENCY, PROPORTIONAL_FAIR, Model
+from comp_core.solvers.dual.structs import Struct, sized
 
 ENDS = 2
 """Of an interval of interference: low, then high."""

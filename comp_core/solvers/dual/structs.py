@@ -5,7 +5,7 @@ classes either cannot be cached or count references in the inner loops.
 """
 
 import math
-from typing import Annotated, Any, ClassVar, get_type_hints
+from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -24,16 +24,6 @@ from numba.np.arrayobj import populate_array
 from numba.np.numpy_support import as_dtype
 
 from comp_core.solvers.dual.compiler import SOURCE_DIGEST
-
-Floats1 = Annotated[np.ndarray, types.float64[::1]]
-Floats2 = Annotated[np.ndarray, types.float64[:, ::1]]
-Floats3 = Annotated[np.ndarray, types.float64[:, :, ::1]]
-Floats4 = Annotated[np.ndarray, types.float64[:, :, :, ::1]]
-Floats5 = Annotated[np.ndarray, types.float64[:, :, :, :, ::1]]
-Complexes3 = Annotated[np.ndarray, types.complex128[:, :, ::1]]
-Integers1 = Annotated[np.ndarray, types.int64[::1]]
-Flags1 = Annotated[np.ndarray, types.boolean[::1]]
-Flags2 = Annotated[np.ndarray, types.boolean[:, ::1]]
 
 _SCALARS = {int: types.int64, float: types.float64}
 _WORD = ir.IntType(64)

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from comp_core.solvers.dual.arrays import Flags1, Flags2, Floats1, Floats2, Integers1
 from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Flags1, Flags2, Floats1, Floats2, Integers1, Struct, sized
+from comp_core.solvers.dual.structs import Struct, sized
 
 FIRST_CAPACITY = 256
 INTERFERENCE = -1

@@ -2,8 +2,9 @@
 
 from numba import float64, int64
 
+from comp_core.solvers.dual.arrays import Floats1, Floats2, Integers1
 from comp_core.solvers.dual.compiler import entry_point, kernel
-from comp_core.solvers.dual.structs import Floats1, Floats2, Integers1, Struct
+from comp_core.solvers.dual.structs import Struct
 from comp_core.solvers.paired.pairs import Pairs, bound_box, choose_split, climb, narrow_box, sum_rate
 
 WORTH_REPEATING = 0.8

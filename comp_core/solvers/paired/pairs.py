@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from comp_core.model.arrays import Floats
+from comp_core.solvers.dual.arrays import Floats1, Floats2
 from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.structs import Floats1, Floats2, Struct
+from comp_core.solvers.dual.structs import Struct
 
 MARGIN = 1e-11
 """Bounds and water levels are rounded outwards by this fraction of their terms."""
