@@ -54,7 +54,7 @@ with showing:
 model, loads = st.columns(2, gap="medium")
 with model:
     st.markdown("**The model, with this network's values**")
-    st.latex(model_latex(view, problem))
+    st.container(key="formula").latex(model_latex(view, problem))
     st.caption(symbols(problem))
 with loads:
     show_chart(lesson, view, problem, best, other)

@@ -28,8 +28,13 @@ function waitFor(milliseconds, then = () => {}) {
   }, milliseconds);
 }
 
+function coverHeadline(covered) {
+  channel.banner.hidden = !covered;
+  channel.banner.closest('[class*="st-key-headline"]').toggleAttribute("data-previewing", covered);
+}
+
 function show({ title, note }) {
-  channel.banner.hidden = false;
+  coverHeadline(true);
   channel.banner.firstChild.textContent = title;
   channel.banner.lastChild.textContent = note;
 }
@@ -50,7 +55,7 @@ addEventListener("comp-edit", ({ detail: edit }) => {
   channel.editing = Boolean(edit);
   channel.wanted = edit;
   if (edit) return ask();
-  channel.banner.hidden = true;
+  coverHeadline(false);
   channel.asked = null;
   channel.id += 1; // An answer that is still on its way is not for the next edit.
   waitFor(0);
@@ -94,7 +99,7 @@ export default function ({ parentElement, data, setStateValue }) {
   if (!parentElement.contains(channel.banner ?? null)) {
     channel.banner = parentElement.appendChild(document.createElement("div"));
     channel.banner.className = "comp-preview";
-    channel.banner.hidden = true;
+    coverHeadline(false);
     channel.banner.append(document.createElement("h3"), document.createElement("p"));
     channel.id = Math.max(channel.id, data.answer?.id ?? 0);
   }
