@@ -24,8 +24,9 @@ PATIENCE_MS = 600_000
 # A headless browser draws no pointer.
 POINTER = """() => {
     const ring = document.body.appendChild(document.createElement("div"));
-    ring.style.cssText = `position: fixed; top: -17px; left: -17px; width: 34px; height: 34px; translate: -99px;
-        z-index: 9999999; border: 2px solid #0b6fb8; border-radius: 50%; pointer-events: none`;
+    ring.style.cssText = `position: fixed; top: -17px; left: -17px; width: 34px; height: 34px;
+        translate: -99px; z-index: 9999999;
+        border: 2px solid #0b6fb8; border-radius: 50%; pointer-events: none`;
     const follow = ({ clientX, clientY, buttons }) => {
         ring.style.translate = `${clientX}px ${clientY}px`;
         ring.style.background = buttons ? "#0b6fb840" : "none";

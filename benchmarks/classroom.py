@@ -56,7 +56,9 @@ def solve_rounds(browser: Browser, server: Server, gauge: Gauge, count: int, rou
     networks = [Scenario.paper(seed=100 * tab) for tab in range(count)]
     tabs: list[Page] = []
     for number in range(rounds):
-        answers = [right_answer(replace(network, seed=network.seed + number)) for network in networks]
+        answers = [
+            right_answer(replace(network, seed=network.seed + number), "sparse_wmmse") for network in networks
+        ]
         started = time.monotonic()
         for tab in tabs:
             tab.get_by_role("button", name="New fading").dispatch_event("click")

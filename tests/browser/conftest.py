@@ -13,6 +13,7 @@ TIMEOUT_MS = 90_000  # Long enough for a first compilation on a busy machine; a 
 expect.set_options(timeout=TIMEOUT_MS)
 DESKTOP = {"width": 1440, "height": 900}
 SMALL = Scenario.paper(seed=3, stations=2, users=2)
+ENDLESS = link_to(Scenario.paper(stations=7, users=14), gap=1e-5, time_limit=600, comparison="fast")
 
 
 @pytest.fixture(scope="session")
@@ -47,9 +48,9 @@ def visit(server, browser, window, start_server):  # `start_server`, so that its
 
     def open_page(path="", *, on=server, **options):
         servers.setdefault(on, 0)
-        if options:
-            contexts.append(browser.new_context(**{"viewport": DESKTOP} | options))
-        context = contexts[-1] if options else window
+        context = window
+        if options or on is not server or window.pages:  # Tabs of one window would hold each other up.
+            contexts.append(context := browser.new_context(**{"viewport": DESKTOP} | options))
         context.set_default_timeout(TIMEOUT_MS)
         local = (on.url, "data:", "blob:")
         page = context.new_page()

@@ -5,10 +5,7 @@ from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.dashboard import headline, link_to, right_answer
-from comp_core import Scenario
-
-SMALL = Scenario.paper(seed=3, stations=2, users=2)
-ENDLESS = link_to(Scenario.paper(stations=7, users=14), gap=1e-5, time_limit=600, comparison="fast")
+from tests.browser.conftest import ENDLESS, SMALL, answer_to
 
 
 def test_a_full_server_queues_a_tab_until_the_one_ahead_closes_or_leaves_its_page(visit, start_server):
@@ -18,7 +15,7 @@ def test_a_full_server_queues_a_tab_until_the_one_ahead_closes_or_leaves_its_pag
     waiting = visit(link_to(SMALL, comparison="fast"), on=full)
     expect(headline(waiting)).to_contain_text("Queued: number 1 in line")
     ahead.close()
-    expect(headline(waiting)).to_contain_text(right_answer(SMALL))
+    expect(headline(waiting)).to_contain_text(answer_to(SMALL))
 
     waiting.goto(f"{full.url}/{ENDLESS}")
     expect(headline(waiting)).to_contain_text("Best sum rate so far")

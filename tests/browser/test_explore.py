@@ -21,9 +21,7 @@ from comp_core import Scenario
 from comp_core.network.scenario import MAX_CANDIDATES
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.power_model import with_goal
-from tests.browser.conftest import SMALL, answer_to
-
-ENDLESS = link_to(Scenario.paper(stations=7, users=14), gap=1e-5, time_limit=600, comparison="fast")
+from tests.browser.conftest import ENDLESS, SMALL, answer_to
 
 
 def markers(page, kind):

@@ -64,7 +64,7 @@ def _caveats(runs: Runs) -> list[str]:
         )
     if runs.other and _misses_the_goal(settings.comparison):
         label = METHODS[settings.comparison].label
-        caveats.append(f"{label}: it aims at the sum rate, and is scored on this goal.")
+        caveats.append(f"{label} aims at the sum rate, and is scored on this goal.")
     if settings.method == "dbrb":
         caveats.append(f"DBRB: {METHODS['dbrb'].summary}")
     return caveats
