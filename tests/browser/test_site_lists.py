@@ -4,13 +4,13 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.browser.test_your_data import upload
+from tests.browser.test_your_data import choose, upload
 
 SITES = [(f"S{n}", 47 + n // 3 / 300, 8 + n % 3 / 200) for n in range(9)]
 
 
 def test_geojson_sites_take_users_whose_columns_must_be_named(visit):
-    page = visit("your_data", viewport={"width": 1440, "height": 1500})  # A scroll closes an open list.
+    page = visit("your_data")
     points = ((name, {"type": "Point", "coordinates": [east, north]}) for name, north, east in SITES)
     features = [{"type": "Feature", "properties": {"name": name}, "geometry": at} for name, at in points]
     upload(page, "sites.geojson", json.dumps({"type": "FeatureCollection", "features": features}).encode())
@@ -20,8 +20,7 @@ def test_geojson_sites_take_users_whose_columns_must_be_named(visit):
     page.keyboard.press("Enter")
     restricted = page.get_by_text("may be served only by")
     expect(restricted).to_be_visible()
-    page.get_by_role("combobox", name="Stations that may serve a user").click()
-    page.get_by_role("option", name="All").click()
+    choose(page, "Stations that may serve a user", "All")
     expect(restricted).to_have_count(0)
 
     users = {

@@ -98,7 +98,13 @@ def test_a_layout_solves_and_survives_a_bad_file_with_its_names_as_text(visit, t
 
 
 def choose(page, label, option):
-    page.get_by_role("tabpanel").get_by_role("combobox", name=label).click()
+    box = page.get_by_role("tabpanel").get_by_role("combobox", name=label)
+    # A scroll closes an open list, so the scroll that brings the box into view must be over first.
+    box.evaluate("""async box => {
+        box.scrollIntoView({ block: "center", behavior: "instant" });
+        await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
+    }""")
+    box.click()
     page.get_by_role("option", name=option).click()
 
 

@@ -168,10 +168,11 @@ def test_advice_leaves_a_blank_where_it_would_have_to_guess(solve, line):
     [
         lambda channels: {"H_abs": abs(channels), "H_phase": np.angle(channels)},
         lambda channels: {"H": channels.transpose(2, 1, 0)[None]},
+        lambda channels: {"H": np.stack([channels.real, channels.imag])},
         lambda channels: {"snr": 20 * np.log10(abs(channels[:1, :, :1]) * 2)},
     ],
 )
-def test_advice_does_not_guess_at_phases_a_lone_draw_or_decibels(solve, tmp_path, stored):
+def test_advice_does_not_guess_at_phases_parts_a_lone_draw_or_decibels(solve, tmp_path, stored):
     np.savez(tmp_path / "mine.npz", **stored(np.load("base.npy")))
     assert followed(solve, str(tmp_path / "mine.npz")) is None
 

@@ -92,8 +92,19 @@ def usual_layouts(array: np.ndarray) -> list[Names]:
     if 2 not in shape or array.ndim < 3 or not may_be_parts(array):
         # MATLAB's vectors leave axes of length 1 behind. One at the front shows a layout that is not ours.
         return _fitting(shape) or (_fitting(array.squeeze().shape) if shape[:1] != (1,) else [])
-    axis = max(axis for axis, size in enumerate(shape) if size == 2) if shape[-1] == 2 else shape.index(2)
-    return [(*names[:axis], REIM, *names[axis:]) for names in _fitting(shape[:axis] + shape[axis + 1 :])]
+    # The parts come last, first, or just behind the draws. Where several of these fit, all are shown.
+    usual = dict.fromkeys([array.ndim - 1, *range(min(array.ndim - 3, 2))])
+    layouts = [
+        (*names[:axis], REIM, *names[axis:])
+        for axis in [axis for axis in usual if shape[axis] == 2] or [shape.index(2)]
+        for names in _fitting(shape[:axis] + shape[axis + 1 :])
+    ]
+    return [names for names in layouts if not _has_more_stations_than_users(names, shape)] or layouts
+
+
+def _has_more_stations_than_users(names: Names, shape: tuple[int, ...]) -> bool:
+    size = dict(zip(names, shape, strict=True))
+    return "antenna" in size and size.get("station", 1) > size.get("user", 1) * size.get(CELL, 1)
 
 
 def _fitting(shape: tuple[int, ...]) -> list[Names]:
