@@ -15,6 +15,7 @@ from comp_core.solvers.dual.moves import load_next_move
 from comp_core.solvers.dual.newton import minimise
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
+from comp_core.solvers.dual.repacking import Packing, repack
 from comp_core.solvers.dual.structs import Struct
 from comp_core.solvers.dual.tree import Tree, pop, push, release, restore_node, save_node, trade
 
@@ -219,4 +220,5 @@ def prepare_dive_round(model: Model, node: Node, designs: Designs, dive: Dive, p
 def compile_kernels() -> None:
     structs = (Model, Node, Designs, Tree, History, Dive, Plan)
     advance.compile(tuple(struct._numba_type_ for struct in structs))  # type: ignore[attr-defined]
+    repack.compile((Model._numba_type_, Packing._numba_type_))  # type: ignore[attr-defined]
     trade.compile((Tree._numba_type_, types.int64))  # type: ignore[attr-defined]

@@ -107,13 +107,14 @@ RELINKING_STATIONS = 8
 RELINKING_SHARE = 0.5
 RELINKING_PATIENCE = 30
 """Attempts per link, with no gain, after which it stops."""
-RELINKING_LEEWAY = 0.01
-"""It goes on from any design within this fraction of the best."""
-RATE_SPREADS = (0.0, 0.05, 0.15, 0.4)
-WORTH_SPREAD = 0.3
-"""Of the log-normal factors that shake the rates and the links' worths."""
-REPACKED_PARTS = (0.15, 0.4, 1.0)
-"""Of the stations, in one attempt."""
+RELINKING_LEEWAY = 0.005
+"""It goes on from a design that is worse by about this fraction."""
+RATE_STEPS = (0.06, 0.2, 0.6)
+"""Of the mean rate: how far an attempt may move a rate or two."""
+WORTH_SPREADS = (0.1, 0.2, 0.8)
+"""Of the log-normal factors that shake the links' worths."""
+PRICE_LEVELLING = 0.6
+"""Of the mean power price: added to each."""
 EXACT_KNAPSACK_USERS = 10
 START_WORK, ATTEMPT_WORK = 1500, 10
 """For the first rates, and what an attempt counts for besides its dive."""
