@@ -25,6 +25,16 @@ def load_cases(set_name: str) -> list[Case]:
     return [_case(json.loads(line)) for line in lines]
 
 
+def cell_free(seed: int, stations: int, users: int, backhaul: float | None) -> Problem:
+    """One-antenna stations and users at random in a square, with path loss, shadowing and Rayleigh fading."""
+    random = np.random.default_rng(seed)
+    offsets = random.random((stations, 1, 2)) - random.random((users, 2))
+    distance = np.hypot(np.linalg.norm(offsets, axis=2), 0.015)
+    snr_db = -11 - 35 * np.log10(distance) + 4 * random.standard_normal(distance.shape)
+    fading = random.standard_normal((*distance.shape, 1, 2)) @ [1, 1j] / math.sqrt(2)
+    return Problem(fading * 10 ** (snr_db[:, :, None] / 20), power=1, noise=1, backhaul=backhaul)
+
+
 def _case(row: dict) -> Case:
     problem = Problem(
         channels=np.array(row["channels_re"]) + 1j * np.array(row["channels_im"]),

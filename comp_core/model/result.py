@@ -12,6 +12,12 @@ from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.trace import Trace
 
+TOO_MANY_CLUSTERS = (
+    "There are too many clusters to search them all. The design may use any station and the bound holds for "
+    "the whole problem, but the gap between them cannot be closed. Allow fewer links to prove an optimum."
+)
+"""The message of a search that left out part of the problem, whatever then stopped it."""
+
 
 class Status(StrEnum):
     """What is known about the problem."""

@@ -2,7 +2,7 @@
 
 import math
 
-from comp_core.model.result import Result, Status, StopReason, shares
+from comp_core.model.result import TOO_MANY_CLUSTERS, Result, Status, StopReason, shares
 from comp_core.presentation.names import method_label
 from comp_core.presentation.numbers import percent_up, share_text
 from comp_core.presentation.view import NetworkView
@@ -33,7 +33,8 @@ def verdict(view: NetworkView, result: Result | None, running: bool = False) -> 
     if result.status == Status.OPTIMAL:
         return f"Optimal {view.quantity} {value} (within {percent_up(result.gap)})."
     gap = f" (gap {percent_up(result.gap)})" if math.isfinite(result.gap) else ""
-    partial = ", from a partial search" if result.stop_reason == StopReason.SIZE_LIMIT else ""
+    gave_up = result.stop_reason == StopReason.SIZE_LIMIT or TOO_MANY_CLUSTERS in result.message
+    partial = ", from a partial search" if gave_up else ""
     return f"Best {view.quantity} {'so far' if running else 'found'} {value}{gap}{partial}."
 
 

@@ -32,7 +32,8 @@ def solve(
     """Find the best design for `problem` and its objective.
 
     Args:
-        method: "optimal", "dbrb", "fast", "sparse_wmmse", "nearest" or "full_cooperation".
+        method: "optimal", "dbrb", "fast", "sparse_wmmse", "nearest", "full_cooperation", "mrt",
+            "zero_forcing" or "rzf".
         gap: Stop once `(upper_bound - lower_bound) / lower_bound` is at most this.
         time_limit: Seconds, not counting the first run's compilation. None is no limit.
         progress: Called from the solving thread with the bounds and the best design so far.

@@ -1,6 +1,6 @@
 """The global optimum by branch and bound on dual prices."""
 
-from comp_core.model.result import Result, StopReason
+from comp_core.model.result import TOO_MANY_CLUSTERS, Result, StopReason
 from comp_core.model.trace import MAX_RECORDED_NODES, Incumbent
 from comp_core.solvers.capacity_bound import capacity_bound
 from comp_core.solvers.dual import tuning
@@ -13,11 +13,6 @@ from comp_core.solvers.dual.team import Team
 from comp_core.solvers.paired.scope import applies as is_power_control
 from comp_core.solvers.paired.search import search as search_powers
 from comp_core.solvers.run import Run
-
-TOO_MANY_CLUSTERS = (
-    "There are too many clusters to search them all. The design may use any station and the bound holds for "
-    "the whole problem, but the gap between them cannot be closed. Allow fewer links to prove an optimum."
-)
 
 
 def search(run: Run) -> Result:

@@ -21,10 +21,9 @@ from comp_core.solvers.dual.search import Search
 
 class Relinker:
     def __init__(self, problem: Problem, gap: float) -> None:
-        self._problem, self._usable = problem, usable_links(problem)
+        self._problem, self._usable, self._free = problem, usable_links(problem), free_links(problem)
         self._search = Search(problem, exact_clusters(self._usable), gap)
         self._packing = Packing(self._search.model)
-        self._packing.open_links[:] = self._usable & ~free_links(problem)
         self._random = np.random.RandomState(0)
         self.best, self._current = Designs(self._search.model), Designs(self._search.model)
         self._attempts = self._improved_at = self._other_work = 0
@@ -85,8 +84,10 @@ class Relinker:
 
     def _repack(self) -> Integers:
         model, current, packing, random = self._search.model, self._current, self._packing, self._random
-        packing.links[:] = unpack(current.clusters, model.stations) & packing.open_links
-        packing.links[:] |= self._usable & ~packing.open_links
+        packing.links[:] = unpack(current.clusters, model.stations) & self._usable | self._free
+        packing.open_links[:] = self._usable & ~self._free
+        if model.sleepers and random.random_sample() < tuning.FORCED_SLEEP:
+            self._send_one_to_sleep()
         packing.rates[:] = np.maximum(
             model.given_rate, np.minimum(self._shaken_rates(), model.backhaul.max())
         )
@@ -100,6 +101,16 @@ class Relinker:
         )
         repack(model, packing)
         return pack(packing.links)
+
+    def _send_one_to_sleep(self) -> None:
+        """Half of the time another takes over all its users, which may pay only for all of them together."""
+        links, open_links, random = self._packing.links, self._packing.open_links, self._random
+        sleeper = np.argmax(random.random_sample(len(links)) + (links & open_links).any(axis=1))
+        if random.random_sample() < 0.5:
+            heir = random.randint(len(links))
+            links[heir] |= links[sleeper] & open_links[heir]
+            open_links[heir] = False
+        links[sleeper], open_links[sleeper] = self._free[sleeper], False
 
     def _shaken_rates(self) -> Floats:
         model, rates, random = self._search.model, self._current.rates.copy(), self._random

@@ -115,6 +115,8 @@ WORTH_SPREADS = (0.1, 0.2, 0.8)
 """Of the log-normal factors that shake the links' worths."""
 PRICE_LEVELLING = 0.6
 """Of the mean power price: added to each."""
+FORCED_SLEEP = 0.5
+"""Where sleep saves watts: the part of the attempts in which a station must make way for others."""
 EXACT_KNAPSACK_USERS = 10
 START_WORK, ATTEMPT_WORK = 1500, 10
 """For the first rates, and what an attempt counts for besides its dive."""
