@@ -103,13 +103,13 @@ class Relinker:
         return pack(packing.links)
 
     def _send_one_to_sleep(self) -> None:
-        """Half of the time another takes over all its users, which may pay only for all of them together."""
+        """Half of the time another wakes, and all who are awake serve everyone: old prices hide that gain."""
         links, open_links, random = self._packing.links, self._packing.open_links, self._random
-        sleeper = np.argmax(random.random_sample(len(links)) + (links & open_links).any(axis=1))
+        awake = (links & open_links).any(axis=1)
+        sleeper = np.argmax(random.random_sample(len(links)) + awake)
         if random.random_sample() < 0.5:
-            heir = random.randint(len(links))
-            links[heir] |= links[sleeper] & open_links[heir]
-            open_links[heir] = False
+            awake[random.randint(len(links))] = True
+            links[awake], open_links[:] = self._usable[awake], False
         links[sleeper], open_links[sleeper] = self._free[sleeper], False
 
     def _shaken_rates(self) -> Floats:
