@@ -1,5 +1,6 @@
 """The goals side by side, and the sum rate against the worst user's rate."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,11 @@ from comp_core.presentation.view import NetworkView
 from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
 
 COLUMNS = (TOTAL, WORST, "min_power")
+
+
+def _wrapped(text: str, width: int) -> str:
+    """So that three columns fit a phone."""
+    return "<br>".join(textwrap.wrap(text, width, break_on_hyphens=False))
 
 
 def goals_figure(view: NetworkView, held: Mapping[str, Result]) -> go.Figure:
@@ -46,15 +52,18 @@ def goals_figure(view: NetworkView, held: Mapping[str, Result]) -> go.Figure:
         )
         axes[f"xaxis{suffix}"] = {
             "domain": [column / len(COLUMNS), (column + 0.94) / len(COLUMNS)],
-            "range": [0, 1.45 * max(values) or 1],
-            "title": {"text": f"{aimed.quantity.capitalize()}<br>({aimed.value_unit})", "standoff": 4},
+            "range": [0, 1.7 * max(values) or 1],
+            "title": {
+                "text": f"{_wrapped(aimed.quantity.capitalize(), 12)}<br>({aimed.value_unit})",
+                "standoff": 4,
+            },
             "side": "top",
             "anchor": "y",
             "showticklabels": False,
             "showgrid": False,
             "fixedrange": True,
         }
-    labels = {"tickvals": rows, "ticktext": [goal.label for goal in OBJECTIVES.values()]}
+    labels = {"tickvals": rows, "ticktext": [_wrapped(goal.label, 16) for goal in OBJECTIVES.values()]}
     yaxis = labels | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "fixedrange": True}
     return figure(traces, **axes, yaxis=yaxis, showlegend=False, margin={"l": 8, "r": 8, "t": 44, "b": 8})
 

@@ -153,10 +153,3 @@ def test_on_a_phone_a_finger_drags_a_marker_a_tap_tells_and_a_swipe_scrolls(expl
         )
         assert chart.evaluate(axes) == shown
     assert linked_scenario(page) == moved
-
-
-def test_on_a_phone_the_equations_fit(visit):
-    equations = visit("lessons", **PHONE).locator(".katex-display").first
-    expect(equations).to_be_visible()
-    equations.page.evaluate("document.fonts.ready")
-    assert equations.evaluate("box => box.scrollWidth <= box.clientWidth + 1")

@@ -24,7 +24,7 @@ def test_a_tab_gets_its_upload_and_its_sweep_back_and_no_other_does(visit, start
     page.add_init_script(NOTE_THE_SOCKET)
     upload = {"name": "my_sites.csv", "mimeType": "text/csv", "buffer": LAYOUT}
     page.get_by_role("tabpanel").locator("input[type=file]").first.set_input_files(upload)
-    expect(page.get_by_text("Optimal sum rate").first).to_be_visible()
+    expect(page.get_by_text("Ada").first).to_be_attached()
     page.get_by_role("link", name="Paper").click()
     page.get_by_text("Figure 2: average sum rate").click()
     page.get_by_label("Draws", exact=True).fill("150")

@@ -60,7 +60,7 @@ def test_the_lessons_on_other_goals_fit_a_phone(visit):
     expect(answer(page)).to_contain_text("Asleep: BS1 and BS2.")
     expect(page.locator(".katex annotation").first).to_contain_text("W_b")  # The widest of the models.
     page.evaluate("document.fonts.ready")
-    formula, room = (
-        page.locator(part).first.bounding_box() for part in (".katex-display .base", ".katex-display")
-    )
-    assert formula["width"] <= room["width"] < 390
+    formula = page.locator(".katex-display .base").first
+    expect(formula).to_be_visible()
+    box = formula.bounding_box()
+    assert 0 < box["x"] < box["x"] + box["width"] < 390

@@ -51,3 +51,9 @@ def test_rounding_never_understates_a_gap(gap):
 def test_rounding_never_lowers_a_bound(bound):
     shown = re.search(r"beat ([\d.,e-]+) ", effort(VIEW, replace(BEST, upper_bound=bound)))[1]
     assert float(shown.replace(",", "")) >= bound * VIEW.scale * (1 - 1e-12)
+
+
+def test_a_search_that_gave_up_on_some_clusters_says_so_in_the_headline():
+    partial = replace(BEST, status=Status.FEASIBLE, upper_bound=50.0, stop_reason=StopReason.SIZE_LIMIT)
+    assert verdict(VIEW, partial).endswith(", from a partial search.")
+    assert "only some of the clusters" in effort(VIEW, partial)

@@ -21,6 +21,8 @@ from comp_core.ui.session import state
 from comp_core.ui.session.echoes import while_shown
 from comp_core.ui.session.edits import Row, edited_rows, nodes_from_rows, table_rows
 
+WIDTHS = (4, 3)
+
 
 @dataclass
 class _Sheet:
@@ -44,7 +46,7 @@ def show_tables(result: Result | None = None) -> None:
         "x_m": number("x (m)", required=True, default=0.0, help="Metres east."),
         "y_m": number("y (m)", required=True, default=0.0, help="Metres north."),
     }
-    stations, users = st.columns(2)
+    stations, users = st.columns(WIDTHS)
     with stations:
         limits = {
             "power_dbm": number("Power (dBm)", help=follows),
@@ -74,7 +76,7 @@ def show_tables(result: Result | None = None) -> None:
     # Tables of their own: new values in an editor would take away the keyboard's focus.
     label = method_label(shown_method(result))
     tables = zip(
-        ("stations", "users"), st.columns(2), result_tables(state.view(), result.design), strict=True
+        ("stations", "users"), st.columns(WIDTHS), result_tables(state.view(), result.design), strict=True
     )
     for name, column, frame in tables:
         column.markdown(f"**{label}: the {name}**")
