@@ -45,6 +45,8 @@ def test_a_request_that_was_sent_before_the_page_redrew_does_not_take_the_edit_b
     page = explore(FADED)
     page.get_by_role("tab", name="Beams").click()
     drawn_chart(page, "beam_reception")
+    page.get_by_text("Advanced").click()
+    expect(page.get_by_role("slider", name="Time limit")).to_be_attached()
     page.evaluate(HOLD_REQUESTS)
     press(page, "Switch to pure line of sight")
     page.wait_for_function("held.length === 1")

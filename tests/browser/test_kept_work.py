@@ -38,10 +38,8 @@ def test_a_tab_gets_its_upload_and_its_sweep_back_and_no_other_does(visit, start
     assert solves_done(page) >= before > 0
 
     app = page.get_by_test_id("stApp")
-    page.context.set_offline(True)
-    page.evaluate("socket.close()")
-    expect(app).not_to_have_attribute("data-test-connection-state", "CONNECTED")
-    page.context.set_offline(False)
+    with page.expect_websocket():
+        page.evaluate("socket.close()")
     expect(app).to_have_attribute("data-test-connection-state", "CONNECTED")
     expect(page.get_by_text(f"{solves_done(page)} of 3000 solves")).to_have_count(0)
     press(page, "Stop")

@@ -2,7 +2,7 @@
 // chart.py joins this file to sketch.js, gestures.js, keyboard.js and download.js, as one module for all charts.
 
 const NARROW_PX = 400;
-const DELAYS_MS = { map: 0, inSight: 60, offScreen: 250 };
+const DELAYS_MS = { map: 0, inSight: 150, offScreen: 400 };
 
 const allCharts = () => [...document.querySelectorAll(".comp-chart")];
 

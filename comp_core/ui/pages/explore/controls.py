@@ -49,9 +49,12 @@ def show_sidebar() -> None:
             help="Turn it off to make several edits, and then press Solve.",
         )
         _consumption_settings() if state.scenario().consumption else st.empty()
-        with st.expander("Advanced"):
-            _radio_settings()
-            _solver_settings()
+        # Filled only when open: the browser goes over every control at each preview.
+        advanced = st.expander("Advanced", key="advanced", on_change="rerun")
+        if advanced.open:
+            with advanced:
+                _radio_settings()
+                _solver_settings()
 
 
 def _consumption_settings() -> None:

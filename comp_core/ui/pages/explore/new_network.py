@@ -32,8 +32,16 @@ def show_draws() -> None:
             help="Keep the places, and draw new channels. A pure line of sight has nothing to draw.",
             width="stretch",
         )
-    with st.popover("New network", help="Start over, with cells or cell-free.", width="stretch"):
-        _network_form()
+    form = st.popover(
+        "New network",
+        help="Start over, with cells or cell-free.",
+        width="stretch",
+        key="new_network",
+        on_change="rerun",
+    )
+    if form.open:
+        with form:
+            _network_form()
 
 
 def _network_form() -> None:
@@ -63,7 +71,7 @@ def _network_form() -> None:
 
 def _start_over() -> None:
     form = st.session_state
-    name = form["new_kind"]
+    name, form["new_network"] = form["new_kind"], False
     preset = PRESETS[name]
     sizes = form.get(f"new_stations_{name}", preset.stations), form.get(f"new_users_{name}", preset.users)
     state.set_scenario(with_goal(preset.build(*sizes), state.scenario().objective))
