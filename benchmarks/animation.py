@@ -25,11 +25,11 @@ PATIENCE_MS = 600_000
 POINTER = """() => {
     const ring = document.body.appendChild(document.createElement("div"));
     ring.style.cssText = `position: fixed; top: -17px; left: -17px; width: 34px; height: 34px;
-        translate: -99px; z-index: 9999999;
+        translate: -99px; z-index: 9999999; background: #0b6fb830;
         border: 2px solid #0b6fb8; border-radius: 50%; pointer-events: none`;
     const follow = ({ clientX, clientY, buttons }) => {
         ring.style.translate = `${clientX}px ${clientY}px`;
-        ring.style.background = buttons ? "#0b6fb840" : "none";
+        ring.hidden = !buttons;
     };
     for (const type of ["pointermove", "pointerdown", "pointerup"]) addEventListener(type, follow, true);
 }"""
@@ -47,7 +47,7 @@ def act(page: Page) -> None:
     for start, end in pairwise(stops):
         glide(page, start, end, LEG_SECONDS)
     page.mouse.up()
-    page.mouse.move(-50, -50)
+    page.mouse.move(-1, -1)
     expect(headline(page)).to_contain_text("The baseline reaches", use_inner_text=True)
     page.wait_for_timeout(1500)
 
@@ -72,7 +72,7 @@ def save(frames: Frames) -> None:
     kept = {int(seconds / FRAME_SECONDS): png for seconds, png in frames}
     pictures = [Image.open(BytesIO(png)).convert("RGB") for png in kept.values()]
     # One palette and no dithering: then a frame stores only the pixels that have changed.
-    palette = pictures[-1].quantize(255, Image.Quantize.FASTOCTREE)
+    palette = pictures[-1].quantize(255, Image.Quantize.MAXCOVERAGE)
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
     seconds = [*((later - slot) * FRAME_SECONDS for slot, later in pairwise(kept)), HOLD_SECONDS]
     first.save(PATH, save_all=True, append_images=rest, duration=[1000 * each for each in seconds], loop=0)
