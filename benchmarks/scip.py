@@ -9,14 +9,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, Model, exp, quicksum
+from pyscipopt import SCIP_EVENTTYPE, Model, exp, log, quicksum
 
 from comp_core import Problem
 from comp_core.model.result import Progress, Status, relative_gap
 
 
 class ScipResult(NamedTuple):
-    """As `Result`, but the lower bound is SCIP's own claim, which holds to its tolerance of 1e-6."""
+    """As `Result`, but the design's value is SCIP's own claim, which holds to its tolerance of 1e-6."""
 
     status: Status
     lower_bound: float
@@ -31,15 +31,23 @@ def solve_with_scip(problem: Problem, gap: float, time_limit: float) -> ScipResu
     """Solve on one thread with SCIP's default settings. Building the model is not timed."""
     model = _formulate(problem)
     model.hideOutput()
-    model.setParams({"limits/gap": gap, "limits/time": time_limit})
+    # The geometric mean is maximised as its logarithm, which is concave.
+    in_logs = problem.objective == "proportional_fair"
+    model.setParams({"limits/time": time_limit})
+    model.setParams({"limits/absgap": math.log1p(gap)} if in_logs else {"limits/gap": gap})
     history: list[Progress] = []
+
+    def in_units(number: float) -> float:
+        if model.isInfinity(abs(number)):
+            return math.copysign(math.inf, number)
+        return math.exp(number) if in_logs else number
 
     def note_bounds(*_: Any) -> None:
         # While the event for a new solution runs, `getPrimalbound` still gives the old one.
-        lower = model.getSolObjVal(model.getBestSol()) if model.getNSols() else -math.inf
-        upper = model.getDualbound()
-        upper = math.copysign(math.inf, upper) if model.isInfinity(abs(upper)) else upper
-        history.append(Progress(model.getSolvingTime(), model.getNTotalNodes(), lower, upper))
+        ends = model.getSolObjVal(model.getBestSol()) if model.getNSols() else problem.goal.worst
+        value, bound = (in_units(end) for end in (ends, model.getDualbound()))
+        bracket = problem.goal.bracket(value, bound)
+        history.append(Progress(model.getSolvingTime(), model.getNTotalNodes(), *bracket))
 
     model.attachEventHandlerCallback(note_bounds, [SCIP_EVENTTYPE.GAPUPDATED])
     model.optimize()
@@ -68,13 +76,16 @@ def _formulate(problem: Problem) -> Model:
     floors = np.log1p(problem.min_sinr)
     widest = np.where(problem.allowed_links, problem.backhaul[:, None], 0).max(axis=0)
     tops = np.maximum(floors, np.minimum(np.log1p(loudest**2), widest))
+    counts_watts = problem.goal.dimension != "rate"
+    if problem.objective == "min_power":
+        tops = floors
     rates = [model.addVar(lb=floors[user], ub=tops[user]) for user in users]
 
     beams, powers, on = {}, {}, {}
     for link in links:
         beams[link] = [model.addVar(lb=-1, ub=1) for _ in range(2 * channels.shape[2])]
         powers[link] = model.addVar(ub=1)
-        on[link] = model.addVar(vtype="B", lb=float(np.isinf(problem.backhaul[link[0]])))
+        on[link] = model.addVar(vtype="B", lb=float(np.isinf(problem.backhaul[link[0]]) and not counts_watts))
         model.addCons(quicksum(entry**2 for entry in beams[link]) <= powers[link])
         model.addCons(powers[link] <= on[link])
         # The square alone would let an amplitude of √tolerance through a link that is off.
@@ -87,8 +98,17 @@ def _formulate(problem: Problem) -> Model:
         user = link[1]
         model.addCons(carried[link] >= floors[user] * on[link])
         model.addCons(carried[link] >= rates[user] - tops[user] * (1 - on[link]))
-    for station in stations:
+    watts = 0
+    for station, (efficiency, active, sleep, per_rate) in zip(
+        stations, problem.consumption_table.T, strict=True
+    ):
         own = [link for link in links if link[0] == station]
+        if counts_watts:
+            awake = model.addVar(vtype="B")
+            watts += sleep + (active - sleep) * awake
+            for link in own:
+                model.addCons(on[link] <= awake)
+                watts += problem.power[station] / efficiency * powers[link] + per_rate * carried[link]
         model.addCons(quicksum(powers[link] for link in own) <= 1)
         if np.isfinite(problem.backhaul[station]):
             model.addCons(quicksum(carried[link] for link in own) <= problem.backhaul[station])
@@ -106,7 +126,7 @@ def _formulate(problem: Problem) -> Model:
     for user in users:
         own = [link for link in links if link[1] == user]
         model.addCons(quicksum(carried[link] for link in own) >= rates[user])
-        if own:
+        if own and (floors[user] or not counts_watts):
             model.addCons(quicksum(on[link] for link in own) >= 1)
         heard = amplitudes[:, user].sum()
         leaks = []
@@ -123,7 +143,26 @@ def _formulate(problem: Problem) -> Model:
         model.addCons(root_sinr * disturbance <= signal)
         model.addCons(exp(rates[user]) <= 1 + root_sinr**2)
 
-    model.setObjective(
-        quicksum(weight * rate for weight, rate in zip(problem.weights, rates, strict=True)), "maximize"
-    )
+    _set_objective(model, problem, rates, watts)
     return model
+
+
+def _set_objective(model: Model, problem: Problem, rates: list[Any], watts: Any) -> None:
+    weighted = [(weight, rate) for weight, rate in zip(problem.weights, rates, strict=True) if weight]
+    total = quicksum(weight * rate for weight, rate in weighted)
+    if problem.objective in ("sum_rate", "min_power"):
+        model.setObjective(*((watts, "minimize") if problem.goal.minimised else (total, "maximize")))
+        return
+    value = model.addVar(lb=None if problem.objective == "proportional_fair" else 0)
+    if problem.objective == "max_min":
+        for weight, rate in weighted:
+            model.addCons(weight * value <= rate)
+    elif problem.objective == "proportional_fair":
+        model.addCons(
+            problem.weights.sum() * value <= quicksum(weight * log(rate) for weight, rate in weighted)
+        )
+    else:
+        drawn = model.addVar()
+        model.addCons(drawn >= watts)
+        model.addCons(value * drawn <= total)
+    model.setObjective(value, "maximize")

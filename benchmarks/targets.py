@@ -1,4 +1,4 @@
-"""Measure the solver against its targets for speed, quality and memory.
+"""Measure the solver's speed, quality and memory, beside the targets for them.
 
     python -m benchmarks.targets                  # all but the ten-minute run
     python -m benchmarks.targets fast memory
@@ -20,10 +20,12 @@ from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.contest import TOLERANCE, peak_megabytes
-from benchmarks.reference import NO_BRACKET, Case, load_cases
+from benchmarks.contest import TIGHT_GAP, TOLERANCE, Heat, disagreements, peak_megabytes, run_heat
+from benchmarks.reference import NO_BRACKET, Case, cell_free, load_cases
 from comp_core import Problem, Result, Scenario, solve
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.solvers.warmup import warm_up
+from comp_core.studies.power_model import DEFAULT_CONSUMPTION
 
 FIRST_SEED = 5000
 """The solver's constants were not tuned on these draws."""
@@ -54,6 +56,62 @@ def larger() -> Rows:
         known = [case for case in load_cases("large") if case.problem.channels.shape == (stations, users, 4)]
         rows.append((f"{work}, large set", target, _times(known, 1e-2)))
         rows.append((f"{work}, fresh draws", target, _times(_fresh(draws, stations, users), 1e-2)))
+    return rows
+
+
+def largest() -> Rows:
+    """On two threads."""
+    return [
+        ("3×10×4 to 1%", "", _times(_fresh(5, 3, 10), 1e-2, threads=2)),
+        ("3×12×4 to 1%", "10 s", _times(_fresh(3, 3, 12), 1e-2, 10, threads=2)),
+        ("7×14×4 to 10%", "60 s", _times(_fresh(2, 7, 14), 0.1, threads=2)),
+    ]
+
+
+def objectives() -> Rows:
+    return [
+        (f"3×6×4 to 0.1%, {name}", "median 0.2 s, worst 3 s", _times(_aiming(name, _fresh(100, 3, 6)), 1e-3))
+        for name in OBJECTIVES
+    ]
+
+
+def objectives_against_scip() -> Rows:
+    rows = []
+    for name in OBJECTIVES:
+        heat = Heat(name, _aiming(name, load_cases("small")), 10, TIGHT_GAP)
+        entries = [run_heat(solver, heat) for solver in ("optimal", "scip")]
+        if conflicts := disagreements(entries):
+            sys.exit("\n".join(conflicts))
+        times = [[outcome.seconds_to_gap for outcome in entry.outcomes] for entry in entries]
+        cells = (f"{sum(np.isfinite(each))} of {len(each)}, median {median(each):.2g} s" for each in times)
+        rows.append((f"Small set to 0.1% in 10 s, {name}", "", "; SCIP ".join(cells)))
+    return rows
+
+
+def many_stations() -> Rows:
+    def draws(count: int, stations: int, users: int, *backhauls: float | None) -> list[Case]:
+        problems = (
+            cell_free(FIRST_SEED + draw, stations, users, backhauls[draw % len(backhauls)])
+            for draw in range(count)
+        )
+        return [Case(f"{stations} stations", problem, NO_BRACKET) for problem in problems]
+
+    rows = [
+        ("32×4×1 to 0.1%, unlimited backhaul", "1 s", _times(draws(20, 32, 4, None), 1e-3)),
+        ("32×16×1 to 0.1%, unlimited backhaul", "", _times(draws(5, 32, 16, None), 1e-3, 10)),
+        ("10×4×1 to 1%, backhaul 6 or 12", "10 s", _times(draws(20, 10, 4, 6, 12), 1e-2)),
+        ("12×4×1 to 1%, backhaul 6 or 12", "", _times(draws(6, 12, 4, 6, 12), 1e-2)),
+        ("16×4×1 to 1%, backhaul 6 or 12", "10 s", _times(draws(4, 16, 4, 6, 12), 1e-2, 10)),
+        ("32×8×1 to 1%, backhaul 12", "", _times(draws(2, 32, 8, 12), 1e-2, 10)),
+    ]
+    cases = load_cases("many_stations")
+    for method, limit, target in (("optimal", 10, "99%, and 97% at 32"), ("fast", 1, "mean 95%")):
+        runs = [_timed(case.problem, method, limit=limit) for case in cases]
+        shares = [
+            run[1].value / (case.optimum or NO_BRACKET)[0] for run, case in zip(runs, cases, strict=True)
+        ]
+        measured = f"{min(shares):.1%} to {max(shares):.1%}, in at most {max(run[0] for run in runs):.1f} s"
+        rows.append((f"`{method}` against the stored designs, many_stations set", target, measured))
     return rows
 
 
@@ -107,7 +165,19 @@ def memory() -> Rows:
 
 
 PARTS: dict[str, Callable[[], Rows]] = {
-    part.__name__: part for part in (paper_size, larger, antennas, fast, compilation, memory)
+    part.__name__: part
+    for part in (
+        paper_size,
+        larger,
+        largest,
+        objectives,
+        objectives_against_scip,
+        many_stations,
+        antennas,
+        fast,
+        compilation,
+        memory,
+    )
 }
 
 
@@ -141,14 +211,21 @@ def _fresh(draws: int, stations: int, users: int, antennas: int = 4) -> list[Cas
     return cases
 
 
-def _timed(problem: Problem, method: str = "optimal", gap: float = 1e-3) -> tuple[float, Result]:
+def _aiming(objective: str, cases: list[Case]) -> list[Case]:
+    problems = (replace(case.problem, objective=objective, consumption=DEFAULT_CONSUMPTION) for case in cases)
+    return [Case(case.name, problem, NO_BRACKET) for case, problem in zip(cases, problems, strict=True)]
+
+
+def _timed(
+    problem: Problem, method: str = "optimal", gap: float = 1e-3, limit: float = 60, threads: int = 1
+) -> tuple[float, Result]:
     started = time.perf_counter()
-    result = solve(problem, method, gap=gap, time_limit=60)
+    result = solve(problem, method, gap=gap, time_limit=limit, threads=threads)
     return time.perf_counter() - started, result
 
 
-def _times(cases: list[Case], gap: float) -> str:
-    runs = [_timed(case.problem, gap=gap) for case in cases]
+def _times(cases: list[Case], gap: float, limit: float = 60, threads: int = 1) -> str:
+    runs = [_timed(case.problem, "optimal", gap, limit, threads) for case in cases]
     for case, (_, result) in zip(cases, runs, strict=True):
         _check(case, result)
     times = [seconds for seconds, _ in runs]

@@ -5,7 +5,8 @@ import pytest
 from benchmarks.contest import TIGHT_GAP, Entry, Heat, Outcome, disagreements, run_heat
 from benchmarks.contest_report import reference_table, speed_up
 from benchmarks.reference import Case
-from comp_core import solve
+from comp_core import Consumption, solve
+from comp_core.model.objectives import OBJECTIVES
 from tests.support import random_problem
 
 CASE = Case("one", random_problem(0), (10.0, 10.1))
@@ -38,8 +39,9 @@ def test_a_run_that_hit_its_limit_is_shown_as_such():
 
 @pytest.mark.parametrize(
     "limits",
-    [{"weights": [1, 2]}, {"backhaul": [0, math.inf], "min_sinr": 0}, {"backhaul": 0.1}],
-    ids=["weighted", "one station", "infeasible"],
+    [{"weights": [1, 2]}, {"backhaul": [0, math.inf], "min_sinr": 0}, {"backhaul": 0.1}]
+    + [{"objective": name, "consumption": Consumption(0.5, 2, 1, 0.1)} for name in list(OBJECTIVES)[1:]],
+    ids=["weighted", "one station", "infeasible", *list(OBJECTIVES)[1:]],
 )
 def test_scip_agrees_with_the_dual_bound_search(limits):
     pytest.importorskip("pyscipopt")
