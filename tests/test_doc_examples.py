@@ -16,7 +16,7 @@ DOCS = Path(__file__).parents[1] / "docs"
         ("method.md", "optimal 3.434"),
         ("power-control.md", "Verified: the design is feasible"),
         ("certificates.md", "Verified: the design is feasible"),
-        ("../README.md", "Verified: the design is feasible"),
+        ("../README.md", "zero_forcing    0."),
     ],
 )
 def test_a_pages_examples_run_as_one_script(page, printed, capsys):
