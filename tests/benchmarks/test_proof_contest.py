@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.proof_contest import awkward_problem, compete
+from comp_core import solve
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.solvers.dual import candidates
 from comp_core.solvers.dual.model import Model
@@ -17,6 +18,12 @@ def test_every_problem_is_proved_and_no_rival_beats_a_bound(first):
     assert [each for each in outcomes if each.beaten_by or each.unverified] == []
     assert {each.status for each in outcomes} == {"optimal", "infeasible"}
     assert sum(each.rivals for each in outcomes) > len(outcomes)
+
+
+@pytest.mark.parametrize("seed", [17853, 19159, 19455])
+def test_problems_whose_prices_lie_along_a_flat_valley_need_few_nodes(seed):
+    result = solve(awkward_problem(seed))
+    assert result.proved and result.iterations < 2000
 
 
 def test_the_problems_have_every_oddity():

@@ -131,6 +131,7 @@ def prepare_next_child(model: Model, node: Node, designs: Designs, tree: Tree, p
     aim(model, pruning_level(plan, designs), designs.watts)
     least_height = plan.gap * design_size(model, designs)
     node.tolerance, node.looseness = tuning.PRECISION * least_height, tuning.NODE_LOOSENESS
+    node.rough_steps = tuning.ROUGH_STEPS
     if not tree.bounded:
         node.looseness = tuning.FIRST_LOOSENESS
         return
@@ -143,6 +144,8 @@ def prepare_next_child(model: Model, node: Node, designs: Designs, tree: Tree, p
     gain = max(tree.split_gain[tree.splitting], tuning.FINEST * least_height)
     if gain < tuning.SPENT_SPLIT * height:
         node.tolerance, node.looseness = min(node.tolerance, gain), gain / height
+        node.rough_steps = 0
+        node.smoothing = max(node.smoothing, tuning.SPENT_SMOOTHING * height / model.priced)
 
 
 @kernel
@@ -158,10 +161,13 @@ def reduce_and_split(model: Model, node: Node, designs: Designs, tree: Tree, his
     parent, bound, height = tree.splitting, score_bound(model, node), node.bound - model.cutoff
     if parent >= 0:
         room = parent_height(model, tree)
-        bound, height = min(bound, tree.bound[parent]), min(height, room)
+        bound = min(bound, tree.bound[parent])
+        # For other objectives the room is only an estimate, and a false 0 would hide that a node is spent.
+        if model.relaxed == SUM_RATE:
+            height = min(height, room)
         if tree.split_user[parent] < model.users:
             # A fall far past the cutoff is worth no more than one just past it.
-            learn(tree, history, min(room - height, 1.5 * room))
+            learn(tree, history, min(max(0.0, room - height), 1.5 * room))
     is_open = bound > model.level and node.bound > model.cutoff
     if is_open and reduce_node(model, node):
         tree.closed_bound = max(tree.closed_bound, model.level)
@@ -212,6 +218,7 @@ def prepare_dive_round(model: Model, node: Node, designs: Designs, dive: Dive, p
         gain = max(gain, precision)
     aim(model, designs.value * (1 + gain) if designs.value > -math.inf else plan.floor_level, designs.watts)
     node.tolerance, node.looseness = precision * design_size(model, designs), tuning.DIVE_LOOSENESS
+    node.rough_steps = tuning.ROUGH_STEPS
     if dive.last_estimate < math.inf:
         height = model.slope * (dive.last_estimate - model.level)
         node.smoothing = max(node.smoothing, tuning.DIVE_SMOOTHING * height / model.priced)

@@ -167,7 +167,7 @@ def minimise(model: Model, node: Node) -> None:
             previous = smoothing
             if unsolved < gap and (halvings <= 2 or steps % tuning.PATIENCE == 0):
                 smoothing *= min(1.0, max(tuning.FASTEST_COOLING, 0.6 * wanted / gap))
-            differentiate(model, node, smoothing, steps >= tuning.ROUGH_STEPS)
+            differentiate(model, node, smoothing, steps >= node.rough_steps)
             decrement = solve_newton(model, node, smoothing)
             if not decrement < math.inf:
                 break

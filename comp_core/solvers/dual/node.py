@@ -108,6 +108,8 @@ class Steps(Struct):
     tolerance: float
     looseness: float
     """It stops within `tolerance` of the least bound, or within this times its height above the cutoff."""
+    rough_steps: int
+    """How many come first with a rough curvature."""
     slack: Floats2 = sized(ENDS, "slots")
     mix: Floats2 = sized(ENDS, "slots")
     """The weights with which the relaxation mixes a user's options. They sum to 1."""

@@ -31,6 +31,8 @@ SPENT_SPLIT = 3e-2
 Newton's estimate of what is left runs low, and without a finer solve the node would be split for ever.
 So such a node is solved to within that gain, but no more finely than this fraction of the gap:"""
 FINEST = 1e-4
+SPENT_SMOOTHING = 1.0
+"""As `NODE_SMOOTHING`. It also takes the exact curvature from its first step."""
 NODE_SMOOTHING, DIVE_SMOOTHING, MOVE_SMOOTHING, ROOT_SMOOTHING = 0.04, 0.05, 0.01, 0.3
 """Of the distance that a bound may fall: the first barrier weights, all prices together."""
 
