@@ -35,10 +35,13 @@ STOPWATCH = """plot => {
     addEventListener("comp-edit", () => (began = performance.now()), once);
     addEventListener("pointerup", ({ timeStamp }) => {
         const since = (moment) => (moment - timeStamp) / 1000;
-        const linked = () => !plot.comp.sketch && plot.querySelector(".scatterlayer .js-line");
+        const redrawn = () => !plot.comp.sketch && plot.querySelector(".scatterlayer .js-line");
+        const sketched = () => plot.comp.sketch && document.querySelector(".comp-preview[data-proved]");
+        const linked = () => redrawn() || sketched();
         const proof = firstFrame(() => line().startsWith("Optimal") && linked());
         window.previewRate = (previews() - before) / -since(began);
         window.proofSeconds = proof.then(since);
+        window.redrawSeconds = firstFrame(() => line().startsWith("Optimal") && redrawn()).then(since);
         window.provedLine = proof.then(line);
         window.baselineSeconds = proof.then(() => firstFrame(() => /baseline/.test(line()))).then(since);
     }, once);
@@ -62,10 +65,11 @@ def drag_a_user(page: Page, number: int) -> None:
 
 
 def measure(page: Page, drags: range, await_baseline: bool) -> None:
-    rates, proofs, baselines, answers = [], [], [], []
+    rates, proofs, redraws, baselines, answers = [], [], [], [], []
     for number in drags:
         drag_a_user(page, number)
         proofs.append(page.evaluate("window.proofSeconds"))
+        redraws.append(page.evaluate("window.redrawSeconds"))
         rates.append(page.evaluate("window.previewRate"))
         answers.append((linked_scenario(page), page.evaluate("window.provedLine")))
         if await_baseline:
@@ -76,7 +80,7 @@ def measure(page: Page, drags: range, await_baseline: bool) -> None:
             raise SystemExit(f"The page showed {shown!r} in place of {expected!r}.")
     print("With a pause between drags:" if await_baseline else "Each drag straight after the last proof:")
     print(f"  previews a second: median {statistics.median(rates):.1f}, worst {min(rates):.1f}")
-    for name, seconds in (("proof", proofs), ("baseline", baselines)):
+    for name, seconds in (("proof", proofs), ("redrawn map", redraws), ("baseline", baselines)):
         if seconds:
             print(
                 f"  release to {name}: median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s"

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import drag, drawn_chart, headline, linked_scenario, pixel_of, press
+from benchmarks.dashboard import drag, drawn_chart, headline, link_to, linked_scenario, pixel_of, press
 from comp_core import solve
 from comp_core.plots.network import readings
 from comp_core.presentation.view import NetworkView
+from comp_core.ui.jobs.preview import ADDRESS
 from tests.browser.conftest import SMALL, answer_to
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
@@ -72,6 +73,22 @@ def test_a_held_marker_is_previewed_and_its_release_is_one_proved_edit(explore):
     press(page, "Undo")
     expect(headline(page)).to_contain_text(answer_to(SMALL))
     expect(page.get_by_role("button", name="Undo").first).to_be_disabled()
+
+
+def test_previews_reach_a_dashboard_under_a_base_path(visit, start_server):
+    page = visit(f"class/comp/{link_to(SMALL)}", on=start_server(STREAMLIT_SERVER_BASE_URL_PATH="class/comp"))
+    expect(headline(page)).to_contain_text("Optimal")
+    drag(drawn_chart(page, "map_best"), (USER.x_m, USER.y_m), TARGET, release=False)
+    expect(preview(page)).to_contain_text("Preview: sum rate")
+
+
+def test_the_previews_address_refuses_what_no_tab_sent(server, window):
+    def status(body):
+        return window.request.post(f"{server.url}/{ADDRESS}", data=body).status
+
+    stranger = {"token": "guess", "edit": {}, "released": False}
+    assert [status(body) for body in (stranger, b"{", b"[" * 4000, b"0" * 5000)] == [403, 400, 400, 413]
+    assert "This Streamlit lacks" not in server.log()
 
 
 def test_a_held_slider_is_previewed(explore):

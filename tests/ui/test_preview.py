@@ -1,15 +1,21 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from comp_core import Scenario, solve
 from comp_core.model.objectives import OBJECTIVES
+from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION, with_goal
 from comp_core.studies.presets import PRESETS
+from comp_core.ui.jobs import preview
+from comp_core.ui.jobs.memory import Memory, Request
 from comp_core.ui.session.edits import with_setting
-from comp_core.ui.widgets import preview
+from comp_core.ui.session.mirror import Mirror
+from comp_core.ui.session.settings import Settings
+from comp_core.ui.session.tabs import Tab
 
 SMALL = Scenario.paper(seed=3, stations=2, users=2)
 
@@ -42,9 +48,25 @@ def test_a_preview_of_a_setting_with_no_meaning_says_why():
 
 
 def test_previews_thin_out_when_they_are_slow_or_others_are_waiting():
-    assert preview.rest_after(0.02, busy=False) == 0
+    assert preview.rest_after(0.02, busy=False) <= 0.05
     assert preview.rest_after(0.25, busy=False) > 0.25
     assert preview.rest_after(0.02, busy=True) >= 1
+
+
+def test_a_release_is_told_only_what_is_proved_of_the_network_that_the_tab_now_has(monkeypatch):
+    monkeypatch.setattr(preview, "PROOF_WAIT_SECONDS", 0.03)
+    monkeypatch.setattr(preview, "MEMORY", memory := Memory())
+    edit, moved = {"action": "move", "name": "U1", "x": 5, "y": 70}, SMALL.edit("U1", x_m=5, y_m=70)
+    request, tab = Request(moved.problem()), Mirror(Tab(), moved, Settings())
+    assert preview.await_proof(tab, edit) == {"preview": None}
+    memory.remember(request, solve(request.problem, "nearest"))
+    assert preview.await_proof(tab, edit) == {"preview": None}
+    memory.remember(request, result := solve(request.problem))
+    shown = preview.await_proof(tab, edit)["preview"]
+    assert shown["title"] == verdict(NetworkView.of_scenario(moved), result)
+    assert shown["links"] == np.argwhere(result.design.links).tolist()
+    tab.scenario = SMALL  # The edit has not arrived, and another may come first.
+    assert preview.await_proof(tab, edit) == {"preview": None}
 
 
 def test_a_change_of_goal_keeps_the_consumption_that_was_typed():

@@ -81,7 +81,7 @@ function holdMarker(plot, node, place) {
 function letGo(plot, keep) {
   if (keep) sendEdit(plot, live.edit);
   edits.holder = null;
-  dispatchEvent(new CustomEvent("comp-release"));
+  dispatchEvent(new CustomEvent("comp-release", { detail: Boolean(keep) }));
   settle();
 }
 

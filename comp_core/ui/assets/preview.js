@@ -3,29 +3,50 @@
 // sketch.js lists the window events.
 
 const LOST_AFTER_MS = 3000;
+const NO_ANSWER = { preview: null, rest: 1 };
 
-const channel = { wanted: null, asked: null, id: 0, waiting: null, editing: false, slider: null };
+// `turn` goes up when an edit is let go or taken up again, so that an answer to an earlier one is dropped.
+const channel = { wanted: null, asking: false, turn: 0, editing: false, slider: null };
 
 const announce = (edit) => dispatchEvent(new CustomEvent("comp-edit", { detail: edit }));
 const mounted = () => channel.banner?.isConnected;
 
-function ask() {
-  const edit = JSON.stringify(channel.wanted);
-  if (!mounted() || channel.waiting || !channel.wanted || edit === channel.asked) return;
-  channel.asked = edit;
-  channel.id += 1;
-  // Streamlit drops an answer that is still unsent when the tab's next run begins.
-  waitFor(LOST_AFTER_MS, () => (channel.asked = null));
-  channel.setStateValue("request", { id: channel.id, edit: channel.wanted });
+// fetch() hands over the headers and the body in two tasks, and a redraw of the page would slip between them.
+const post = (address, content) =>
+  new Promise((resolve) => {
+    const request = Object.assign(new XMLHttpRequest(), { responseType: "json", timeout: LOST_AFTER_MS });
+    request.onloadend = () => resolve(request.status === 200 && request.response);
+    request.open("POST", new URL(address, document.baseURI));
+    request.send(JSON.stringify(content));
+  });
+
+async function ask(edit, released) {
+  const { turn, data } = channel;
+  const answer = (await post(data.address, { token: data.token, edit, released })) || NO_ANSWER;
+  if (turn === channel.turn && answer.preview && mounted()) {
+    show(answer.preview);
+    dispatchEvent(new CustomEvent("comp-preview", { detail: answer.preview }));
+  }
+  return answer;
 }
 
-function waitFor(milliseconds, then = () => {}) {
-  clearTimeout(channel.waiting);
-  channel.waiting = setTimeout(() => {
-    channel.waiting = null;
-    then();
-    ask();
-  }, milliseconds);
+async function follow() {
+  if (channel.asking) return;
+  channel.asking = true;
+  for (let shown; mounted() && channel.wanted && channel.wanted !== shown; ) {
+    const edit = channel.wanted;
+    const { preview, rest } = await ask(edit, false);
+    if (preview) shown = edit;
+    await new Promise((resolve) => setTimeout(resolve, 1000 * rest));
+  }
+  channel.asking = false;
+}
+
+function release(kept) {
+  const edit = channel.wanted;
+  channel.wanted = null;
+  channel.turn += 1;
+  if (kept && edit && mounted()) ask(edit, true);
 }
 
 function coverHeadline(covered) {
@@ -33,34 +54,23 @@ function coverHeadline(covered) {
   channel.banner.closest('[class*="st-key-headline"]').toggleAttribute("data-previewing", covered);
 }
 
-function show({ title, note }) {
+function show({ title, note, proved = false }) {
   coverHeadline(true);
+  channel.banner.toggleAttribute("data-proved", proved);
   channel.banner.firstChild.textContent = title;
   channel.banner.lastChild.textContent = note;
 }
 
-function receive(answer) {
-  if (answer?.id !== channel.id || answer.id === channel.answered) return;
-  channel.answered = answer.id;
-  if (channel.editing && answer.preview) {
-    show(answer.preview);
-    dispatchEvent(new CustomEvent("comp-preview", { detail: answer.preview }));
-  }
-  waitFor(1000 * answer.rest, () => answer.preview || (channel.asked = null));
-}
-
 addEventListener("comp-edit", ({ detail: edit }) => {
+  if (!edit || !channel.wanted) channel.turn += 1;
   if (!mounted()) return;
-  if (edit && !channel.editing) show(channel.data.opening);
+  if (edit && !channel.wanted) show(channel.data.opening);
   channel.editing = Boolean(edit);
   channel.wanted = edit;
-  if (edit) return ask();
-  coverHeadline(false);
-  channel.asked = null;
-  channel.id += 1; // An answer that is still on its way is not for the next edit.
-  waitFor(0);
+  if (edit) follow();
+  else coverHeadline(false);
 });
-addEventListener("comp-release", () => (channel.wanted = null));
+addEventListener("comp-release", ({ detail: kept }) => release(kept));
 
 // A Streamlit slider tells Python nothing until it is let go, but its range input follows the pointer.
 function followSlider({ target }) {
@@ -77,9 +87,9 @@ function followSlider({ target }) {
   };
   const end = () => {
     press.abort();
-    channel.wanted = null;
     if (!channel.editing) return;
     if (input.value === first) return announce(null);
+    release(input.value === step);
     // The preview stays until the page is drawn for the new value.
     channel.slider = { edition: channel.data.edition, timer: setTimeout(endSlide, LOST_AFTER_MS) };
   };
@@ -95,15 +105,13 @@ function endSlide() {
   if (!channel.wanted) announce(null);
 }
 
-export default function ({ parentElement, data, setStateValue }) {
+export default function ({ parentElement, data }) {
   if (!parentElement.contains(channel.banner ?? null)) {
     channel.banner = parentElement.appendChild(document.createElement("div"));
     channel.banner.className = "comp-preview";
     coverHeadline(false);
     channel.banner.append(document.createElement("h3"), document.createElement("p"));
-    channel.id = Math.max(channel.id, data.answer?.id ?? 0);
   }
-  Object.assign(channel, { data, setStateValue });
+  channel.data = data;
   if (channel.slider && channel.slider.edition !== data.edition) endSlide();
-  receive(data.answer);
 }

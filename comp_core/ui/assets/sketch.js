@@ -3,8 +3,8 @@
 //
 // Window events join the maps to preview.js:
 //   comp-edit     the edit as it stands now, or null once the page has caught up with it
-//   comp-release  the marker was let go, so no more previews are wanted
-//   comp-preview  Python's answer to an edit: its links, readings and sleeping stations
+//   comp-release  the marker was let go, so no more previews are wanted; whether its move is kept
+//   comp-preview  Python's answer to an edit, quick or proved: its links, readings and sleeping stations
 
 const live = { edit: null };
 const SVG = "http://www.w3.org/2000/svg";

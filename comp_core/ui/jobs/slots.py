@@ -155,11 +155,6 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
     poll()
 
 
-def server_is_busy() -> bool:
-    """Whether another tab has a job running or queued."""
-    return bool(SCHEDULER.tabs() - {kept.this_tab().key})
-
-
 def queue_notice(job: Job[Any]) -> str:
     return (
         f"Queued: number {job.place} in line. This server runs {SCHEDULER.capacity} at a time, "

@@ -4,7 +4,9 @@ requirements.txt caps Streamlit at the version on which the browser tests have p
 """
 
 import logging
+import socket
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -64,3 +66,11 @@ def renew_timer(interval: float) -> None:
     message.auto_rerun.interval = interval
     message.auto_rerun.fragment_id = ThreadState.get().fragment_id or ""
     enqueue_message(message)
+
+
+@_or_else(None)
+def send_at_once(receive: Any) -> None:
+    """Turn off Nagle's algorithm for an ASGI connection. Without it, each answer may stall for 40 ms."""
+    if connection := receive.__self__.transport.get_extra_info("socket"):
+        with suppress(OSError):  # It has closed already, or is not TCP.
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -7,7 +7,8 @@ import streamlit as st
 
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.session import internals
+from comp_core.ui.session import internals, kept
+from comp_core.ui.session.mirror import Mirror
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 
@@ -28,7 +29,7 @@ def set_scenario(new: Scenario, **with_settings: Any) -> None:
         st.session_state.update(scenario=new, settings=new_settings)
         if new != DEFAULT_SCENARIO:
             st.session_state.pop("link_error", None)
-        _write_url()
+        _publish()
 
 
 def can_undo() -> bool:
@@ -48,7 +49,7 @@ def settings() -> Settings:
 
 def change_settings(**changes: Any) -> None:
     st.session_state["settings"] = replace(settings(), **changes)
-    _write_url()
+    _publish()
 
 
 def view(of: Scenario | None = None) -> NetworkView:
@@ -81,7 +82,7 @@ def follow_url() -> None:
             st.session_state.update(scenario=linked, settings=linked_settings)
         set_scenario(linked, **asdict(linked_settings))
     st.session_state["url_was_read"] = True
-    _write_url()
+    _publish()
 
 
 def link_error() -> str:
@@ -89,7 +90,15 @@ def link_error() -> str:
     return st.session_state.get("link_error", "")
 
 
-def _write_url() -> None:
+def mirror() -> Mirror:
+    if "mirror" not in st.session_state:
+        st.session_state["mirror"] = Mirror(kept.this_tab(), scenario(), settings())
+    return st.session_state["mirror"]
+
+
+def _publish() -> None:
+    """Bring the mirror and the URL up to date."""
+    mirror().scenario, mirror().settings = scenario(), settings()
     try:
         code = link_code()
     except ValueError:

@@ -72,15 +72,7 @@ def ladder(label: str, field: str, steps: Iterable[float], show: Callable[[float
     labels = {option: show(option) for option in sorted(options | {extra})}
     if list(labels.values()).count(labels[extra]) > 1:  # The browser tells steps apart by their labels.
         labels[extra] = f"about {labels[extra]}"
-    st.session_state[f"{field}_steps"] = list(labels)
+    state.mirror().steps[field] = list(labels)
     tie = bound(field, f"_{abs(hash(tuple(labels.items())))}")
     with st.container(key=f"slider_{field}"):
         st.select_slider(label, list(labels), value, labels.__getitem__, help=help, **tie)
-
-
-def ladder_value(field: str, step: int) -> float:
-    """What the slider of `field` stands for at this step, counted from 0."""
-    steps = st.session_state.get(f"{field}_steps", [])
-    if not 0 <= step < len(steps):
-        raise ValueError("The slider has no such step.")
-    return steps[step]

@@ -16,12 +16,15 @@ from comp_core.presentation.names import method_label, shown_method
 from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
-from comp_core.ui.widgets.chart import chart, mount
-from comp_core.ui.widgets.preview import live_preview
+from comp_core.ui.jobs import preview
+from comp_core.ui.session import state
+from comp_core.ui.widgets.chart import asset_text, chart, mount
 
 MAP_HEIGHT = 400
 CROWDED_NODES = 12
 """With more stations or users than this, a third of the page is too narrow for a bar of each."""
+
+_preview = st.components.v2.component("comp_preview", js=asset_text("preview.js"), isolate_styles=False)
 
 
 class Panel(NamedTuple):
@@ -58,7 +61,14 @@ def headline(title: str, note: str, *, key: str, faded: bool = False, live: bool
         st.markdown(f"### :gray[{markdown_text(title)}]" if faded else f"### {markdown_text(title)}")
         st.caption(markdown_text(note) or "&nbsp;")
         if live:
-            live_preview()
+            data = {
+                "address": preview.ADDRESS,
+                "token": state.mirror().token,
+                "edition": str(hash(state.scenario())),
+                "sliders": preview.SLIDERS,
+                "opening": preview.OPENING,
+            }
+            _preview(key="preview", data=data)
 
 
 def map_title(view: NetworkView, method: str, result: Result | None, note: str = "") -> str:

@@ -49,7 +49,7 @@ def show_sidebar() -> None:
             help="Turn it off to make several edits, and then press Solve.",
         )
         _consumption_settings() if state.scenario().consumption else st.empty()
-        # Filled only when open: the browser goes over every control at each preview.
+        # Filled only when open: the browser goes over every control at each redraw.
         advanced = st.expander("Advanced", key="advanced", on_change="rerun")
         if advanced.open:
             with advanced:
