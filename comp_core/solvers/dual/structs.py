@@ -5,7 +5,8 @@ classes either cannot be cached or count references in the inner loops.
 """
 
 import math
-from typing import Any, ClassVar, get_type_hints
+from functools import lru_cache
+from typing import Any, ClassVar, NamedTuple, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -43,6 +44,16 @@ class StructType(types.Type):
         super().__init__(f"{name}_{SOURCE_DIGEST}")
 
 
+class _Layout(NamedTuple):
+    """Arrays in one block of memory, and the words of a struct's table that describe them."""
+
+    nbytes: int
+    arrays: list[tuple[str, tuple[int, ...], np.dtype, int]]
+    words: np.ndarray
+    values: np.ndarray
+    is_address: np.ndarray
+
+
 class Struct:
     """Subclasses declare members as annotations. Kernels may set scalars; only Python sets arrays."""
 
@@ -66,7 +77,7 @@ class Struct:
         cls._numba_type_ = StructType(cls.__name__, members, cls._axes)
 
     def __init__(self) -> None:
-        table = np.zeros(self._size, np.int64)
+        self._table = table = np.zeros(self._size, np.int64)
         self._words = table.data
         self._floats = table.view(np.float64).data
         self._address = table.ctypes.data
@@ -75,24 +86,41 @@ class Struct:
         """Point members at these arrays."""
         for name, values in arrays.items():
             array = np.ascontiguousarray(values, self._dtypes[name])
-            self._bind(name, array, array.ctypes.data)
+            first = self._first_word(name, array.ndim)
+            self.__dict__[name] = array
+            for word, value in enumerate((array.ctypes.data, *array.shape), first):
+                self._words[word] = value
 
     def allocate_sized(self, **sizes: int) -> None:
-        size: Any = sizes.get
-        self.allocate(**{name: tuple(map(size, axes, axes)) for name, axes in self._axes.items()})
+        self._allocate(self._sized_layout(**sizes))
 
     def allocate(self, **shapes: tuple[int, ...]) -> None:
-        """Give members zeroed arrays of these shapes, each aligned for vector loads."""
-        sizes = [
-            -(-math.prod(shape) * self._dtypes[name].itemsize // _ALIGNMENT) * _ALIGNMENT
-            for name, shape in shapes.items()
-        ]
-        arena = np.zeros(sum(sizes) + _ALIGNMENT, np.uint8)
+        self._allocate(self._layout(shapes))
+
+    def _allocate(self, layout: _Layout) -> None:
+        """Give members zeroed arrays, each aligned for vector loads."""
+        arena = np.zeros(layout.nbytes + _ALIGNMENT, np.uint8)
         address = arena.ctypes.data
-        offset = -address % _ALIGNMENT
-        for (name, shape), size in zip(shapes.items(), sizes, strict=True):
-            self._bind(name, np.ndarray(shape, self._dtypes[name], arena, offset), address + offset)
-            offset += size
+        start = -address % _ALIGNMENT
+        for name, shape, dtype, offset in layout.arrays:
+            self.__dict__[name] = np.ndarray(shape, dtype, arena, start + offset)
+        self._table[layout.words] = layout.values + layout.is_address * (address + start)
+
+    @classmethod
+    @lru_cache(maxsize=256)  # Working it out takes a fifth of a small problem's solve.
+    def _sized_layout(cls, **sizes: int) -> _Layout:
+        size: Any = sizes.get
+        return cls._layout({name: tuple(map(size, axes, axes)) for name, axes in cls._axes.items()})
+
+    @classmethod
+    def _layout(cls, shapes: dict[str, tuple[int, ...]]) -> _Layout:
+        arrays, entries, offset = [], [], 0
+        for name, shape in shapes.items():
+            word, dtype = cls._first_word(name, len(shape)), cls._dtypes[name]
+            arrays.append((name, shape, dtype, offset))
+            entries += [(word + place, value, place == 0) for place, value in enumerate((offset, *shape))]
+            offset += -(-math.prod(shape) * dtype.itemsize // _ALIGNMENT) * _ALIGNMENT
+        return _Layout(offset, arrays, *np.array(entries, np.int64).T)
 
     def copy_from(self, other: "Struct") -> None:
         """Take every value of a struct of the same kind and sizes."""
@@ -106,14 +134,12 @@ class Struct:
     def nbytes(self) -> int:
         return sum(getattr(self, name).nbytes for name in self._dtypes)
 
-    def _bind(self, name: str, array: np.ndarray, address: int) -> None:
-        word, kind = self._numba_type_.members[name]
-        if array.ndim != kind.ndim:
-            raise TypeError(f"{name} needs {kind.ndim} axes, not {array.ndim}.")
-        self.__dict__[name] = array
-        for value in (address, *array.shape):
-            self._words[word] = value
-            word += 1
+    @classmethod
+    def _first_word(cls, name: str, axes: int) -> int:
+        word, kind = cls._numba_type_.members[name]
+        if axes != kind.ndim:
+            raise TypeError(f"{name} needs {kind.ndim} axes, not {axes}.")
+        return word
 
 
 def _scalar_property(word: int, view: str) -> property:
