@@ -79,7 +79,9 @@ def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history
     if sleeper >= 0:
         tree.split_user[row], tree.split_station[row], tree.split_gain[row] = users, sleeper, math.inf
         return
-    best = -1.0
+    best, sum_rate = -1.0, 0.0
+    for slot in range(node.slots):
+        sum_rate += node.mix[0, slot] * node.rate[0, slot] + node.mix[1, slot] * node.rate[1, slot]
     for user in range(users):
         first, last = node.first_slot[user], node.first_slot[user + 1]
         some, every, rate = 0, -1, 0.0
@@ -107,7 +109,10 @@ def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history
                 for slot in range(first, last):
                     member = node.member[slot >> LANE_BITS, station, slot & LANE_MASK]
                     used += member * (node.mix[0, slot] + node.mix[1, slot])
-                price = tuning.LEAST_LINK_PRICE + node.full_prices[users + stations + station]
+                price = node.full_prices[users + stations + station]
+                # A station that could carry everyone may as well serve, and a split would double the tree.
+                if model.watt_price > 0 or sum_rate > model.backhaul[station]:
+                    price += tuning.LEAST_LINK_PRICE
                 gain = price * rate * used * (1.0 - used) + 1e-9
             else:
                 continue
