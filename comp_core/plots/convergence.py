@@ -38,7 +38,9 @@ def convergence_figure(view: NetworkView, result: Result | None, other: Result |
                     "name": name,
                     "x": [seconds for seconds, _ in known],
                     "y": [level * view.value_scale for _, level in known],
-                    "mode": "lines" if len(known) > 2 else "lines+markers",
+                    "mode": "lines"
+                    if len(known) > 2 and known[-1][0] > 1.2 * known[0][0]
+                    else "lines+markers",
                     "line": {"color": colour, "dash": dash, "shape": "hv", "width": 2.5},
                     "cliponaxis": False,
                     "hovertext": [f"{text(level)} at {seconds:.3g} s" for seconds, level in known],

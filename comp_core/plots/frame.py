@@ -76,8 +76,8 @@ def label_sides(places: Floats) -> list[str]:
         choices = place + directions * (LABEL_PX + MARKER_PX) / 2
         covered = np.maximum((LABEL_PX + sizes) / 2 - abs(choices[:, None] - centres), 0).prod(axis=2)
         covered[:, index] = 0
-        # A low map would cut off two lines of text above its top node, or under its lowest.
-        sticks_out = np.maximum(abs(choices[:, 1]) - extent_px / 2 - MARKER_PX / 2, 0)
+        # A small map would cut off a label beyond its outermost nodes, and the axes have their numbers there.
+        sticks_out = np.maximum(abs(choices) - extent_px / 2 - MARKER_PX / 2, 0).sum(axis=1)
         outwards = directions @ place / max(float(np.linalg.norm(place)), 1)
         best = int(np.argmin(covered.sum(axis=1) + sticks_out - outwards + directions.all(axis=1)))
         sides.append(list(_SIDES)[best])

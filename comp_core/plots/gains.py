@@ -18,9 +18,9 @@ LOSS_COLOUR = "#c9503c"
 def gains_figure(view: NetworkView, rows: Sequence[tuple[str, Gain, int | None]]) -> go.Figure:
     """A bar for each label, gain and rank. The whisker spans all that the true gain may be."""
     ranks = [rank for *_, rank in rows]
-    places = ["–" if rank is None else f"{rank}{'=' if ranks.count(rank) > 1 else '.'}" for rank in ranks]
+    places = [f"#{rank}{' (tie)' * (ranks.count(rank) > 1)} " if rank else "" for rank in ranks]
     ranked = [
-        (f"{place} {label}", gain, rank == 1) for place, (label, gain, rank) in zip(places, rows, strict=True)
+        (place + label, gain, rank == 1) for place, (label, gain, rank) in zip(places, rows, strict=True)
     ]
     return changes_figure(view, ranked)
 

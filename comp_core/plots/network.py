@@ -15,6 +15,9 @@ from comp_core.presentation.view import NetworkView
 
 Trace = dict[str, Any]
 LABEL_LENGTH = 16
+NO_RATE = 1e-9
+MANY_LINKS = 40
+"""Past this many, thin lines leave the labels legible."""
 LABEL_HALO = ", ".join(f"{x}px {y}px 1px {PAPER}" for x in (-1, 1) for y in (-1, 1))
 MAP_MARGIN = {"l": 2, "r": 2, "t": 2, "b": 2}
 """Fixed: margins that followed the tick labels would put two maps of one network at different scales."""
@@ -29,7 +32,7 @@ def network_figure(
     frame: Frame | None = None,
 ) -> go.Figure:
     """The links of `design` (a Design or a `[station, user]` mask), marking those that `other` lacks."""
-    links, other_links = (each.links if isinstance(each, Design) else each for each in (design, other))
+    links, other_links = (carrying(each) if isinstance(each, Design) else each for each in (design, other))
     traces = [] if links is None else _link_traces(view, links, other_links)
     traces += node_traces(view, design if isinstance(design, Design) else None)
     layout = map_layout(view, frame) | {"margin": MAP_MARGIN | {"b": KEY_HEIGHT}}
@@ -48,6 +51,11 @@ def network_figure(
         legend=legend | {"bgcolor": "rgba(0,0,0,0)"},
         annotations=[unit | under_the_map],
     )
+
+
+def carrying(design: Design) -> Flags:
+    """Its links, without those of a user who gets nothing, which a search leaves on if they are free."""
+    return design.links & (design.rates > NO_RATE * design.rates.max())
 
 
 def readings(view: NetworkView, design: Design | None) -> dict[str, list[str]]:
@@ -172,7 +180,7 @@ def _link_traces(view: NetworkView, links: Flags, other: Flags | None) -> list[T
                     ]
                     for axis in (0, 1)
                 )
-                line = {"color": colour, "width": width, "dash": dash}
+                line = {"color": colour, "width": width / (1 + (links.sum() > MANY_LINKS)), "dash": dash}
                 traces.append(common | {"mode": "lines", "x": x, "y": y, "line": line})
     if other is not None:
         for name, width, dash in (("In both designs", 2, "solid"), ("Only in this one", 3, "7px,4px")):

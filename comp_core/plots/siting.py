@@ -33,7 +33,7 @@ def site_figure(view: NetworkView, sites: SiteMap, base: Result, design: Design 
         "x": sites.x_m.tolist(),
         "y": sites.y_m.tolist(),
         "z": [[each * view.value_scale if math.isfinite(each) else None for each in row] for row in shown],
-        "colorscale": [[0, translucent(colour, 0.03)], [1, translucent(colour, 0.95)]],
+        "colorscale": [[0, translucent(colour, 0.03)], [1, translucent(colour, 0.45 if losing else 0.95)]],
         # The deepest colour is the largest loss, or else the best site.
         "reversescale": losing or (view.goal.minimised and not base.design),
         "colorbar": {

@@ -56,7 +56,9 @@ def sizing_figure(view: NetworkView, sizing: Sizing, now: float | None) -> go.Fi
                 "x": [enough * per_level],
                 "y": [sizing.results[enough].value * scale],
                 "marker": {"symbol": "star", "size": 20, "color": BEST_COLOUR, "line": {"color": PAPER}},
-                "text": [f"{100 * sizing.share:g}% at {level_text(view, sizing.resource, enough, 1)}"],
+                "text": [
+                    f"{100 * sizing.share:g}% or more from {level_text(view, sizing.resource, enough, 1)}"
+                ],
                 "textposition": "top right" if view.goal.minimised else "bottom right",
                 "textfont": {"color": INK},
                 "cliponaxis": False,

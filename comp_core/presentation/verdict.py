@@ -50,6 +50,8 @@ def share_sentence(best: Result | None, other: Result | None) -> str:
     if best.value <= 0:
         return ""
     share = share_text(shares(other.value, best)[0])
+    if best.goal.minimised:  # "Reaches 40%" would sound like fewer watts.
+        return f"{subject} draws {other.value / best.value:.2f} times that (share {share})."
     return f"{subject} reaches {share}{'' if best.status == Status.OPTIMAL else ' of that'}."
 
 

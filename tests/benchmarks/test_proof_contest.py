@@ -26,6 +26,11 @@ def test_problems_whose_prices_lie_along_a_flat_valley_need_few_nodes(seed):
     assert result.proved and result.iterations < 2000
 
 
+def test_twins_on_a_ridge_are_not_split_by_links_that_cost_nothing():
+    result = solve(awkward_problem(75853))
+    assert result.proved and result.iterations < 20_000
+
+
 def test_the_problems_have_every_oddity():
     problems = [awkward_problem(seed) for seed in SEEDS]
     assert {problem.objective for problem in problems} == set(OBJECTIVES)

@@ -97,6 +97,14 @@ def test_a_layout_solves_and_survives_a_bad_file_with_its_names_as_text(visit, t
     assert page.locator("img[src=x]").count() == 0
 
 
+def test_a_run_with_a_false_proof_is_refused_and_its_problem_can_be_solved_again(visit):
+    page = visit("your_data")
+    upload(page, "run.json", (SAMPLES.parent / "false-proof-v1.json").read_bytes())
+    expect(page.get_by_text("This run does not verify")).to_be_visible()
+    press(page, "Solve its problem again")
+    expect(headline(page)).to_contain_text("Optimal sum rate 7.90")
+
+
 def choose(page, label, option):
     box = page.get_by_role("tabpanel").get_by_role("combobox", name=label)
     # A scroll closes an open list, so the scroll that brings the box into view must be over first.

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core import Scenario, solve
+from comp_core import Scenario, audit, solve
 from comp_core.model.result import Progress
 from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.frame import frame_of, steady_frame
@@ -147,3 +147,12 @@ def test_a_user_keeps_its_colour_when_another_is_deleted():
 def test_escaped_text_has_no_markup_and_reads_the_same(text):
     assert not set(plotly_text(text)) & set("<>%$")
     assert html.unescape(plotly_text(text)) == text
+
+
+def test_a_user_who_gets_nothing_has_no_line():
+    scenario = Scenario.paper(stations=2, users=2)
+    beams = scenario.problem().channels.conj() * [[1], [0]]
+    design = audit(scenario.problem(), beams, np.ones((2, 2), bool)).design
+    view = NetworkView.of_scenario(scenario)
+    lines = [trace for trace in network_figure(view, design).data if trace.meta == "link"]
+    assert [line.line.color for line in lines] == [view.user_colours[0]]

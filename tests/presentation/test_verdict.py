@@ -33,6 +33,13 @@ def test_the_headline_gives_the_optimum_and_the_share_in_either_unit():
     assert share_sentence(BEST, stopped) == "The baseline, cut short, reaches 86.0%."
 
 
+def test_a_rival_that_needs_more_watts_is_said_to():
+    problem = replace(SCENARIO.problem(), objective="min_power")
+    best = replace(BEST, lower_bound=19.99, upper_bound=20.0, problem=problem)
+    other = replace(BASELINE, lower_bound=0.0, upper_bound=50.0, problem=problem)
+    assert share_sentence(best, other) == "The baseline draws 2.50 times that (share 40.0%)."
+
+
 @pytest.mark.parametrize("running", [False, True])
 def test_nothing_unproved_is_called_optimal_or_infeasible(running):
     stopped = replace(BEST, status=Status.FEASIBLE, upper_bound=50, stop_reason=StopReason.TIME_LIMIT)

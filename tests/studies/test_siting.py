@@ -44,5 +44,5 @@ def test_an_infeasible_network_shows_the_sites_that_would_serve_it():
 
 def test_under_least_power_a_station_that_is_not_needed_only_costs():
     _, said, savings = mapped(with_goal(replace(REMOTE, min_sinr_db=-40), "min_power"))
-    assert said.startswith("No site tried improves the power drawn")
+    assert said.startswith("No site tried pays: even at the best, the power drawn rises by about 5")
     assert savings == pytest.approx(-56, abs=3)

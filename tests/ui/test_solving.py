@@ -82,6 +82,12 @@ def test_a_solve_after_a_stop_goes_on_with_the_tree_but_only_in_its_own_tab():
     assert first.history[0] == stopped.history[0] and resumed.seconds > stopped.seconds
 
 
+def test_a_heuristic_that_starts_over_after_a_stop_keeps_its_design():
+    request = HARD._replace(method="sparse_wmmse")
+    stopped, _ = stopped_after(30, request=request)
+    assert stopped.design and stopped_after(0, request=request)[0].value >= stopped.value
+
+
 def test_a_tree_too_large_to_keep_starts_again(monkeypatch):
     monkeypatch.setattr(solving, "MEMORY", Memory(paused_megabytes=0.01))
     stopped, _ = stopped_after(500)

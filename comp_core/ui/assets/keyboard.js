@@ -1,4 +1,4 @@
-// A button over each marker, for the keyboard and for screen readers. It also shows the selection, as a ring.
+// A button over each marker, for the keyboard and for screen readers. It also shows the selection, as a halo.
 
 const STEP_PX = 8;
 const REST_MS = 500; // Key presses closer than this make one edit, and so one step of Undo.

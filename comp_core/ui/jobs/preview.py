@@ -9,7 +9,7 @@ import numpy as np
 
 from comp_core.model.design import Design
 from comp_core.network.scenario import Scenario
-from comp_core.plots.network import readings
+from comp_core.plots.network import carrying, readings
 from comp_core.presentation.verdict import effort, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.api import solve
@@ -90,7 +90,7 @@ def rest_after(seconds: float, busy: bool) -> float:
 
 def _picture(view: NetworkView, design: Design | None) -> dict[str, Any]:
     return {
-        "links": np.argwhere(design.links).tolist() if design else [],
+        "links": np.argwhere(carrying(design)).tolist() if design else [],
         "asleep": np.flatnonzero(~design.links.any(axis=1)).tolist() if design else [],
         "readings": readings(view, design),
     }

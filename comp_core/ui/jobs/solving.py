@@ -116,7 +116,7 @@ def solve_as_task(task: Task, request: Request, time_limit: float | None) -> Res
         threads = SCHEDULER.cores_for(task)
     MEMORY.remember(request, result, (task.tab, time_limit))
     interrupted = result.stop_reason in (StopReason.CANCELLED, StopReason.TIME_LIMIT)
-    if interrupted and search.nbytes and not (record or task.abandoned):
+    if interrupted and not (record or task.abandoned):
         MEMORY.pause(task.tab, request, Paused(search, result))
     return result
 

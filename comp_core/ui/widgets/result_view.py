@@ -59,7 +59,7 @@ def headline(title: str, note: str, *, key: str, faded: bool = False, live: bool
     """A `live` one gives way to a preview while a marker or a limit's slider is held."""
     with st.container(key=f"headline_{key}", gap=None):
         st.markdown(f"### :gray[{markdown_text(title)}]" if faded else f"### {markdown_text(title)}")
-        st.caption(markdown_text(note) or "&nbsp;")
+        show_note(title, note)
         if live:
             data = {
                 "address": preview.ADDRESS,
@@ -69,6 +69,13 @@ def headline(title: str, note: str, *, key: str, faded: bool = False, live: bool
                 "opening": preview.OPENING,
             }
             _preview(key="preview", data=data)
+
+
+def show_note(title: str, note: str) -> None:
+    """The line under an answer. If that speaks of the gap, this says what it is."""
+    if "the gap" in title:
+        note += f" The gap is the {100 * state.settings().gap:g}% to within which each optimum is proved."
+    st.caption(markdown_text(note.strip()) or "&nbsp;")
 
 
 def map_title(view: NetworkView, method: str, result: Result | None, note: str = "") -> str:

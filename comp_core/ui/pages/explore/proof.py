@@ -30,7 +30,7 @@ def proof_button(runs: Runs) -> None:
         icon=":material/verified:",
         on_click=check,
         disabled=result is None or not result.proved,
-        help="Have a short checker, which shares no code with the search, confirm this answer.",
+        help="Have a short checker, which shares no code with the search, confirm an answer that is proved.",
     )
 
 

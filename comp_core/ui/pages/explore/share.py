@@ -39,12 +39,13 @@ def _show_link() -> None:
     link = address._replace(path=address.path or "/", query=query).geturl()
     st.markdown("This link holds the whole network and its settings. So does the address bar.")
     st.code(link, language=None)
+    if address.hostname in ("localhost", "127.0.0.1", "::1"):
+        st.caption(
+            "It names this computer, so a phone cannot open it. For that, start with "
+            "`streamlit run app.py --server.address 0.0.0.0` or `comp-explorer --address 0.0.0.0`, "
+            "and open the page by this computer's network name."
+        )
     if code := qr_code(link):
         st.image(code, width="stretch", alt="A QR code of the link")
     else:
         st.caption("This network's link is too long for a QR code.")
-    if address.hostname in ("localhost", "127.0.0.1", "::1"):
-        st.caption(
-            "The link names this computer, so a phone cannot open it. For that, start the dashboard with "
-            "`--address 0.0.0.0`, and open it by this computer's network name."
-        )

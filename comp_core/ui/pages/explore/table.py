@@ -98,7 +98,7 @@ def result_tables(view: NetworkView, design: Design) -> tuple[pd.DataFrame, pd.D
         "User": view.users,
         "Served by": [", ".join(compress(view.stations, links)) or "nobody" for links in design.links.T],
         f"Rate ({view.unit})": design.rates * view.scale,
-        "SINR (dB)": [to_db(sinr) if sinr > 0 else math.nan for sinr in design.sinr],
+        "SINR (dB)": [round(to_db(sinr), 6) + 0.0 if sinr > 0 else math.nan for sinr in design.sinr],
     }
     return pd.DataFrame(stations), pd.DataFrame(users)
 

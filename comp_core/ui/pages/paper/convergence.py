@@ -54,8 +54,10 @@ def show_convergence() -> list[Job[Result]]:
         "The optimum lies between the upper bound (UB) and the lower (LB). The solid one is the best design "
         "so far, and a search ends when they meet. A level line is a heuristic's answer"
         + ("" if scenarios[0].objective == "sum_rate" else "; the baseline aims at the sum rate")
-        + ". An iteration bounds one node, which costs DBRB far more, so compare the searches by time. "
-        "DBRB closes the gap on the small network, but not at the paper's size."
+        + ". An iteration bounds one node."
+        + ("dbrb" in methods)
+        * " That costs DBRB, the paper's own search, far more, so compare them by time. "
+        "It closes the gap on the small network, but not at the paper's size."
     )
     return every
 

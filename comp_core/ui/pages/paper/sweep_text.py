@@ -59,7 +59,10 @@ def finding(summary: Summary) -> tuple[str, str]:
         notes.append(f"It aims at the sum rate, and is scored on the {summary.view.quantity}.")
     elif lead == PAPER_BASELINE:
         under, within, over = summary.tally(lead).against_paper
-        notes.append(f"Of its cases, {within} lie in the paper's 70 to 90%, {over} above and {under} below.")
+        notes.append(
+            f"Of its {under + within + over} solves, {within} lie in the paper's 70 to 90%, "
+            f"{over} above and {under} below."
+        )
     notes += [f"{method_label(method)}: {share.text(100, '%')}." for method, share in shares.items()]
     return title, " ".join(notes)
 

@@ -9,7 +9,6 @@ from comp_core.plots.gains import before_and_after_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import verdict
-from comp_core.presentation.wording import listed
 from comp_core.studies.differences import carried_over, changes, side_by_side
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.reference import reference_job, stop_or_resume
@@ -65,7 +64,7 @@ def _story(scenario: Scenario, optimum: Job[Result], pin: Solved | None) -> tupl
         title = difference(view, pin, Solved(scenario, optimum.result), settings.gap)
     else:
         title = "Solving…" if optimum.active else "The changed network is not solved."
-    return title, f"Since the pin: {listed(edits, limit=6)}."
+    return title, f"Since the pin: {'. '.join(edits[:6])}{f', and {len(edits) - 6} more' * (len(edits) > 6)}."
 
 
 def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:

@@ -15,7 +15,7 @@ from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
 from comp_core.studies.gains import gain
-from comp_core.studies.siting import SiteMap
+from comp_core.studies.siting import MAP_GAP, SiteMap
 from comp_core.studies.sizing import LEVELLED, POWER_STEP_DB, Sizing, level_text
 from comp_core.studies.upgrades import Ranking
 from comp_core.ui.widgets.questions.sentences import effect
@@ -117,7 +117,7 @@ def sizing_verdict(view: NetworkView, sizing: Sizing) -> tuple[str, str]:
     if not all(each.proved for each in sizing.results.values()):
         notes.append("Some solves ended before their gap closed, so less may do.")
     needed = f"A {resource} of {level_text(view, resource, enough, 1)}"
-    return f"{needed} reaches {100 * sizing.share:g}% of {whole}.", " ".join(notes)
+    return f"{needed} reaches at least {100 * sizing.share:g}% of {whole}.", " ".join(notes)
 
 
 def site_verdict(view: NetworkView, base: Result, sites: SiteMap, complete: bool) -> tuple[str, str]:
@@ -134,6 +134,11 @@ def site_verdict(view: NetworkView, base: Result, sites: SiteMap, complete: bool
     note = f"The star is at ({x:,.0f} m, {y:,.0f} m). {note}"
     if base.design is None:
         return f"{opening}: it gives a design, at about {view.value(value, digits=3)}.", note
+    if view.goal.dimension != "rate" and view.goal.sign * (base.value - value) > MAP_GAP * base.value:
+        worse = f"{'rises' if view.goal.minimised else 'falls'} by about"
+        loss = f"the {view.quantity} {worse} {view.value(abs(value - base.value), digits=2)}"
+        note = f"A station draws watts even while it sleeps. {note}"
+        return f"No site tried{so_far} pays: even at the best, {loss}.", note
     if not view.goal.better(value, base.bound if base.proved else base.value):
         return f"No site tried{so_far} improves the {view.quantity} by more than the gap.", note
     verb = "saves" if view.goal.minimised else "gains"
@@ -146,7 +151,9 @@ def placed_verdict(view: NetworkView, before: Solved, now: Solved, gap: float) -
     title = f"{new.name} is placed. {difference(view, before, now, gap)}"
     note = f"It is at ({new.x_m:,.0f} m, {new.y_m:,.0f} m). Click another site to move it."
     if before.result.design and now.result.design:
-        note = f"The gain is proved to be {gain(before.result, now.result, gap).span(view)}. {note}"
+        change = gain(before.result, now.result, gap)
+        noun, size = ("loss", -change) if change.high < 0 else ("gain", change)
+        note = f"The {noun} is proved to be {size.span(view)}. {note}"
     return title, note
 
 

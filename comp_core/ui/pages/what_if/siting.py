@@ -72,9 +72,10 @@ def show_siting(optimum: Job[Result]) -> Job[Any] | None:
 
 
 def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) -> None:
+    pays = sites and before.result.goal.better(sites.values[sites.ranked[0]], before.result.value)
     st.button(
         "Place it at the star",
-        type="secondary" if placed else "primary",
+        type="primary" if pays and not placed else "secondary",
         disabled=sites is None,
         on_click=lambda: _place(before, sites.ranked[0]) if sites else None,
         help="Add a station at the best site found, and prove what it gains.",
@@ -87,7 +88,7 @@ def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) ->
         help="Back to the network without the new station.",
     )
     st.button(
-        "Site one more",
+        "Add another",
         disabled=placed is None,
         on_click=lambda: st.session_state.pop("placed_station"),
         help="Keep the new station, and map the sites for the next.",

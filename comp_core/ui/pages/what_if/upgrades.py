@@ -52,8 +52,8 @@ def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> 
         height = 70 + len(rows) * (ROW_HEIGHT if ranking.planned <= 10 else TIGHT_ROW_HEIGHT)
         chart(gains_figure(view, rows), "upgrade_gains", height=height, alt="Gain per upgrade")
         st.caption(
-            "Each true gain lies within its whisker. Upgrades whose whiskers overlap share a place (=), "
-            "and those with no proved gain have none (–)."
+            "Each true gain lies within its whisker. Upgrades whose whiskers overlap share a place, "
+            "and those with no proved gain have none."
         )
     return study.job
 

@@ -31,6 +31,7 @@ from comp_core.ui.widgets.result_view import headline, show_details, show_headli
 SOLVE, COMPARISON, CHECK, DIAGNOSIS = "data_solve", "data_comparison", "data_check", "data_diagnosis"
 MOST_VIOLATIONS_SHOWN = 12
 _WANTED, _SOLVE_NEXT, _RIVAL = "data_wanted", "data_solve_next", "data_comparison_method"
+_SET_ASIDE = "data_refuted_run"
 _RIVALS = [name for name, method in METHODS.items() if not method.exact]
 _UNITS = {"Mnats/s": "nats", "Mbit/s": "bits"}
 _CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
@@ -40,7 +41,7 @@ def answer_step(
     network: Network, beamformers: Complexes | None, details: DeltaGenerator
 ) -> list[Job[Any] | None]:
     """Draws the answer here and its charts in `details`. Returns the jobs that the page must watch."""
-    if network.run:
+    if network.run and st.session_state.get(_SET_ASIDE) is not network.run:
         return _saved_run(network, network.run, beamformers, details)
     settings = state.settings()
     wanted = (network.problem, settings.gap, settings.time_limit)
@@ -134,7 +135,10 @@ def _saved_run(
             st.info("Checking the run's designs and proof…", icon=":material/hourglass_top:")
         return [job]
     if not job.result.ok:
-        st.error(markdown_text(f"This run does not verify. {job.result}"), icon=":material/error:")
+        reason = str(job.result).removeprefix(f"{run.result.method}: ")
+        st.error(markdown_text(f"This run does not verify. {reason}"), icon=":material/error:")
+        again = {_SET_ASIDE: run, _SOLVE_NEXT: "optimal"}
+        st.button("Solve its problem again", type="primary", on_click=lambda: st.session_state.update(again))
         return []
     st.success(markdown_text(f"This run was checked again. {job.result}"), icon=":material/verified:")
     actions = st.container()

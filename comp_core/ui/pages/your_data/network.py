@@ -35,6 +35,8 @@ class Network:
 
     @property
     def title(self) -> str:
+        if self.run:
+            return "The link SNRs of this run"
         if self.draws and len(self.draws) > 1:
             return f"Draw {self.draw}: check the link SNRs, then solve"
         return "Check the link SNRs, then solve"
@@ -57,7 +59,7 @@ def show_link_snrs(network: Network) -> None:
 
 
 def show_places_and_notes(network: Network) -> None:
-    if network.scenario:
-        chart(network_figure(network.view), "data_places", height=280, alt="The stations and users")
     for note in network.notes:
         st.info(markdown_text(note), icon=":material/info:")
+    if network.scenario:
+        chart(network_figure(network.view), "data_places", height=280, alt="The stations and users")

@@ -77,12 +77,13 @@ def network_step() -> Network | None:
             st.download_button(
                 label, file.defaults["bytes"], file.name, type=kind, on_click="ignore", help=about
             )
-        if not file or file.name != example.NAME:
+        open_example = file.name if file and file.defaults else None
+        if open_example != example.NAME:
             about = "Made-up channels and beamformers."
             st.button(
                 ":material/science: Try an example", on_click=uploads.open_example, type=kind, help=about
             )
-        if not file or file.name != example.SET_NAME:
+        if open_example != example.SET_NAME:
             about = "Made-up draws of a network, on which to compare methods."
             st.button(
                 ":material/stacks: Try a data set", on_click=uploads.open_example_set, type=kind, help=about

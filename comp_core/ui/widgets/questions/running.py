@@ -16,6 +16,7 @@ from comp_core.ui.jobs.runs import QUICK_LINKS
 from comp_core.ui.jobs.scheduler import UNFINISHED, Task
 from comp_core.ui.jobs.slots import Job
 from comp_core.ui.session import state
+from comp_core.ui.widgets.result_view import show_note
 
 T = TypeVar("T")
 
@@ -56,7 +57,7 @@ def run_study(
         slots.show_status(job if job and (job.error or not done) else None)
         if job and job.active:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.progress(done / (done + expected), f"{done} solved, about {expected} to go")
+                st.progress(done / (done + expected), f"{done} solves done, about {expected} to go")
                 st.button("Stop", key=f"{slot}_stop", on_click=job.stop, help="Keep what is solved so far.")
         elif job is None or not (job.result or job.error):
             help_text = f"This takes many solves, within {seconds:g} s in all."
@@ -68,7 +69,7 @@ def show_answer(key: str, answer: str, note: str = "") -> None:
     """A panel's answer in a sentence, under the page's own headline."""
     with st.container(key=f"answer_{key}", gap=None):
         st.markdown(f"##### {markdown_text(answer)}")
-        st.caption(markdown_text(note) or "&nbsp;")
+        show_note(answer, note)
 
 
 def _in_turns(steps: Callable[[Trials], Iterator[T]], gap: float, seconds: float) -> Callable[[Task], Any]:
