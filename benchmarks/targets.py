@@ -123,7 +123,9 @@ def antennas() -> Rows:
             min((_timed(case.problem, gap=1e-4) for _ in range(5)), key=lambda run: run[0])
             for case in _fresh(40, 3, 6, count)
         ]
-        per_node[count] = sum(seconds for seconds, _ in runs) / sum(result.iterations for _, result in runs)
+        # The slope, since many of these close in three nodes, and their time is all set-up.
+        nodes, seconds = [result.iterations for _, result in runs], [seconds for seconds, _ in runs]
+        per_node[count] = np.polyfit(nodes, seconds, 1)[0]
     measured = f"{per_node[64] / per_node[8]:.2f} times ({per_node[8] * 1e6:.0f} µs at 8)"
     return [("Time per node at 64 antennas against 8, 3×6", "within 1.5 times", measured)]
 

@@ -1,5 +1,6 @@
 """Which part of the plane a map shows, and where the labels go in it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ LEAST_FILL = 0.8
 MAP_PX = 370
 LABEL_PX = np.array([32, 32])
 MARKER_PX = 18
+SHORT_NAME = 3
 _SIDES = {
     "top center": (0, 1),
     "bottom center": (0, -1),
@@ -62,7 +64,7 @@ def steady_frame(before: Frame | None, *views: NetworkView) -> Frame:
     return before if (before.low <= least.low).all() and (least.high <= before.high).all() else fresh
 
 
-def label_sides(places: Floats) -> list[str]:
+def label_sides(places: Floats, names: Sequence[str]) -> list[str]:
     """For each node, the side on which its label covers least. A tie goes away from the crowd."""
     if not len(places):
         return []
@@ -77,7 +79,8 @@ def label_sides(places: Floats) -> list[str]:
         covered = np.maximum((LABEL_PX + sizes) / 2 - abs(choices[:, None] - centres), 0).prod(axis=2)
         covered[:, index] = 0
         # A small map would cut off a label beyond its outermost nodes, and the axes have their numbers there.
-        sticks_out = np.maximum(abs(choices) - extent_px / 2 - MARKER_PX / 2, 0).sum(axis=1)
+        beyond = np.maximum(abs(choices) - extent_px / 2 - MARKER_PX / 2, 0)
+        sticks_out = beyond[:, 1] + beyond[:, 0] * ((choices[:, 0] < 0) | (len(names[index]) > SHORT_NAME))
         outwards = directions @ place / max(float(np.linalg.norm(place)), 1)
         best = int(np.argmin(covered.sum(axis=1) + sticks_out - outwards + directions.all(axis=1)))
         sides.append(list(_SIDES)[best])

@@ -93,7 +93,7 @@ def node_traces(view: NetworkView, design: Design | None = None) -> list[Trace]:
         station_marker["line"] = outline | {"color": np.where(awake, PAPER, MUTED).tolist()}
     sides = ["bottom center"] * len(stations) + ["top center"] * len(users)
     if view.station_places is not None:
-        sides = label_sides(np.vstack([stations, users]))
+        sides = label_sides(np.vstack([stations, users]), view.stations + view.users)
     under = readings(view, design)
     return [
         _markers("station", view.stations, stations, under["station"], station_notes)

@@ -117,7 +117,7 @@ def panels_of(
     """By name, the charts for which there is something to draw."""
     panels = {}
     if best and best.method in METHODS and best.history:
-        caption = "The optimum always lies in the shaded band."
+        caption = "The optimum lies between bound and design."
         panels["convergence"] = Panel("The bounds close in", caption, convergence_figure(view, best, other))
     if designs := {
         shown_method(result): result.design for result in (best, other) if result and result.design
