@@ -2,7 +2,7 @@
 // chart.py joins this file to sketch.js, gestures.js, keyboard.js and download.js, as one module for all charts.
 
 const NARROW_PX = 400;
-const DELAYS_MS = { map: 0, inSight: 150, offScreen: 400 };
+const DELAYS_MS = { first: 0, besideMap: 150, offScreen: 400 };
 
 const allCharts = () => [...document.querySelectorAll(".comp-chart")];
 
@@ -99,7 +99,8 @@ function shareAxes(plot) {
 function scheduleDraw(plot) {
   const { top, bottom } = plot.getBoundingClientRect();
   const inSight = bottom > 0 && top < window.innerHeight - 100;
-  const rank = !inSight ? "offScreen" : plot.comp.data.editing?.main ? "map" : "inSight";
+  const waitsForMap = allCharts().some((other) => other !== plot && other.comp.data.editing?.main);
+  const rank = !inSight ? "offScreen" : waitsForMap ? "besideMap" : "first";
   clearTimeout(plot.comp.timer);
   plot.comp.timer = setTimeout(() => draw(plot).catch((error) => (plot.textContent = error.message)), DELAYS_MS[rank]);
 }
