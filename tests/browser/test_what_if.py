@@ -57,12 +57,12 @@ def test_upgrades_that_gain_the_same_are_not_ranked(visit):
     page.get_by_text("Which upgrade pays most?").click()
     verdict = page.locator(".st-key-headline_upgrades")
     expect(verdict).to_contain_text("Too close to call: West backhaul and East backhaul.")
-    expect(drawn_chart(page, "upgrade_gains")).to_contain_text("West power +3 dB")
+    expect(drawn_chart(page, "upgrade_gains").get_by_text("West power +3 dB", exact=True)).to_be_visible()
 
     size = page.get_by_label("More power (dB)", exact=True)
     size.fill("6")
     size.press("Enter")
-    expect(drawn_chart(page, "upgrade_gains")).to_contain_text("West power +6 dB")
+    expect(drawn_chart(page, "upgrade_gains").get_by_text("West power +6 dB", exact=True)).to_be_visible()
 
 
 def test_upgrades_of_a_larger_network_wait_to_be_asked_for(visit):

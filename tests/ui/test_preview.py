@@ -48,7 +48,8 @@ def test_a_preview_of_a_setting_with_no_meaning_says_why():
 
 
 def test_previews_thin_out_when_they_are_slow_or_others_are_waiting():
-    assert preview.rest_after(0.02, busy=False) <= 0.05
+    assert preview.rest_after(0.02, busy=False) == pytest.approx(0.03)
+    assert preview.rest_after(0.05, busy=False) == 0
     assert preview.rest_after(0.25, busy=False) > 0.25
     assert preview.rest_after(0.02, busy=True) >= 1
 
