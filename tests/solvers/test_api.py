@@ -9,7 +9,7 @@ import pytest
 
 from comp_core import Problem, Scenario, Status, StopReason, solve, verify
 from comp_core.solvers import optimal
-from comp_core.solvers.dual import engine, search
+from comp_core.solvers.dual import engine, tree
 from comp_core.solvers.run import MAX_HISTORY, Options, Run
 from tests.support import assert_feasible, random_problem, stopped_after
 
@@ -60,7 +60,7 @@ def test_the_real_clock_ends_a_run():
 
 
 def test_a_run_out_of_memory_returns_its_best_design_and_a_valid_bound(monkeypatch):
-    monkeypatch.setattr(search, "MAX_TREE_BYTES", 300_000)
+    monkeypatch.setattr(tree, "MAX_TREE_BYTES", 300_000)
     result = solve(ENDLESS, certificate=True)
     assert_stopped_with_a_design_and_a_proved_bound(result, StopReason.MEMORY_LIMIT)
     assert sum(array.nbytes for array in vars(result.certificate).values()) <= 300_000

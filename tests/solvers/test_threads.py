@@ -67,8 +67,7 @@ def test_a_run_goes_on_with_any_number_of_threads(rounds):
 
 
 def test_the_memory_cap_holds_for_all_threads_together(rounds, monkeypatch):
-    monkeypatch.setattr(team, "MAX_TREE_BYTES", 400_000)
-    monkeypatch.setattr("comp_core.solvers.dual.search.MAX_TREE_BYTES", 400_000)
+    monkeypatch.setattr("comp_core.solvers.dual.tree.MAX_TREE_BYTES", 400_000)
     run = Resumable(PROBLEM, gap=1e-6, certificate=True)
     result = run.run(threads=3)
     assert rounds and result.stop_reason == "memory_limit"

@@ -3,8 +3,10 @@
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import (
+from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, Model
+from comp_core.solvers.dual.node import Node, rate_at
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import (
     LANE_BITS,
     LANE_MASK,
     LANES,
@@ -19,8 +21,6 @@ from comp_core.solvers.dual.lanes import (
     store,
     store_from,
 )
-from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, Model
-from comp_core.solvers.dual.node import Node, rate_at
 
 ROUNDING_MARGIN = 1e-10
 """The bound is raised by this fraction of the sizes of its terms."""

@@ -3,14 +3,14 @@
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.arrays import Floats2, Floats3
-from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.designs import Designs
-from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, put_to_sleep
-from comp_core.solvers.dual.structs import Struct, sized
 from comp_core.solvers.dual.tree import INTERFERENCE, Tree
+from comp_core.solvers.kernels.arrays import Floats2, Floats3
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import LANE_BITS, LANE_MASK
+from comp_core.solvers.kernels.structs import Struct, sized
 
 
 class History(Struct):

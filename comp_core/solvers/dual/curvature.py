@@ -2,10 +2,10 @@
 
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import budget, budget_worth, factorise
-from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import LANE_BITS, LANES, dot, load, load_from, root, spread, store, total
 from comp_core.solvers.dual.model import MAX_MIN, PROPORTIONAL_FAIR, Model
 from comp_core.solvers.dual.node import COEFFICIENTS, Node
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import LANE_BITS, LANES, dot, load, load_from, root, spread, store, total
 
 # Rows of `Node.coefficient`: one number per end and lane.
 COST, MARGINAL_COST, RESPONSE = range(COEFFICIENTS)

@@ -3,13 +3,13 @@
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.arrays import Complexes3, Floats1, Floats2, Integers1
-from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.goals import score
-from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.dual.model import MAX_MIN, MIN_POWER, SUM_RATE, Model
 from comp_core.solvers.dual.node import Node, static_watts
-from comp_core.solvers.dual.structs import Struct, sized
+from comp_core.solvers.kernels.arrays import Complexes3, Floats1, Floats2, Integers1
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import LANE_BITS, LANE_MASK
+from comp_core.solvers.kernels.structs import Struct, sized
 
 SAFETY = 1e-11
 """Budgets are met with this much to spare, so that rounding does not carry a design past them."""

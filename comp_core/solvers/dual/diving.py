@@ -3,12 +3,12 @@
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.arrays import Floats1
-from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Struct, sized
+from comp_core.solvers.kernels.arrays import Floats1
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.structs import Struct, sized
 
 
 class Dive(Struct):

@@ -6,7 +6,6 @@ from numba import types
 
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.branching import History, apply_split, choose_split, learn
-from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.designs import Designs, read_mix, round_design
 from comp_core.solvers.dual.diving import Dive, begin_dive, continue_dive
 from comp_core.solvers.dual.goals import aim, score_bound
@@ -16,8 +15,10 @@ from comp_core.solvers.dual.newton import minimise
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
 from comp_core.solvers.dual.repacking import Packing, repack
-from comp_core.solvers.dual.structs import Struct
-from comp_core.solvers.dual.tree import Tree, pop, push, release, restore_node, save_node, trade
+from comp_core.solvers.dual.tree import Tree, release, restore_node, save_node, trade
+from comp_core.solvers.kernels.compiler import entry_point, kernel
+from comp_core.solvers.kernels.heap import pop, push
+from comp_core.solvers.kernels.structs import Struct
 
 PAUSED, FINISHED, FULL = range(3)
 
@@ -136,7 +137,7 @@ def prepare_next_child(model: Model, node: Node, designs: Designs, tree: Tree, p
         node.looseness = tuning.FIRST_LOOSENESS
         return
     if tree.splitting < 0:
-        tree.splitting, tree.side = pop(tree), 0
+        tree.splitting, tree.side = pop(tree, tree.bound), 0
     restore_node(model, node, tree, tree.splitting)
     apply_split(model, node, tree)
     height = parent_height(model, tree)
@@ -178,7 +179,7 @@ def reduce_and_split(model: Model, node: Node, designs: Designs, tree: Tree, his
         choose_split(model, node, designs, tree, history, row)
     is_open = tree.split_user[row] >= 0
     if is_open:
-        push(tree, row)
+        push(tree, tree.bound, row)
     else:
         tree.closed_bound = max(tree.closed_bound, bound)
         release(tree, row)

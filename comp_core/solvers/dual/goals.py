@@ -7,10 +7,7 @@ the objective with the largest weight scaled to 1, or for least power 1 / watts,
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.arrays import Floats1
 from comp_core.solvers.dual.bound import ROUNDING_MARGIN, budget_worth
-from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.dual.model import (
     ENERGY_EFFICIENCY,
     MAX_MIN,
@@ -20,6 +17,9 @@ from comp_core.solvers.dual.model import (
     Model,
 )
 from comp_core.solvers.dual.node import RATE_SLACK, Node
+from comp_core.solvers.kernels.arrays import Floats1
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import LANE_BITS, LANE_MASK
 
 LEVEL_HALVINGS = 10
 

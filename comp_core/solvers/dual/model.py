@@ -6,9 +6,9 @@ from comp_core.model.arrays import Complexes, Floats, Integers
 from comp_core.model.problem import Problem
 from comp_core.solvers.capacity_bound import floor_watts
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.arrays import Complexes3, Floats1, Integers1
 from comp_core.solvers.dual.candidates import pack, roomy_stations, unpack
-from comp_core.solvers.dual.structs import Struct, sized
+from comp_core.solvers.kernels.arrays import Complexes3, Floats1, Integers1
+from comp_core.solvers.kernels.structs import Struct, sized
 
 GAIN_MARGIN = 1e-11
 """Caps that come from a gain are rounded outwards by this fraction."""

@@ -7,11 +7,11 @@ station put to sleep or woken, or the two swapped; and one link added, removed o
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.diving import Dive, keep_only, set_window
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, put_to_sleep
+from comp_core.solvers.kernels.compiler import kernel
 
 
 @kernel

@@ -8,11 +8,11 @@ import math
 
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import evaluate
-from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.curvature import differentiate
-from comp_core.solvers.dual.lanes import LANES, load, spread, store_from
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node, fill_lanes, pack_options, reserve_floors
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import LANES, load, spread, store_from
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 import math
 
-from comp_core.solvers.dual.arrays import (
+from comp_core.solvers.dual.model import ENERGY_EFFICIENCY, PROPORTIONAL_FAIR, Model
+from comp_core.solvers.kernels.arrays import (
     Flags1,
     Flags2,
     Floats1,
@@ -12,10 +13,9 @@ from comp_core.solvers.dual.arrays import (
     Floats5,
     Integers1,
 )
-from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.lanes import LANES
-from comp_core.solvers.dual.model import ENERGY_EFFICIENCY, PROPORTIONAL_FAIR, Model
-from comp_core.solvers.dual.structs import Struct, sized
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.lanes import LANES
+from comp_core.solvers.kernels.structs import Struct, sized
 
 ENDS = 2
 """Of an interval of interference: low, then high."""

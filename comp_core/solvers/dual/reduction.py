@@ -4,9 +4,9 @@ import math
 
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.bound import best_response
-from comp_core.solvers.dual.compiler import kernel
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
+from comp_core.solvers.kernels.compiler import kernel
 
 
 @kernel

@@ -3,10 +3,10 @@
 import math
 
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.arrays import Complexes1, Complexes4, Flags2, Floats1, Floats2, Integers1
-from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.model import PROPORTIONAL_FAIR, Model
-from comp_core.solvers.dual.structs import Struct, sized
+from comp_core.solvers.kernels.arrays import Complexes1, Complexes4, Flags2, Floats1, Floats2, Integers1
+from comp_core.solvers.kernels.compiler import entry_point, kernel
+from comp_core.solvers.kernels.structs import Struct, sized
 
 
 class Packing(Struct):

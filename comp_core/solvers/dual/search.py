@@ -22,7 +22,6 @@ from comp_core.solvers.dual.model import (
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.tree import Tree
 
-MAX_TREE_BYTES = 512 * 2**20
 UNLIMITED = 2**62
 
 
@@ -65,7 +64,7 @@ class Search:
             state = self.run_kernels()
             if self.designs.found and self.tree.bounded and (self._worthless or not self.aims_at_objective):
                 continue
-            if state != engine.FULL or not self.tree.grow(MAX_TREE_BYTES):
+            if state != engine.FULL or not self.tree.grow():
                 return state
 
     def dive_from(self, start: Designs, value: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from comp_core.model.trace import Incumbent
 from comp_core.solvers.dual import engine, tuning
 from comp_core.solvers.dual.relinking import Relinker
-from comp_core.solvers.dual.search import MAX_TREE_BYTES, Search
+from comp_core.solvers.dual.search import Search
 from comp_core.solvers.dual.tree import trade
 
 
@@ -86,7 +86,7 @@ class Team:
             member.plan.work_limit = member.node.work + work
         states = self._run_members(threads)
         # A round that has run out of rows goes on, so that keeping a certificate does not change the answer.
-        while engine.FULL in states and lead.tree.grow(MAX_TREE_BYTES):
+        while engine.FULL in states and lead.tree.grow():
             for member in others:
                 member.tree.share_rows(lead.tree)
             states = self._run_members(threads)

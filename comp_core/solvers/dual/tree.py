@@ -1,16 +1,16 @@
-"""The stored nodes, and the heap that yields the one with the highest bound."""
+"""The stored nodes. The open ones are in a heap, by their bounds."""
 
 import math
 
-import numpy as np
-
-from comp_core.solvers.dual.arrays import Flags1, Flags2, Floats1, Floats2, Integers1
-from comp_core.solvers.dual.compiler import entry_point, kernel
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
-from comp_core.solvers.dual.structs import Struct, sized
+from comp_core.solvers.kernels.arrays import Flags1, Flags2, Floats1, Floats2, Integers1
+from comp_core.solvers.kernels.compiler import entry_point, kernel
+from comp_core.solvers.kernels.heap import Heap, pop, push
+from comp_core.solvers.kernels.structs import Struct, sized
 
-FIRST_CAPACITY = 256
+FIRST_ROWS = 64
+MAX_TREE_BYTES = 512 * 2**20
 INTERFERENCE = -1
 """In place of a station: the split is on the user's interference."""
 
@@ -41,7 +41,7 @@ class Rows(Struct):
     smoothing: Floats1 = sized("rows")
 
 
-class Tree(Rows):
+class Tree(Rows, Heap):
     """The rows, and one thread's open nodes. Rows below `kept` stay as a record; later ones are reused."""
 
     kept: int
@@ -49,8 +49,6 @@ class Tree(Rows):
     row_stride: int
     """Threads take new rows in turn."""
     bounded: int
-    heap: Integers1 = sized("rows")
-    open_count: int
     free: Integers1 = sized("rows")
     free_count: int
     hand: Integers1
@@ -63,23 +61,14 @@ class Tree(Rows):
     """The highest bound of anything cut away."""
 
     def __init__(self, node: Node, kept: int) -> None:
-        super().__init__()
+        super().__init__(options=len(node.allowed), users=len(node.low), prices=len(node.prices))
         self.kept, self.row_stride, self.splitting, self.closed_bound = kept, 1, -1, -math.inf
-        self._sizes = {"options": len(node.allowed), "users": len(node.low), "prices": len(node.prices)}
-        self.allocate_sized(rows=FIRST_CAPACITY, **self._sizes)
+        self.make_room(FIRST_ROWS, MAX_TREE_BYTES)
         self.hold(hand=self.free[:0])
 
-    def grow(self, max_bytes: int) -> bool:
-        """Make room for more nodes. False if that would pass `max_bytes`."""
-        old = {name: getattr(self, name) for name in self._axes}
-        most = max_bytes // sum(array[0].nbytes for array in old.values())
-        if most <= len(self.bound):
-            return False
-        # The last growth is at least fourfold, so the copy adds at most a quarter to the peak.
-        self.allocate_sized(rows=most if 16 * len(self.bound) > most else 4 * len(self.bound), **self._sizes)
-        for name, array in old.items():
-            np.copyto(getattr(self, name)[: len(array)], array)
-        return True
+    def grow(self) -> bool:
+        """Make room for more nodes. False at the cap on memory."""
+        return self.make_room(self.rows + 1, MAX_TREE_BYTES)
 
     def share_rows(self, owner: "Tree") -> None:
         """Use `owner`'s rows in place of our own. Call it again whenever they have grown."""
@@ -133,38 +122,11 @@ def release(tree: Tree, row: int) -> None:
         tree.free_count += 1
 
 
-@kernel
-def push(tree: Tree, row: int) -> None:
-    place = tree.open_count
-    tree.open_count += 1
-    while place > 0 and tree.bound[tree.heap[(place - 1) >> 1]] <= tree.bound[row]:
-        tree.heap[place] = tree.heap[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    tree.heap[place] = row
-
-
-@kernel
-def pop(tree: Tree) -> int:
-    heap, bound = tree.heap, tree.bound
-    top = heap[0]
-    tree.open_count -= 1
-    last, place, child = heap[tree.open_count], 0, 1
-    while child < tree.open_count:
-        if child + 1 < tree.open_count and bound[heap[child + 1]] > bound[heap[child]]:
-            child += 1
-        if bound[heap[child]] <= bound[last]:
-            break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = last
-    return top
-
-
 @entry_point
 def trade(tree: Tree, taking: int) -> None:
     """Fill the hand with the highest open nodes, or else open the nodes that are in it."""
     for place in range(len(tree.hand)):
         if taking:
-            tree.hand[place] = pop(tree)
+            tree.hand[place] = pop(tree, tree.bound)
         else:
-            push(tree, tree.hand[place])
+            push(tree, tree.bound, tree.hand[place])

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from comp_core.model.arrays import Floats
-from comp_core.solvers.dual.arrays import Floats1, Floats2
-from comp_core.solvers.dual.compiler import kernel
-from comp_core.solvers.dual.structs import Struct
+from comp_core.solvers.kernels.arrays import Floats1, Floats2
+from comp_core.solvers.kernels.compiler import kernel
+from comp_core.solvers.kernels.structs import Struct
 
 MARGIN = 1e-11
 """Bounds and water levels are rounded outwards by this fraction of their terms."""

@@ -52,15 +52,15 @@ class PowerSearch:
         self.scale = float(problem.weights.max())
         gains = problem.link_snr[np.ix_(self.stations, self.users)]
         self.pairs = Pairs(gains, problem.weights[self.users] / self.scale)
-        self.boxes, self.record = Boxes(MAX_BYTES, low=len(gains), high=len(gains)), Record(MAX_BYTES)
-        self.boxes.best_first = self.boxes.most_rows - 2 * LONGEST_SLICE
+        self.boxes, self.record = Boxes(pairs=len(gains)), Record()
+        self.boxes.best_first = MAX_BYTES // self.boxes.row_bytes - 2 * LONGEST_SLICE
 
     def advance(self, splits: int) -> bool:
         """Split up to this many boxes. False if there is no room for that."""
         boxes, rows = self.boxes, self.boxes.rows
-        if self.certifies and not self.record.make_room(boxes.bounded + 2 * splits + 1):
+        if self.certifies and not self.record.make_room(boxes.bounded + 2 * splits + 1, MAX_BYTES):
             return False
-        if not boxes.make_room(boxes.open_count + splits + 2):
+        if not boxes.make_room(boxes.open_count + splits + 2, MAX_BYTES):
             return False
         boxes.heap[rows:] = np.arange(rows, boxes.rows)
         advance(self.pairs, boxes, self.record, self.gap * GAP_USED, splits)

@@ -11,7 +11,7 @@ from numba import njit
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from comp_core.solvers.dual.kernel_cache import KernelCache, folder_digest
+from comp_core.solvers.kernels.cache import KernelCache, folder_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -24,7 +24,7 @@ from numba.extending import (
 from numba.np.arrayobj import populate_array
 from numba.np.numpy_support import as_dtype
 
-from comp_core.solvers.dual.compiler import SOURCE_DIGEST
+from comp_core.solvers.kernels.compiler import SOURCE_DIGEST
 
 _SCALARS = {int: types.int64, float: types.float64}
 _WORD = ir.IntType(64)

@@ -10,7 +10,7 @@ import pytest
 SOURCES = {
     "limits.py": "OFFSET = {offset}",
     "shared/callee.py": """
-from comp_core.solvers.dual.compiler import kernel
+from comp_core.solvers.kernels.compiler import kernel
 from tiny import limits
 
 @kernel
@@ -18,7 +18,7 @@ def scaled(x):
     return {factor} * x + limits.OFFSET
 """,
     "search/entry.py": """
-from comp_core.solvers.dual.compiler import entry_point
+from comp_core.solvers.kernels.compiler import entry_point
 from tiny.shared.callee import scaled
 
 @entry_point

@@ -1,0 +1,1 @@
+"""The toolkit for writing numba kernels. It knows nothing of any solver."""
