@@ -1,9 +1,13 @@
-"""The largest networks that the solvers accept."""
+"""The largest networks that the solvers accept, and when they stop."""
 
 MAX_STATIONS = 32
 MAX_USERS = 64
 MAX_ANTENNAS = 128
 MAX_SNR_DB = 200.0  # Past this, the noise is lost in the rounding of the signal.
+
+DEFAULT_GAP = 1e-3
+MIN_GAP = 1e-6
+DEFAULT_TIME_LIMIT = 60.0
 
 
 def check_size(stations: int, users: int, antennas: int) -> None:

@@ -3,6 +3,7 @@
 import math
 
 BITS_PER_NAT = 1 / math.log(2)
+RATE_UNITS = {"Mnats/s": 1.0, "Mbit/s": BITS_PER_NAT}
 
 
 def from_db(decibels: float) -> float:

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from comp_core.model.arrays import Floats
 from comp_core.model.objectives import OBJECTIVES, Objective
 from comp_core.model.problem import Problem
-from comp_core.model.units import BITS_PER_NAT
+from comp_core.model.units import RATE_UNITS
 from comp_core.network.scenario import Scenario, positions
 from comp_core.presentation.numbers import number
 
-RATE_UNITS = {"Mnats/s": 1.0, "Mbit/s": BITS_PER_NAT}
 _PER_HERTZ = {"Mnats/s": "nats/s/Hz", "Mbit/s": "bit/s/Hz"}
 _PER_JOULE = {"Mnats/s": "Mnats/J", "Mbit/s": "Mbit/J"}
 # Okabe and Ito's colour-blind-safe hues, then three of Paul Tol's; none is too pale or too dark.
