@@ -21,7 +21,7 @@ class Design:
     loads: Floats
     """Backhaul used per station, in nats/s/Hz."""
     powers: Floats
-    """Transmit power per station, in watts."""
+    """Transmit power per station, in watts, with any quantisation noise."""
     objective: float
     """The value of the problem's objective. By default, the weighted sum rate in nats/s/Hz."""
     watts: float = math.nan

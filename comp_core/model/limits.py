@@ -1,6 +1,6 @@
 """The largest networks that the solvers accept, and when they stop."""
 
-MAX_STATIONS = 32
+MAX_STATIONS = 128
 MAX_USERS = 64
 MAX_ANTENNAS = 128
 MAX_SNR_DB = 200.0  # Past this, the noise is lost in the rounding of the signal.

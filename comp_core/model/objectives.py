@@ -26,6 +26,14 @@ class Objective:
     value: Callable[[Floats, Floats, float], float]
     """From the weights, the rates and the watts."""
     minimised: bool = False
+    is_sum_rate: bool = False
+    """Whether it is the paper's objective, which its methods aim at."""
+    needs_everyone: bool = False
+    """Whether a design that leaves out a user with a weight is worth nothing."""
+
+    @property
+    def counts_watts(self) -> bool:
+        return self.dimension != "rate"
 
     @property
     def sign(self) -> int:
@@ -72,13 +80,28 @@ def _rate_per_watt(weights: Floats, rates: Floats, watts: float) -> float:
 
 OBJECTIVES = {
     "sum_rate": Objective(
-        "Most data in total", "sum rate", "weighted sum rate", "rate", lambda w, rates, _: float(w @ rates)
+        "Most data in total",
+        "sum rate",
+        "weighted sum rate",
+        "rate",
+        lambda w, rates, _: float(w @ rates),
+        is_sum_rate=True,
     ),
     "max_min": Objective(
-        "Best for the worst-off user", "worst user's rate", "least rate per weight", "rate", _least_rate
+        "Best for the worst-off user",
+        "worst user's rate",
+        "least rate per weight",
+        "rate",
+        _least_rate,
+        needs_everyone=True,
     ),
     "proportional_fair": Objective(
-        "Fair balance", "geometric mean rate", "weighted geometric mean rate", "rate", _geometric_mean
+        "Fair balance",
+        "geometric mean rate",
+        "weighted geometric mean rate",
+        "rate",
+        _geometric_mean,
+        needs_everyone=True,
     ),
     "energy_efficiency": Objective(
         "Most data per joule", "energy efficiency", "weighted energy efficiency", "efficiency", _rate_per_watt

@@ -10,6 +10,7 @@ from comp_core.model.design import Design
 from comp_core.model.objectives import OBJECTIVES, Objective
 from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
+from comp_core.model.scope import Scope, scope_of
 from comp_core.model.trace import Trace
 
 TOO_MANY_CLUSTERS = (
@@ -93,7 +94,11 @@ class Result:
     certificate: Certificate | PairedCertificate | None = field(default=None, repr=False)
     trace: Trace | None = field(default=None, repr=False)
     problem: Problem | None = field(default=None, repr=False)
-    """What was solved."""
+    """What was solved, with every restriction. The status and the bounds speak of this problem alone."""
+
+    @property
+    def scope(self) -> Scope:
+        return scope_of(self.problem) if self.problem else Scope()
 
     @property
     def goal(self) -> Objective:
@@ -116,6 +121,30 @@ class Result:
     @property
     def gap(self) -> float:
         return relative_gap(self.lower_bound, self.upper_bound)
+
+
+def result_of_design(problem: Problem, method: str, design: Design | None) -> Result:
+    """An audited design that no search stands behind, or the lack of one. It claims no bound."""
+    goal = problem.goal
+    bounds = goal.bracket(design.objective if design else goal.worst, -goal.worst)
+    unfinished = result_so_far(problem, method, Progress(0.0, 0, *bounds, design))
+    return replace(unfinished, stop_reason=StopReason.COMPLETED)
+
+
+def result_so_far(problem: Problem, method: str, now: Progress, history: Iterable[Progress] = ()) -> Result:
+    """What a run would return if it were stopped now, but with no verdict: that is the solver's."""
+    return Result(
+        status=Status.FEASIBLE if now.design else Status.UNKNOWN,
+        lower_bound=now.lower_bound,
+        upper_bound=now.upper_bound,
+        design=now.design,
+        method=method,
+        stop_reason=StopReason.CANCELLED,
+        seconds=now.seconds,
+        iterations=now.iterations,
+        history=tuple(history),
+        problem=problem,
+    )
 
 
 def status_of(goal: Objective, value: float, bound: float, gap: float) -> Status:

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from comp_core.model.arguments import checked_links
 from comp_core.model.arrays import Flags
-from comp_core.model.problem import Problem, checked_links
+from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result
+from comp_core.model.scope import with_fixed_links
 from comp_core.solvers.registry import find_method
 from comp_core.solvers.run import CancelFlag, Options, Run
+from comp_core.solvers.support import refusal
 
 MIN_GAP = 1e-6
 MAX_THREADS = 256
@@ -33,7 +37,7 @@ def solve(
 
     Args:
         method: "optimal", "dbrb", "fast", "sparse_wmmse", "nearest", "full_cooperation", "mrt",
-            "zero_forcing" or "rzf".
+            "zero_forcing", "rzf" or "uncoordinated".
         gap: Stop once `(upper_bound - lower_bound) / lower_bound` is at most this.
         time_limit: Seconds, not counting the first run's compilation. None is no limit.
         progress: Called from the solving thread with the bounds and the best design so far.
@@ -41,6 +45,15 @@ def solve(
         certificate: Keep the proof, for `verify`. Only "optimal" can.
         record: Keep the search tree in `result.trace`, for replay. Only "optimal" and "dbrb" can.
         threads: How many cores "optimal" may use. The same input and count give the same answer.
+
+    Returns:
+        A `Result`. Its `status` is "optimal" or "infeasible" only where that is proved; otherwise it is
+        "feasible" with a design, or "unknown" with none. `design` holds the audited beamformers, links and
+        rates, and `value` what they are worth. No design of `result.problem` beats `bound`, which is
+        infinite where the method has none. `stop_reason` says why it stopped, and `history` how it got there.
+
+    Raises:
+        ValueError: If the method cannot honour the problem. The message names those that can.
 
     Example:
         >>> result = solve(Scenario.paper().problem())
@@ -64,18 +77,11 @@ class Resumable:
         record: bool = False,
     ) -> None:
         self._method = chosen = find_method(method)
-        if certificate and method != "optimal":
-            raise ValueError(f'certificate=True needs method="optimal", not {method!r}.')
-        if record and not chosen.exact:
-            raise ValueError(f"record=True needs a method that searches a tree, not {method!r}.")
         self._run = Run(
             problem, method, _checked_options(problem, gap, None, None, None, certificate, record)
         )
         self._run.aims_at_sum_rate = chosen.aims_at_sum_rate
-        if chosen.exact and chosen.aims_at_sum_rate and problem.objective != "sum_rate":
-            raise ValueError(
-                f'{chosen.label} knows only the sum rate. For {problem.objective}, use method "optimal".'
-            )
+        _require_support(method, problem, certificate, record)
 
     def run(
         self,
@@ -111,16 +117,20 @@ def solve_for_links(
 ) -> Result:
     """The best beamformers with exactly `links[station, user]` on, each charged to its backhaul.
 
-    The status and the bounds speak of these links only: "infeasible" means that they cannot meet
-    every floor, and other links may beat the bound. The other arguments are those of `solve`.
+    The result's `problem` allows and requires just these links, and its status and bounds speak of that
+    problem only: "infeasible" means that they cannot meet every floor, and other links may beat the bound.
+    The other arguments are those of `solve`.
     """
     from comp_core.solvers.fixed_links import with_links  # Loads numba.
 
     options = _checked_options(problem, gap, time_limit, progress, cancel)
+    _require_support("optimal", problem)
     chosen = checked_links("links", links, problem.allowed_links.shape)
     for station, user in np.argwhere(chosen & ~problem.allowed_links):
         raise ValueError(f"links[{station}, {user}] is on, but allowed_links forbids it.")
-    return with_links(Run(problem, "fixed_links", options), chosen)
+    for station, user in np.argwhere(problem.required & ~chosen):
+        raise ValueError(f"links[{station}, {user}] is off, but required_links needs it.")
+    return with_links(Run(with_fixed_links(problem, chosen), "fixed_links", options), chosen)
 
 
 def solve_requiring(
@@ -135,7 +145,14 @@ def solve_requiring(
     from comp_core.solvers.fixed_links import with_at_least  # Loads numba.
 
     options = _checked_options(problem, gap, time_limit, None, cancel)
-    return with_at_least(Run(problem, "fixed_links", options), links & problem.allowed_links)
+    _require_support("optimal", problem)
+    held = replace(problem, required_links=links & problem.allowed_links | problem.required)
+    return with_at_least(Run(held, "fixed_links", options), held.required)
+
+
+def _require_support(method: str, problem: Problem, certificate: bool = False, record: bool = False) -> None:
+    if reason := refusal(method, problem, certificate=certificate, record=record):
+        raise ValueError(reason)
 
 
 def _checked_options(

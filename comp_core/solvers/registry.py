@@ -18,6 +18,10 @@ class Method:
     """Whether it closes the gap, given time. An exact method can record its search."""
     aims_at_sum_rate: bool = False
     """Whether it ignores the problem's objective. Its design is scored on that objective all the same."""
+    certifies: bool = False
+    """Whether it can keep a proof."""
+    supports: tuple[str, ...] = ()
+    """Which of `Problem.extras` it honours. It is never given a problem with any other."""
 
     def load(self) -> Callable[[Run], Result]:
         module, function = self.entry.split(":")
@@ -26,7 +30,11 @@ class Method:
 
 METHODS = {
     "optimal": Method(
-        "Optimum", "Branch and bound on dual prices, with a proof.", "optimal:search", exact=True
+        "Optimum",
+        "Branch and bound on dual prices, with a proof.",
+        "optimal:search",
+        exact=True,
+        certifies=True,
     ),
     "dbrb": Method(
         "DBRB",

@@ -8,8 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from comp_core.model.arrays import Complexes, Flags
-from comp_core.model.audit import audit
+from comp_core.model import signal
+from comp_core.model.arrays import Complexes
+from comp_core.model.audit import Audit, audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
 from comp_core.model.paired_certificate import PairedCertificate
@@ -18,6 +19,8 @@ from comp_core.model.result import Progress, Result, StopReason, status_of
 from comp_core.model.trace import Trace
 
 MAX_HISTORY = 2000
+NO_RATE = 1e-9
+"""A rate under this share of the highest is what rounding leaves of a user that was left out."""
 
 
 class CancelFlag(Protocol):
@@ -82,15 +85,16 @@ class Run:
         self._earlier_seconds = self._history[-1].seconds if self._history else 0.0
         self.start_clock()
 
-    def offer(self, scaled_beamformers: Complexes, links: Flags | None = None) -> bool:
-        """Audit a design made for `problem.scaled_channels`. True if it is feasible and the best so far."""
+    def offer(self, scaled_beamformers: Complexes) -> bool:
+        """Audit a design made for `problem.scaled_channels`. True if it is feasible and the best so far.
+
+        Its links are those that the problem requires, and those that send a stream with a rate.
+        """
         problem = self.problem
         if not np.isfinite(scaled_beamformers).all():
             return False
         real_antennas = np.arange(problem.n_antennas) < problem.antennas[:, None, None]
-        report = audit(
-            problem, scaled_beamformers * (real_antennas * np.sqrt(problem.power)[:, None, None]), links
-        )
+        report = _without_idle_links(problem, signal.in_watts(problem, scaled_beamformers * real_antennas))
         if self.aims_at_sum_rate:
             better = float(problem.weights @ report.design.rates) > self.sum_rate
         else:
@@ -157,3 +161,19 @@ class Run:
             )
         bound = value if goal.better(value, self.bound) else self.bound
         return Progress(self.seconds, self.iterations, *goal.bracket(value, bound))
+
+
+def _without_idle_links(problem: Problem, beamformers: Complexes) -> Audit:
+    report = audit(problem, beamformers)
+    design = report.design
+    idle = (
+        (design.rates <= NO_RATE * design.rates.max())
+        & (problem.min_sinr == 0)
+        & beamformers.any(axis=(0, 2))
+    )
+    if not idle.any():
+        return report
+    # Silence spares the others some interference, and their higher rates could then overload a backhaul.
+    quieter = audit(problem, beamformers * ~idle[:, None])
+    loses = problem.goal.share(quieter.design.objective, design.objective) < 1 - NO_RATE * problem.n_users
+    return quieter if quieter.ok and not loses else report

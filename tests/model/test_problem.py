@@ -36,7 +36,7 @@ def test_link_snr_is_power_times_gain_over_noise():
         ({"channels": [[[1, 2], [3]]]}, "channels must be numbers in a regular array"),
         ({"channels": [[[1, math.nan]]]}, r"channels\[0, 0, 1\] is NaN or infinite"),
         ({"channels": [[[1, 10**400]]]}, "channels must be numbers"),
-        ({"channels": np.ones((33, 1, 1))}, "33 stations; the limit is 32"),
+        ({"channels": np.ones((129, 1, 1))}, "129 stations; the limit is 128"),
         ({"channels": np.ones((1, 65, 1))}, "65 users; the limit is 64"),
         ({"channels": np.ones((1, 1, 129))}, "129 antennas per station; the limit is 128"),
         ({"channels": [[[1e200]]]}, "above 200 dB"),

@@ -7,8 +7,8 @@ Everything is in scaled units, where noise and power budgets are 1.
 import numpy as np
 from scipy.optimize import linprog
 
+from comp_core.model import signal
 from comp_core.model.arrays import Complexes, Flags, Floats
-from comp_core.model.audit import achieved_sinr
 from comp_core.model.problem import Problem
 from comp_core.solvers.run import Run
 
@@ -17,7 +17,7 @@ SLACK = 1e-9
 
 
 def achieved_rates(problem: Problem, beamformers: Complexes) -> Floats:
-    return np.log1p(achieved_sinr(problem.scaled_channels, beamformers, 1.0))
+    return signal.rates(problem, signal.in_watts(problem, beamformers))
 
 
 def link_powers(beamformers: Complexes) -> Floats:

@@ -40,7 +40,7 @@ def drive(
             team.advance(math.ceil(min(work, budget() - team.work)), run.options.threads)
             if lead.designs.found > offered:
                 offered = lead.designs.found
-                if run.offer(*lead.best_design()) and on_design:
+                if run.offer(lead.best_design()[0]) and on_design:
                     on_design()
             run.report(team.nodes, team.bound if bound is None else bound)
             if bound is not None and _is_settled(run, bound):
