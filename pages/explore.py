@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from comp_core.ui.jobs import runs, slots
-from comp_core.ui.pages.explore import answer, proof, screen
+from comp_core.ui import jobs
+from comp_core.ui.pages.explore import answer, proof, runs, screen
 from comp_core.ui.pages.explore.controls import show_sidebar
 from comp_core.ui.pages.explore.share import share_menu
 from comp_core.ui.pages.explore.table import show_tables
@@ -41,13 +41,13 @@ with st.container(key="toolbar", horizontal=True, gap="xsmall", vertical_alignme
 
 with st.container(key="notices"):
     answer.show_failures(now)
-    proof_job = proof.show_proof()
+    proof.show_proof()
 
-charts, explanation_job = screen.show_screen(now, tool)
+charts = screen.show_screen(now, tool)
 question_links()
 show_sidebar()
 
-best, typical_job = now.finished[0] if now.finished else None, None
+best = now.finished[0] if now.finished else None
 results, table, beams, typical = st.tabs(
     ["Results", "Table", "Beams", "Is this draw typical?"], key="explore_tab", on_change="rerun"
 )
@@ -62,7 +62,6 @@ if beams.open:
         show_beams(scenario, best)
 if typical.open:
     with typical:
-        typical_job = typical_draw(scenario, best)
+        typical_draw(scenario, best)
 
-runs.start_the_rest(now)
-slots.watch(now.best_job, now.other_job, proof_job, explanation_job, typical_job)
+jobs.watch()

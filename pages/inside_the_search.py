@@ -6,7 +6,7 @@ from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.power_model import with_goal
 from comp_core.studies.rate_region import TWO_USERS, rate_region
-from comp_core.ui.jobs import slots
+from comp_core.ui import jobs
 from comp_core.ui.pages.inside_the_search.recording import record, show_guide
 from comp_core.ui.pages.inside_the_search.replay import show_replay
 from comp_core.ui.session import state
@@ -42,9 +42,9 @@ if METHODS[method].aims_at_sum_rate and problem.objective != "sum_rate":
 search = record(view, problem, method)
 region = None
 if problem.n_users == 2:
-    region = slots.run("search_region", problem, lambda task: rate_region(problem, task.cancel)).wait(0.3)
+    region = jobs.run("search_region", problem, lambda task: rate_region(problem, task.cancel), wait=0.3)
 with st.container():
-    slots.show_status(*(job for job in (search, region) if job and job.error))
+    jobs.show_errors(search, region)
 if search.result:
     show_replay(view, problem, search.result, region.result if region else None)
-slots.watch(search, region)
+jobs.watch()

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from comp_core.ui.jobs import slots
+from comp_core.ui import jobs
 from comp_core.ui.pages.paper.convergence import leave_convergence, show_convergence
 from comp_core.ui.pages.paper.sweep_view import show_sweep
-from comp_core.ui.session import kept
+from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
 
 FIGURES = ("Figure 1: convergence", "Figure 2: average sum rate")
@@ -19,15 +19,15 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         default=FIGURES[0],
         required=True,
         label_visibility="collapsed",
-        **kept.control("paper_figure"),
+        **state.control("paper_figure"),
     )
 if figure == FIGURES[0]:
-    watched = show_convergence()
+    show_convergence()
 else:
     leave_convergence()
-    watched = show_sweep()
+    show_sweep()
 st.caption(
     "Nguyen, Vu, Juntti and Tran, *Globally Optimal Beamforming Design for Downlink CoMP Transmission with "
     "Limited Backhaul Capacity*. Its figures are computed here, on draws of our own."
 )
-slots.watch(*watched, every=1.0)
+jobs.watch(every=1.0)

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from comp_core.network.scenario import Scenario
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.reference import reference_job
+from comp_core.ui import jobs
 from comp_core.ui.pages.what_if import fairness, siting, sizing, upgrades
 from comp_core.ui.pages.what_if.pinning import show_comparison
 from comp_core.ui.pages.what_if.waiting import show_waiting
@@ -19,8 +18,8 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("What if", width="content")
     question = pick_question()
 for slot in QUESTIONS.keys() - {question}:
-    if (left := slots.current(slot)) and left.active:
-        slots.forget(slot)
+    if (left := jobs.current(slot)) and left.active:
+        jobs.forget(slot)
 
 with st.sidebar:
     needs_places = question in (COMPARE, SITING)
@@ -35,20 +34,19 @@ with st.sidebar:
         st.page_link("pages/your_data.py", label="Change its limits in Your data", icon=":material/tune:")
 
 if question == COMPARE:
-    jobs = [show_comparison()]
+    show_comparison()
 else:
     problem, view = require_problem(network)
     if question == SIZING:
-        jobs = [sizing.show_sizing(view, problem)]
+        sizing.show_sizing(view, problem)
     elif question == FAIRNESS:
-        jobs = [fairness.show_fairness(view, problem, scenario)]
+        fairness.show_fairness(view, problem, scenario)
     else:
-        optimum = reference_job(problem).wait(0.3)
-        jobs = [optimum]
+        optimum = jobs.reference(problem, wait=0.3)
         if question == SITING and (optimum.result or siting.placement()):
-            jobs.append(siting.show_siting(optimum))
+            siting.show_siting(optimum)
         elif optimum.result:
-            jobs.append(upgrades.show_upgrades(view, problem, optimum))
+            upgrades.show_upgrades(view, problem, optimum)
         else:
             show_waiting(view, optimum)
-slots.watch(*jobs, every=1.0)
+jobs.watch(every=1.0)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from comp_core.ui.jobs import slots
+from comp_core.ui import jobs
 from comp_core.ui.pages.your_data.answer import answer_step, cancel_solve
 from comp_core.ui.pages.your_data.draws import data_set_step
 from comp_core.ui.pages.your_data.network import show_link_snrs
@@ -33,9 +33,9 @@ with design_tab:
 with outcome.container():
     st.markdown(f"##### {network.title}")
     show_link_snrs(network)
-    watched = answer_step(network, own.beamformers, details)
+    answer_step(network, own.beamformers, details)
 
 with outcome.container():
-    watched += data_set_step(network, own)
+    data_set_step(network, own)
 
-slots.watch(*watched)
+jobs.watch()

@@ -15,7 +15,8 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from comp_core.ui.jobs import preview
-from comp_core.ui.session import internals, mirror
+from comp_core.ui.session import internals
+from comp_core.ui.session.tabs import TABS
 
 MAX_REQUEST_BYTES = 4096
 
@@ -69,7 +70,7 @@ async def _answer_preview(request: Request) -> Response:
         content = None
     match content:
         case {"token": str(token), "edit": dict(edit), "released": bool(released)}:
-            if not (tab := mirror.find(token)):
+            if not (tab := TABS.with_token(token)):
                 return PlainTextResponse("No open tab has this token.", 403)
             answer = preview.await_proof if released else preview.answer
             return JSONResponse(await run_in_threadpool(answer, tab, edit))

@@ -7,7 +7,7 @@ import pandas  # noqa: F401
 import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
-from comp_core.ui.session import echoes, kept, state
+from comp_core.ui.session import reloads, state
 from comp_core.ui.widgets.chart import ASSETS, asset_text
 
 SIDEBAR_WIDTH = 270
@@ -39,10 +39,10 @@ def run_app() -> None:
     page = st.navigation(_pages(), position="top")
     st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(DRESSING, unsafe_allow_javascript=True)
-    kept.attach()
+    reloads.attach()
     state.follow_url()
-    if state.link_error():
-        st.warning(markdown_text(state.link_error()), icon=":material/link_off:")
+    if state.tab().link_error:
+        st.warning(markdown_text(state.tab().link_error), icon=":material/link_off:")
     else:
         st.empty()  # Holds the place, so that the page below is not mounted anew when the warning goes.
     token = _inside_shell.set(True)
@@ -50,11 +50,12 @@ def run_app() -> None:
         page.run()
     finally:
         _inside_shell.reset(token)
-    echoes.page_is_drawn()
+    state.tab().pages_drawn += 1
 
 
 def enter_page() -> None:
     """Call first on every page. A cold server runs a deep-linked file in pages/ without app.py."""
+    state.tab().shown_jobs.clear()
     if not _inside_shell.get() and "shell_redirected" not in st.session_state:
         st.session_state["shell_redirected"] = True
         # This call turns Streamlit's own handling of pages/ off, so the rerun starts from app.py.

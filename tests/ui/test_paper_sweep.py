@@ -11,9 +11,9 @@ from comp_core.files import save_scenario
 from comp_core.studies.power_model import with_goal
 from comp_core.sweeps.summary import Summary
 from comp_core.ui.jobs.scheduler import Scheduler, Task
-from comp_core.ui.jobs.series import Series
 from comp_core.ui.pages.paper import sweep_text
 from comp_core.ui.pages.paper.sweep_form import parse_values
+from comp_core.ui.widgets.series import Series
 from tests.sweep_rows import every_outcome, small_sweep
 
 PATIENCE_SECONDS = 300
@@ -87,9 +87,10 @@ def test_the_command_shown_plans_the_same_sweep(random_users, goal, tmp_path, mo
 def test_a_stopped_solve_leaves_no_row_and_is_the_next_to_run():
     run = series_of(small_sweep(methods=("optimal",), draws=3))
     stopped, resumed = (Task(run.advance, "tab", lambda: True) for _ in range(2))
-    run.advance(stopped)
+    steps = run.advance(stopped)
+    next(steps)
     stopped.cancel.set()
-    run.advance(stopped)
+    list(steps)
     assert len(run.results) == 1
     Scheduler(1).submit(resumed)
     assert resumed.finished.wait(PATIENCE_SECONDS)

@@ -13,8 +13,6 @@ from comp_core.studies.presets import PRESETS
 from comp_core.ui.jobs import preview
 from comp_core.ui.jobs.memory import Memory, Request
 from comp_core.ui.session.edits import with_setting
-from comp_core.ui.session.mirror import Mirror
-from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.tabs import Tab
 
 SMALL = Scenario.paper(seed=3, stations=2, users=2)
@@ -58,7 +56,7 @@ def test_a_release_is_told_only_what_is_proved_of_the_network_that_the_tab_now_h
     monkeypatch.setattr(preview, "PROOF_WAIT_SECONDS", 0.03)
     monkeypatch.setattr(preview, "MEMORY", memory := Memory())
     edit, moved = {"action": "move", "name": "U1", "x": 5, "y": 70}, SMALL.edit("U1", x_m=5, y_m=70)
-    request, tab = Request(moved.problem()), Mirror(Tab(), moved, Settings())
+    request, tab = Request(moved.problem()), Tab(scenario=moved)
     assert preview.await_proof(tab, edit) == {"preview": None}
     memory.remember(request, solve(request.problem, "nearest"))
     assert preview.await_proof(tab, edit) == {"preview": None}

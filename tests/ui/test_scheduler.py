@@ -1,8 +1,9 @@
+import itertools
 import threading
 
 import pytest
 
-from comp_core.ui.jobs.scheduler import UNFINISHED, Scheduler, Task
+from comp_core.ui.jobs.scheduler import Scheduler, Task
 
 PATIENCE = 60
 
@@ -55,13 +56,15 @@ def test_a_task_cancelled_in_the_queue_never_runs(submit):
     assert (second.state, second.result) == ("done", None)
 
 
-def test_long_work_takes_turns_with_those_who_wait(submit):
+def test_long_work_takes_turns_with_those_who_wait(submit, monkeypatch):
+    monkeypatch.setattr("comp_core.ui.jobs.scheduler.TURN_SECONDS", -1)
     scheduler, steps = Scheduler(1), []
     blocker = submit(scheduler, "x")
 
     def three_steps(task):
-        steps.append(task.tab)
-        return UNFINISHED if steps.count(task.tab) < 3 else "whole"
+        for part in ("a third", "two thirds", "whole"):
+            steps.append(task.tab)
+            yield part
 
     tasks = [Task(three_steps, tab, lambda: True) for tab in "ab"]
     for task in tasks:
@@ -73,10 +76,10 @@ def test_long_work_takes_turns_with_those_who_wait(submit):
 
 def test_long_work_ends_between_steps_when_cancelled():
     scheduler = Scheduler(1)
-    endless = Task(lambda task: task.cancel.set() or UNFINISHED, "a", lambda: True)
+    endless = Task(lambda task: (task.cancel.set() or step for step in itertools.count()), "a", lambda: True)
     scheduler.submit(endless)
     assert endless.finished.wait(PATIENCE)
-    assert endless.result is None
+    assert endless.result is endless.progress is None
 
 
 def test_a_failure_is_kept_and_frees_its_place(submit):
@@ -118,8 +121,10 @@ def test_an_abandoned_task_goes_on_when_revived_but_a_stopped_or_finished_one_do
     scheduler, is_open, steps = Scheduler(1, grace_seconds=0.01), threading.Event(), []
 
     def work(task):
-        steps.append(task.cancel.wait(0.01))
-        return "all done" if is_open.is_set() else UNFINISHED
+        while not is_open.is_set():
+            steps.append(task.cancel.wait(0.01))
+            yield "under way"
+        yield "all done"
 
     task, stopped = (Task(work, "tab", is_open.is_set) for _ in range(2))
     scheduler.cancel(stopped)

@@ -22,7 +22,7 @@ def fresh(monkeypatch):
     fresh = Memory()
     monkeypatch.setattr(memory, "MEMORY", fresh)
     monkeypatch.setattr(solving, "MEMORY", fresh)
-    st.session_state.pop("best_designs", None)
+    st.session_state.pop("tab", None)
     return fresh
 
 

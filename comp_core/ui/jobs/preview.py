@@ -17,7 +17,7 @@ from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui.jobs.memory import MEMORY, Request
 from comp_core.ui.jobs.slots import SCHEDULER
 from comp_core.ui.session.edits import apply_gesture, with_setting
-from comp_core.ui.session.mirror import Mirror
+from comp_core.ui.session.tabs import Tab
 
 ADDRESS = "comp_preview"
 SLIDERS = ("power_dbm", "backhaul_mnats", "min_sinr_db")
@@ -38,7 +38,7 @@ OPENING = {
 _turn = threading.Lock()
 
 
-def answer(tab: Mirror, edit: Mapping[str, Any]) -> dict[str, Any]:
+def answer(tab: Tab, edit: Mapping[str, Any]) -> dict[str, Any]:
     """A `preview` if one can be made now, and the seconds to `rest` before the next request."""
     scenario = _edited(tab, edit)
     if not (scenario and kernels_ready() and _turn.acquire(blocking=False)):
@@ -48,11 +48,11 @@ def answer(tab: Mirror, edit: Mapping[str, Any]) -> dict[str, Any]:
         shown = preview_of(scenario, NetworkView.of_scenario(scenario, tab.settings.unit))
     finally:
         _turn.release()
-    busy = bool(SCHEDULER.tabs() - {tab.tab.key})
+    busy = bool(SCHEDULER.tabs() - {tab.key})
     return {"preview": shown, "rest": rest_after(time.monotonic() - began, busy)}
 
 
-def await_proof(tab: Mirror, edit: Mapping[str, Any]) -> dict[str, Any]:
+def await_proof(tab: Tab, edit: Mapping[str, Any]) -> dict[str, Any]:
     """What the page's own search proves, if it does so soon. This is quicker than the page's redraw."""
     scenario, settings = _edited(tab, edit), tab.settings
     # An optimum over fewer stations must come with the page's caveat.
@@ -96,7 +96,7 @@ def _picture(view: NetworkView, design: Design | None) -> dict[str, Any]:
     }
 
 
-def _edited(tab: Mirror, edit: Mapping[str, Any]) -> Scenario | None:
+def _edited(tab: Tab, edit: Mapping[str, Any]) -> Scenario | None:
     try:
         match edit:
             case {"action": "slide", "field": str(field), "step": int(step)} if field in SLIDERS:

@@ -4,36 +4,61 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 State = Literal["queued", "running", "done"]
 
 GRACE_SECONDS = 5.0
 """How long a tab may be disconnected before its work is cancelled. A Wi-Fi hiccup is shorter."""
-UNFINISHED = object()
-"""Long work returns this between its steps. It is called again once those who waited have had a turn."""
+TURN_SECONDS = 0.25
+"""Work that comes in steps lets those who wait go first, once it has run for this long."""
 
 
+@dataclass(eq=False)
 class Task:
-    """One call of `work(task)`. The work reads `cancel` and calls `report`; it never calls Streamlit."""
+    """One call of `work(task)`. The work reads `cancel` and calls `report`; it never calls Streamlit.
 
-    def __init__(self, work: Callable[["Task"], Any], tab: str, tab_is_open: Callable[[], bool]) -> None:
-        self.work = work
-        self.tab = tab
-        self.tab_is_open = tab_is_open
-        self.cancel = threading.Event()
-        self.finished = threading.Event()
-        self.state: State = "queued"
-        self.progress: Any = None
-        self.result: Any = None
-        self.error: Exception | None = None
-        self.abandoned = False
-        self.unfinished = True
-        """Until its work has returned anything but `UNFINISHED`, or failed."""
-        self.borrows = False
-        """Set by work that can use idle cores. It must then keep to `Scheduler.cores_for`."""
-        self.tab_last_seen = time.monotonic()
+    Long work is a generator. What it yields is reported, and the last of that is its result. What it yields
+    after a cancel is dropped, as it would tell of the Stop button.
+    """
+
+    work: Callable[["Task"], Any]
+    tab: str
+    tab_is_open: Callable[[], bool]
+    key: Any = None
+    """The inputs that it was asked for."""
+    page: str | None = None
+    """The page that last asked for it."""
+    background: bool = False
+    cancel: threading.Event = field(default_factory=threading.Event)
+    finished: threading.Event = field(default_factory=threading.Event)
+    state: State = "queued"
+    steps: Generator[Any, None, None] | None = None
+    progress: Any = None
+    result: Any = None
+    error: Exception | None = None
+    abandoned: bool = False
+    borrows: bool = False
+    """Set by work that can use idle cores. It must then keep to `Scheduler.cores_for`."""
+    tab_last_seen: float = field(default_factory=time.monotonic)
+
+    def take_turn(self) -> bool:
+        """Work for a while, and say whether there is more to do."""
+        outcome, turn_ends = self.steps or self.work(self), time.monotonic() + TURN_SECONDS
+        if not isinstance(outcome, Generator):
+            self.result = outcome
+            return False
+        self.steps = outcome
+        for progress in outcome:
+            if self.cancel.is_set():
+                return False
+            self.report(progress)
+            if time.monotonic() > turn_ends:
+                return True
+        self.result = None if self.cancel.is_set() else self.progress
+        return False
 
     def report(self, progress: Any) -> None:
         """Publish the work so far. Pass a new object each time: the page reads it from another thread."""
@@ -77,7 +102,7 @@ class Scheduler:
     def revive(self, task: Task) -> None:
         """Queue an abandoned task again, now that its tab is back."""
         with self._lock:
-            if task.state != "done" or not (task.abandoned and task.unfinished):
+            if task.state != "done" or not task.abandoned or task.result is not None or task.error:
                 return
             task.state, task.abandoned, task.tab_last_seen = "queued", False, time.monotonic()
             task.cancel.clear()
@@ -116,9 +141,9 @@ class Scheduler:
             threading.Thread(target=self._run, args=(task,), name="comp-job", daemon=True).start()
 
     def _run(self, task: Task) -> None:
-        outcome = None
+        unfinished = False
         try:
-            outcome = task.work(task)
+            unfinished = task.take_turn()
         except Exception as error:
             if not isinstance(error, ValueError):  # A ValueError is bad input, which the page explains.
                 logging.getLogger(__name__).exception("A background job failed.")
@@ -126,18 +151,16 @@ class Scheduler:
         finally:
             with self._lock:
                 self._running.remove(task)
-                task.unfinished = outcome is UNFINISHED
-                if task.unfinished and not task.cancel.is_set():
+                if unfinished and not task.cancel.is_set():
                     task.state = "queued"
                     self._waiting.append(task)
                 else:
-                    task.result = None if task.unfinished else outcome
                     self._finish(task)
                 self._start_waiting()
 
     @staticmethod
     def _finish(task: Task) -> None:
-        task.state = "done"
+        task.state, task.steps = "done", None
         task.finished.set()
 
     def _watch_tabs(self) -> None:

@@ -1,25 +1,22 @@
 """A tab's background jobs: one per named slot, replaced when its inputs change."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import streamlit as st
 
-from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.jobs.scheduler import Scheduler, State, Task
-from comp_core.ui.session import internals, kept
+from comp_core.ui.session import internals, reloads, state
 from comp_core.ui.session.tabs import TABS
 
 T = TypeVar("T")
+Start = Literal["now", "drawn", "asked"]
 
 POLL_SECONDS = 0.25
 CORES = (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
-_BACKGROUND = "background_jobs"
 
 
 def _capacity() -> int:
@@ -65,70 +62,76 @@ class Job(Generic[T]):
     def stop(self) -> None:
         SCHEDULER.cancel(self.task)
 
-    def wait(self, seconds: float) -> Job[T]:
-        """The job after it ends or `seconds` pass. A short wait spares quick work a second redraw."""
+    def wait(self, seconds: float) -> "Job[T]":
+        """The job after it ends or `seconds` pass."""
         self.task.finished.wait(seconds)
-        return _snapshot(self.key, self.task)
-
-
-class _Entry(NamedTuple):
-    key: Any
-    task: Task
-    page: str | None
-    """The page that last asked for it; None for a job that goes on whatever page is on show."""
+        return _snapshot(self.task)
 
 
 def run(
     slot: str,
     key: Any,
-    work: Callable[[Task], T],
+    work: Callable[[Task], Any],
     *,
     again: bool = False,
-    start: bool = True,
+    start: Start = "now",
+    wait: float = 0,
     background: bool = False,
-    known: T | None = None,
-) -> Job[T]:
+    known: Any = None,
+) -> Job[Any]:
     """The slot's job for `key`. A new key, or `again`, cancels the old job and starts `work(task)`.
 
-    With `start=False` the job waits for `Job.start`, so that a page can draw before it competes.
-    On a full server a job gives way to those of the tab's next page, unless it is a `background` one.
-    That also outlasts a reload: its `work` is called again if it was ended while the tab was away.
-    With a `known` result, a new job is done at once and never queues.
+    Args:
+        start: "drawn" holds it back until `watch`, so that it does not compete with the drawing of its page.
+            "asked" leaves it for `Job.start`, and unwatched.
+        wait: Seconds to wait for a new job, which spares quick work a second redraw.
+        background: It does not give way to the tab's next page on a full server, and it outlasts a reload:
+            its `work` is called again if it was ended while the tab was away.
+        known: With this result, a new job is done at once and never queues.
     """
-    old_key, task, _ = _slots().get(slot, (None, None, None))
-    if task is None or again or task.abandoned or old_key != key:
+    tab = state.tab()
+    task = tab.jobs.get(slot)
+    if task is None or again or task.abandoned or task.key != key:
         forget(slot)
-        task = Task(work, *_this_tab(background))
+        task = tab.jobs[slot] = Task(work, *_this_tab(background), key, background=background)
         if known is not None:
             task.result, task.state = known, "done"
             task.finished.set()
-    entry = _slots()[slot] = _Entry(key, task, None if background else internals.this_page())
-    if background:
-        kept.put(_BACKGROUND, (kept.get(_BACKGROUND) or {}) | {slot: entry})
-    if start:
-        _snapshot(key, task).start()
-    return _snapshot(key, task)
+    else:
+        wait = 0
+    task.page, job = internals.this_page(), _snapshot(task)
+    if start == "now":
+        job.start()
+        job = job.wait(wait)
+    if start != "asked":
+        tab.shown_jobs[slot] = job
+    return job
 
 
 def current(slot: str) -> Job[Any] | None:
     """The slot's job, whatever its key. Starts nothing new."""
-    _take_back_background_jobs()
-    entry = _slots().get(slot)
-    return _snapshot(entry.key, entry.task) if entry else None
+    _revive_background_jobs()
+    if (task := state.tab().jobs.get(slot)) is None:
+        return None
+    state.tab().shown_jobs.setdefault(slot, job := _snapshot(task))
+    return job
 
 
-def forget(slot: str) -> None:
-    """Cancel the slot's job and drop its result."""
-    if entry := _slots().pop(slot, None):
-        SCHEDULER.cancel(entry.task)
-    if slot in (background := kept.get(_BACKGROUND) or {}):
-        kept.put(_BACKGROUND, {name: each for name, each in background.items() if name != slot} or None)
+def forget(*slots: str) -> None:
+    """Cancel the slots' jobs and drop their results."""
+    for slot in slots:
+        state.tab().shown_jobs.pop(slot, None)
+        if task := state.tab().jobs.pop(slot, None):
+            SCHEDULER.cancel(task)
 
 
-def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
-    """Rerun the page as soon as one of `jobs` starts or ends, and `every` so many seconds as it advances."""
-    _take_back_background_jobs()
-    active = [job for job in jobs if job and job.active]
+def watch(every: float = 0.6) -> None:
+    """Call last on a page. It reruns as one of its jobs starts or ends, and `every` so often in between."""
+    _revive_background_jobs()
+    active = [job for job in state.tab().shown_jobs.values() if job.active]
+    state.tab().shown_jobs.clear()
+    for job in active:
+        job.start()
     if not active:
         return
     drawn_at = time.monotonic()
@@ -141,7 +144,7 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
         if not polling:  # The first call is part of the page's own run.
             polling = True
             return
-        kept.mark_open()  # After a short break, a poll is the first that the server hears of the tab.
+        reloads.mark_open()  # After a short break, a poll is the first that the server hears of the tab.
         internals.renew_timer(interval)
         active[0].wait(POLL_SECONDS / 2)
         pairs = [(job, job.wait(0)) for job in active]
@@ -155,54 +158,34 @@ def watch(*jobs: Job[Any] | None, every: float = 0.6) -> None:
     poll()
 
 
-def queue_notice(job: Job[Any]) -> str:
-    return (
-        f"Queued: number {job.place} in line. This server runs {SCHEDULER.capacity} at a time, "
-        "and yours will start by itself."
-    )
-
-
-def show_status(*jobs: Job[Any] | None) -> None:
-    """Say so if a job has failed or is waiting its turn."""
-    present = [job for job in jobs if job]
-    for message in dict.fromkeys(str(job.error) or repr(job.error) for job in present if job.error):
-        st.error(markdown_text(message), icon=":material/error:")
-    if queued := [job for job in present if job.place]:
-        st.info(queue_notice(min(queued, key=lambda job: job.place)), icon=":material/hourglass_top:")
-
-
-def _slots() -> dict[str, _Entry]:
-    return st.session_state.setdefault("jobs", {})
-
-
-def _take_back_background_jobs() -> None:
-    """After a reload they are this visit's, and those that ended because the tab was away go on."""
-    for slot, entry in (kept.get(_BACKGROUND) or {}).items():
-        if _slots().setdefault(slot, entry) is entry and entry.task.abandoned:
-            entry.task.tab, entry.task.tab_is_open = _this_tab(background=True)
-            entry.task.finished.wait(POLL_SECONDS)
-            SCHEDULER.revive(entry.task)
+def _revive_background_jobs() -> None:
+    """Those that ended because the tab was away go on."""
+    for task in state.tab().background_jobs().values():
+        if task.abandoned:
+            task.tab, task.tab_is_open = _this_tab(background=True)
+            task.finished.wait(POLL_SECONDS)
+            SCHEDULER.revive(task)
 
 
 def _make_room() -> None:
     """Drop the unfinished jobs of pages that the tab has left, so that it does not queue behind itself."""
     if (page := internals.this_page()) is None:
         return
-    for slot, entry in list(_slots().items()):
-        if entry.page not in (None, page) and entry.task.state != "done":
+    for slot, task in list(state.tab().jobs.items()):
+        if not task.background and task.page not in (None, page) and task.state != "done":
             forget(slot)
 
 
-def _snapshot(key: Any, task: Task) -> Job[Any]:
-    state = task.state  # Read first: once it says "done", the other fields are final.
-    result, error = (task.result, task.error) if state == "done" else (None, None)
-    return Job(key, state, SCHEDULER.place(task), task.progress, result, error, task.cancel.is_set(), task)
+def _snapshot(task: Task) -> Job[Any]:
+    now = task.state  # Read first: once it says "done", the other fields are final.
+    result, error = (task.result, task.error) if now == "done" else (None, None)
+    return Job(task.key, now, SCHEDULER.place(task), task.progress, result, error, task.cancel.is_set(), task)
 
 
 def _this_tab(background: bool) -> tuple[str, Callable[[], bool]]:
     """Its key, and whether it is still there. A background job is also wanted by the tab once reloaded."""
-    tab = kept.this_tab()
-    if not kept.is_attached():  # As in a download, where there is no tab to leave.
+    tab = state.tab()
+    if not tab.visit:  # As in a test, where there is no tab to leave.
         return tab.key, lambda: True
     if background:
         return tab.key, lambda: TABS.holder(tab.key) is not None

@@ -7,37 +7,35 @@ from functools import lru_cache
 from typing import Any
 
 import streamlit as st
-from cachetools import LRUCache
 
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
-from comp_core.model.result import Progress, Result, Status, StopReason, with_best_design
+from comp_core.model.result import Progress, Result, StopReason, result_so_far, with_best_design
 from comp_core.solvers.api import Resumable
-from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui.jobs import slots
 from comp_core.ui.jobs.memory import MEMORY, Paused, Request
 from comp_core.ui.jobs.scheduler import Task
-from comp_core.ui.jobs.slots import SCHEDULER, Job
-from comp_core.ui.session import kept, state
+from comp_core.ui.jobs.slots import SCHEDULER, Job, Start
+from comp_core.ui.session import state
 
 MAX_LIVE_POINTS = 400
 BORROW_AFTER_SECONDS = 2.0
 """A quicker search stays on one core, so that its answer does not depend on the server's load."""
 HANDOVER_SECONDS = 5.0
-HELD_DESIGNS = 16
-COMPILING = (
-    "Preparing the solver. The first run after installing compiles it, which takes about 20 s; "
-    "later starts load it from the cache."
-)
+QUICK_LINKS = 24
+"""A network of up to this many links is usually solved while a page waits."""
+SEARCH_ON = "search_on"
+"""The key of the button that takes up the `reference` search again."""
 
 
-def solve_job(
+def solve(
     slot: str,
     problem: Problem,
     method: str = "optimal",
     *,
     again: bool = False,
-    start: bool = True,
+    start: Start = "now",
+    wait: float = 0,
     **options: Any,
 ) -> Job[Result]:
     """Solve in the background, at the tab's gap and time limit unless `options` say otherwise.
@@ -47,7 +45,7 @@ def solve_job(
     key = solve_key(problem, method, **options)
     options = dict(key[2])
     time_limit = options.pop("time_limit")
-    request, tab, before = Request(problem, method, **options), kept.this_tab().key, slots.current(slot)
+    request, tab, before = Request(problem, method, **options), state.tab().key, slots.current(slot)
     stopping = before.task.finished if before and before.active and before.key[:2] == key[:2] else None
 
     def work(task: Task) -> Result:
@@ -56,7 +54,13 @@ def solve_job(
         return solve_as_task(task, request, time_limit)
 
     known = None if again else MEMORY.recall(request, (tab, time_limit))
-    return slots.run(slot, key, work, again=again, start=start, known=known)
+    return slots.run(slot, key, work, again=again, start=start, wait=wait, known=known)
+
+
+def reference(problem: Problem, wait: float = 0) -> Job[Result]:
+    """The optimum that pages measure against, in one slot so that a long search is not run twice."""
+    job = solve("reference", problem, again=bool(st.session_state.get(SEARCH_ON)), wait=wait)
+    return replace(job, result=best_known(job.result))
 
 
 def solve_key(problem: Problem, method: str, **options: Any) -> tuple[Problem, str, dict[str, Any]]:
@@ -66,9 +70,9 @@ def solve_key(problem: Problem, method: str, **options: Any) -> tuple[Problem, s
 
 def best_known(search: Result | None, *others: Result | None, gap: float | None = None) -> Result | None:
     """The search's result, with any better design for its problem that `others` hold, or held on any page."""
-    if search is None:
-        return None
-    held = st.session_state.setdefault("best_designs", LRUCache(HELD_DESIGNS))
+    if search is None or search.problem is None:
+        return search
+    held = state.tab().best_designs
     designs = [
         held.get(search.problem),
         *(each.design for each in others if each and each.problem == search.problem),
@@ -89,15 +93,8 @@ def _with_design(search: Result, design: Design, gap: float) -> Result:
     return replace(result, message=f"{result.message} {note}".strip())
 
 
-def waiting_notice(job: Job[Any]) -> str:
-    """Why an active job has nothing to show yet; empty if it is simply at work."""
-    if job.place:
-        return slots.queue_notice(job)
-    return COMPILING if job.active and job.progress is None and not kernels_ready() else ""
-
-
 def solve_as_task(task: Task, request: Request, time_limit: float | None) -> Result:
-    """The work of `solve_job`. It runs in legs, and each leg takes the cores that are idle as it starts."""
+    """The work of `solve`. It runs in legs, and each leg takes the cores that are idle as it starts."""
     problem, method, gap, certificate, record = request
     search, result = MEMORY.take(task.tab, request) or (
         Resumable(problem, method, gap=gap, certificate=certificate, record=record),
@@ -149,20 +146,6 @@ def _reporter(task: Task, request: Request, earlier: Result | None) -> Callable[
         while len(history) >= MAX_LIVE_POINTS:
             del history[1::2]
         history.append(replace(now, design=None))
-        # What the run would return if it were stopped now, but with no verdict: that is the solver's.
-        task.report(
-            Result(
-                status=Status.FEASIBLE if now.design else Status.UNKNOWN,
-                lower_bound=now.lower_bound,
-                upper_bound=now.upper_bound,
-                design=now.design,
-                method=request.method,
-                stop_reason=StopReason.CANCELLED,
-                seconds=now.seconds,
-                iterations=now.iterations,
-                history=tuple(history),
-                problem=request.problem,
-            )
-        )
+        task.report(result_so_far(request.problem, request.method, now, history))
 
     return report

@@ -1,5 +1,6 @@
-"""What a tab remembers across pages, and keeps in its URL: its scenario and its settings."""
+"""A page's way to its tab: the scenario and settings, which its URL follows, and the work that it keeps."""
 
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -7,54 +8,92 @@ import streamlit as st
 
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.session import internals, kept
-from comp_core.ui.session.mirror import Mirror
+from comp_core.ui.session import internals
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
+from comp_core.ui.session.tabs import DEFAULT_SCENARIO, Tab
 
-DEFAULT_SCENARIO = Scenario.paper()
 UNDO_DEPTH = 50
 
 
+def tab() -> Tab:
+    if "tab" not in st.session_state:
+        st.session_state["tab"] = Tab()
+    return st.session_state["tab"]
+
+
 def scenario() -> Scenario:
-    return st.session_state.get("scenario", DEFAULT_SCENARIO)
+    return tab().scenario
 
 
 def set_scenario(new: Scenario, **with_settings: Any) -> None:
     """One step of Undo, which also takes back the settings that come with it."""
-    new_settings = replace(settings(), **with_settings)
-    if (new, new_settings) != (scenario(), settings()):
-        step = scenario(), {name: getattr(settings(), name) for name in with_settings}
-        st.session_state["undo_steps"] = (*st.session_state.get("undo_steps", ()), step)[-UNDO_DEPTH:]
-        st.session_state.update(scenario=new, settings=new_settings)
+    this, new_settings = tab(), replace(settings(), **with_settings)
+    if (new, new_settings) != (this.scenario, this.settings):
+        step = this.scenario, {name: getattr(this.settings, name) for name in with_settings}
+        this.undo_steps = (*this.undo_steps, step)[-UNDO_DEPTH:]
+        this.scenario, this.settings = new, new_settings
         if new != DEFAULT_SCENARIO:
-            st.session_state.pop("link_error", None)
-        _publish()
+            this.link_error = ""
+        _write_url()
 
 
 def can_undo() -> bool:
-    return bool(st.session_state.get("undo_steps"))
+    return bool(tab().undo_steps)
 
 
 def undo() -> None:
     if can_undo():
-        *earlier, (st.session_state["scenario"], old_settings) = st.session_state["undo_steps"]
-        st.session_state["undo_steps"] = tuple(earlier)
+        tab().scenario, old_settings = tab().undo_steps[-1]
+        tab().undo_steps = tab().undo_steps[:-1]
         change_settings(**old_settings)
 
 
 def settings() -> Settings:
-    return st.session_state.get("settings", Settings())
+    return tab().settings
 
 
 def change_settings(**changes: Any) -> None:
-    st.session_state["settings"] = replace(settings(), **changes)
-    _publish()
+    tab().settings = replace(settings(), **changes)
+    _write_url()
 
 
 def view(of: Scenario | None = None) -> NetworkView:
     """Names, places and the tab's rate unit, for drawing `of` or else the tab's own scenario."""
     return NetworkView.of_scenario(of or scenario(), settings().unit)
+
+
+def kept(name: str) -> Any:
+    return tab().work.get(name)
+
+
+def keep(name: str, value: Any) -> None:
+    """Keep `value` across pages and reloads. None removes it. Call it from a callback where you can."""
+    # A new dict, since another thread may be measuring the old one.
+    tab().work = {each: held for each, held in (tab().work | {name: value}).items() if held is not None}
+
+
+def control(key: str) -> dict[str, Any]:
+    """The arguments of a widget whose value lasts across pages, and comes back with the kept work."""
+    if key in st.session_state:
+        tab().controls = tab().controls | {key: st.session_state[key]}
+    return {"key": key, "persist_state": "session"}
+
+
+def while_shown(on_change: Callable[..., Any]) -> Callable[..., None]:
+    """`on_change`, ignored once a later page has been drawn without its widget.
+
+    Every request from the browser, even a poll, carries the values of the widgets that it shows. On a busy
+    machine it may arrive after a run has replaced one of them. Streamlit takes that old value for a change,
+    and calls the old widget's callback, which would take back the edit that replaced it.
+    """
+    last_page = tab().pages_drawn + 1
+
+    def guarded(*arguments: Any) -> None:
+        if tab().pages_drawn <= last_page:
+            on_change(*arguments)
+
+    return guarded
 
 
 def open_in_explore(new: Scenario | None = None, **with_settings: Any) -> None:
@@ -77,28 +116,15 @@ def follow_url() -> None:
             linked, linked_settings = decode_link(st.query_params[LINK_PARAMETER])
         except ValueError as error:
             linked, linked_settings = DEFAULT_SCENARIO, settings()
-            st.session_state["link_error"] = f"{error} This is the default network."
+            tab().link_error = f"{error} This is the default network."
         if first_run:
-            st.session_state.update(scenario=linked, settings=linked_settings)
+            tab().scenario, tab().settings = linked, linked_settings
         set_scenario(linked, **asdict(linked_settings))
     st.session_state["url_was_read"] = True
-    _publish()
+    _write_url()
 
 
-def link_error() -> str:
-    """Why the tab's link was refused. It stands until the network is changed."""
-    return st.session_state.get("link_error", "")
-
-
-def mirror() -> Mirror:
-    if "mirror" not in st.session_state:
-        st.session_state["mirror"] = Mirror(kept.this_tab(), scenario(), settings())
-    return st.session_state["mirror"]
-
-
-def _publish() -> None:
-    """Bring the mirror and the URL up to date."""
-    mirror().scenario, mirror().settings = scenario(), settings()
+def _write_url() -> None:
     try:
         code = link_code()
     except ValueError:

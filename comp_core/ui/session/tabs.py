@@ -1,4 +1,4 @@
-"""The server's tabs, open or away, and the work that it keeps for them. No Streamlit."""
+"""All that the server holds for a tab, and its tabs, open or away. No Streamlit."""
 
 import secrets
 import threading
@@ -8,11 +8,17 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from cachetools import TTLCache
+from cachetools import LRUCache, TTLCache
 
 from comp_core.files.source import MEGABYTE
+from comp_core.model.design import Design
+from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario
 from comp_core.ui.session.footprint import footprint
+from comp_core.ui.session.settings import Settings
 
+DEFAULT_SCENARIO = Scenario.paper()
+HELD_DESIGNS = 16
 KEPT_HOURS = 12
 KEPT_MEGABYTES = 600
 """For all tabs that are away. It holds the largest channel file with the largest design."""
@@ -24,11 +30,39 @@ def _new_key() -> str:
 
 @dataclass(eq=False)
 class Tab:
+    """A reload keeps the scenario and settings through the URL, and what is `lasting` through the key."""
+
     key: str = field(default_factory=_new_key, repr=False)
     """The secret with which its browser asks for its work again. It must never go into a URL."""
+    token: str = field(default_factory=_new_key, repr=False)
+    """With which its browser asks for previews. It gives no access to the tab's work."""
+    visit: str = ""
+    """Names this load of the page. It is empty until the first run."""
+    scenario: Scenario = DEFAULT_SCENARIO
+    settings: Settings = field(default_factory=Settings)
+    undo_steps: tuple[tuple[Scenario, dict[str, Any]], ...] = ()
+    link_error: str = ""
+    """Why its link was refused. It stands until the network is changed."""
+    steps: dict[str, list[float]] = field(default_factory=dict)
+    """What each step of a field's slider stands for."""
+    best_designs: LRUCache[Problem, Design] = field(default_factory=lambda: LRUCache(HELD_DESIGNS))
+    pages_drawn: int = 0
+    jobs: dict[str, Any] = field(default_factory=dict)
+    """The task in each slot."""
+    shown_jobs: dict[str, Any] = field(default_factory=dict)
+    """The jobs as the page that is being drawn has seen them."""
     work: dict[str, Any] = field(default_factory=dict)
+    """Uploads, pins and ticks."""
     controls: dict[str, Any] = field(default_factory=dict)
     """The values of the widgets that go with that work."""
+
+    def background_jobs(self) -> dict[str, Any]:
+        return {slot: task for slot, task in list(self.jobs.items()) if task.background}
+
+    def lasting(self) -> "Tab | None":
+        """The part that outlasts a reload, if there is any."""
+        jobs = self.background_jobs()
+        return Tab(self.key, jobs=jobs, work=self.work, controls=self.controls) if jobs or self.work else None
 
 
 class Tabs:
@@ -43,6 +77,9 @@ class Tabs:
         """The open tab that has this key."""
         return self._open.get(key)
 
+    def with_token(self, token: str) -> Tab | None:
+        return next((tab for tab in list(self._open.values()) if tab.token == token), None)
+
     def arrive(self, tab: Tab) -> None:
         with self._lock:
             if self._open.get(tab.key, tab) is not tab:  # A duplicate took the key while this tab was away.
@@ -56,9 +93,9 @@ class Tabs:
         with self._lock:
             if self._open.get(tab.key) is tab:
                 del self._open[tab.key]
-                if tab.work:
+                if lasting := tab.lasting():
                     with suppress(ValueError):  # It alone is over the limit.
-                        self._away[tab.key] = tab
+                        self._away[tab.key] = lasting
 
     def restore(self, tab: Tab, key: str) -> bool:
         """Give `tab` the work that is kept under `key`. A tab that is still open keeps its own too."""
@@ -69,6 +106,7 @@ class Tabs:
             elif not (earlier := self._open.get(key)):
                 return False
             tab.work = earlier.work | tab.work
+            tab.jobs = earlier.background_jobs() | tab.jobs
             tab.controls = tab.controls | earlier.controls
             return True
 

@@ -15,7 +15,7 @@ from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.studies.proof import certified
-from comp_core.ui.jobs import slots
+from comp_core.ui import jobs
 from comp_core.ui.session import state
 
 PROOF_WAIT_SECONDS = 45.0
@@ -60,11 +60,11 @@ def _with_certificate(run: SavedRun, slot: str) -> Callable[[], SavedRun]:
     main = run.result
     if main.certificate or main.method != "optimal" or not main.proved:
         return lambda: run
-    job = slots.run(
+    job = jobs.run(
         slot,
         (run.problem, run.gap, main.lower_bound, main.upper_bound),
         lambda task: certified(run.problem, main, gap=run.gap, time_limit=None, cancel=task.cancel),
-        start=False,
+        start="asked",
     )
 
     def proved() -> SavedRun:

@@ -8,7 +8,6 @@ import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.session import state
-from comp_core.ui.session.echoes import while_shown
 from comp_core.ui.session.edits import with_setting
 
 
@@ -35,7 +34,7 @@ def bound(field: str, variant: object = "", scale: float = 1) -> dict[str, Any]:
         except ValueError as error:
             refuse(error)
 
-    return {"key": key, "on_change": while_shown(write)}
+    return {"key": key, "on_change": state.while_shown(write)}
 
 
 def refuse(error: ValueError) -> None:
@@ -72,7 +71,7 @@ def ladder(label: str, field: str, steps: Iterable[float], show: Callable[[float
     labels = {option: show(option) for option in sorted(options | {extra})}
     if list(labels.values()).count(labels[extra]) > 1:  # The browser tells steps apart by their labels.
         labels[extra] = f"about {labels[extra]}"
-    state.mirror().steps[field] = list(labels)
+    state.tab().steps[field] = list(labels)
     tie = bound(field, f"_{abs(hash(tuple(labels.items())))}")
     with st.container(key=f"slider_{field}"):
         st.select_slider(label, list(labels), value, labels.__getitem__, help=help, **tie)

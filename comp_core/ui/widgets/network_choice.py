@@ -8,7 +8,7 @@ from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.session import kept, state
+from comp_core.ui.session import state
 
 EXPLORE = "Explore's network"
 IMPORTED = "Your channels"
@@ -16,12 +16,12 @@ IMPORTED = "Your channels"
 
 def offer_imported(problem: Problem | None) -> None:
     """Let other pages choose channels that came with no positions, and so cannot go to Explore."""
-    kept.put("imported_problem", problem)
+    state.keep("imported_problem", problem)
 
 
 def pick_network(key: str, examples: Mapping[str, Scenario] | None = None) -> Scenario | Problem:
     """The chosen network. The control shows only where there is a choice."""
-    imported = kept.get("imported_problem")
+    imported = state.kept("imported_problem")
     networks: dict[str, Scenario | Problem] = {EXPLORE: state.scenario(), **(examples or {})}
     if imported:
         networks[IMPORTED] = imported
@@ -33,7 +33,7 @@ def pick_network(key: str, examples: Mapping[str, Scenario] | None = None) -> Sc
         default=EXPLORE,
         required=True,
         label_visibility="collapsed",
-        **kept.control(f"{key}_{len(networks)}"),
+        **state.control(f"{key}_{len(networks)}"),
     )
     return networks[name]
 

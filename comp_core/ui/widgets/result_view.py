@@ -63,7 +63,7 @@ def headline(title: str, note: str, *, key: str, faded: bool = False, live: bool
         if live:
             data = {
                 "address": preview.ADDRESS,
-                "token": state.mirror().token,
+                "token": state.tab().token,
                 "edition": str(hash(state.scenario())),
                 "sliders": preview.SLIDERS,
                 "opening": preview.OPENING,

@@ -7,8 +7,7 @@ from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem, strongest_links
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.session import kept
-from comp_core.ui.session.echoes import while_shown
+from comp_core.ui.session import state
 
 TICKS = "beat_ticks"
 NAME_LENGTH = 14
@@ -20,17 +19,17 @@ def pick_links(view: NetworkView, problem: Problem) -> Flags:
     network = (view.stations, view.users, view.station_places is None, problem.allowed_links.tobytes())
 
     def ticks() -> Flags:
-        picked_for, picked = kept.get(TICKS) or (None, problem.allowed_links)
+        picked_for, picked = state.kept(TICKS) or (None, problem.allowed_links)
         return picked if picked_for == network else strongest_links(problem, 1)
 
     def choose(chosen: Flags) -> None:
-        kept.put(TICKS, (network, chosen))
+        state.keep(TICKS, (network, chosen))
         st.session_state["ticks_edition"] = edition + 1  # New boxes, so that the old ticks cannot echo.
 
     def tick(station: int, user: int, key: str) -> None:
         chosen = ticks().copy()  # A running job may hold the old array.
         chosen[station, user] = st.session_state[key]
-        kept.put(TICKS, (network, chosen))
+        state.keep(TICKS, (network, chosen))
 
     links, edition = ticks(), st.session_state.get("ticks_edition", 0)
     with st.container(border=True, gap="xsmall", height=380 if problem.n_users > ROWS_IN_VIEW else "content"):
@@ -43,7 +42,7 @@ def pick_links(view: NetworkView, problem: Problem) -> Flags:
                     st.checkbox(
                         _short(view.stations[station]),
                         key=key,
-                        on_change=while_shown(tick),
+                        on_change=state.while_shown(tick),
                         args=(station, user, key),
                     )
     with st.container(horizontal=True):

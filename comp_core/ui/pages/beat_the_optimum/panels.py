@@ -1,7 +1,5 @@
 """The charts that judge a choice of links."""
 
-from typing import Any
-
 import streamlit as st
 
 from comp_core.model.arrays import Flags
@@ -14,7 +12,7 @@ from comp_core.plots.shares import shares_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import shown_method
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui.jobs import Job
 from comp_core.ui.pages.beat_the_optimum.attempt import Attempt
 from comp_core.ui.pages.beat_the_optimum.sentences import advice, holding_back, why_blocked
 from comp_core.ui.widgets.chart import chart
@@ -49,15 +47,15 @@ def show_hint(view: NetworkView, attempt: Attempt | None, best: Result | None) -
 
 def show_limit(
     view: NetworkView, problem: Problem, links: Flags, attempt: Attempt | None, infeasible: bool
-) -> Job[Any] | None:
-    """Say which limit holds the links back. Returns the diagnosis of an `infeasible` problem, to watch."""
+) -> None:
+    """Say which limit holds the links back."""
     with st.container(key="beat_limit", gap="xsmall"):
         if attempt is None or attempt.result.status == Status.UNKNOWN:
-            return None
+            return
         st.markdown("**What holds you back**")
         if infeasible:
-            return show_diagnosis(view, problem, "beat_diagnosis")
-        if attempt.result.status == Status.INFEASIBLE:
+            show_diagnosis(view, problem, "beat_diagnosis")
+        elif attempt.result.status == Status.INFEASIBLE:
             st.warning(markdown_text(why_blocked(view, problem, links)), icon=":material/block:")
         elif attempt.easings is None:
             st.caption("Solving your links again, with each limit eased…")
@@ -66,7 +64,6 @@ def show_limit(
             rows = [(EASING_LABELS[each.limit], each.gain, each.rank) for each in attempt.easings]
             chart(gains_figure(view, rows), "beat_limits", height=150, alt="Gain from easing each limit")
             st.caption("Your links, solved again with one limit eased. Whiskers span the gap.")
-    return None
 
 
 def show_loads(view: NetworkView, problem: Problem, yours: Design, revealed: Result | None) -> None:

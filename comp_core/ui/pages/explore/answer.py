@@ -5,9 +5,8 @@ import streamlit as st
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.solvers.registry import METHODS
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.runs import Runs
-from comp_core.ui.jobs.solving import waiting_notice
+from comp_core.ui import jobs
+from comp_core.ui.pages.explore.runs import Runs
 from comp_core.ui.session import state
 from comp_core.ui.widgets.result_view import headline
 
@@ -30,7 +29,7 @@ def show_failures(runs: Runs) -> None:
             )
             st.warning(markdown_text(advice), icon=":material/block:")
         elif job and job.error:
-            slots.show_status(job)
+            jobs.show_status(job)
 
 
 def _words(runs: Runs) -> tuple[str, str]:
@@ -43,7 +42,7 @@ def _words(runs: Runs) -> tuple[str, str]:
     title, note = "Not solved yet.", "Press Solve."
     if job and job.active:
         title = "Queued." if job.place else "Solving…"
-        note = waiting_notice(job) or "Solving the network as it is now."
+        note = jobs.waiting_notice(job) or "Solving the network as it is now."
     elif job and job.error:
         title, note = "Not solved.", "The message below says why."
     elif job:

@@ -11,9 +11,9 @@ from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.proof import Refuted, certified
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.runs import PROOF, Runs
-from comp_core.ui.jobs.scheduler import Task
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Task
+from comp_core.ui.pages.explore.runs import PROOF, Runs
 from comp_core.ui.session import state
 from comp_core.ui.session.settings import Settings
 
@@ -23,7 +23,7 @@ def proof_button(runs: Runs) -> None:
 
     def check() -> None:
         if problem and result:
-            slots.run(PROOF, None, lambda task: _check(view, problem, result, settings, task), again=True)
+            jobs.run(PROOF, None, lambda task: _check(view, problem, result, settings, task), again=True)
 
     st.button(
         "Check proof",
@@ -34,16 +34,15 @@ def proof_button(runs: Runs) -> None:
     )
 
 
-def show_proof() -> slots.Job[tuple[bool | None, str]] | None:
-    job = slots.current(PROOF)
-    slots.show_status(job)
+def show_proof() -> None:
+    job = jobs.current(PROOF)
+    jobs.show_status(job)
     if job and job.result:
         passed, sentence = job.result
         show = {True: st.success, False: st.error, None: st.warning}[passed]
         show(markdown_text(sentence), icon=":material/verified:" if passed else ":material/error:")
     elif job and job.state == "running":
         st.info("Checking the proof…", icon=":material/hourglass_top:")
-    return job
 
 
 def _check(

@@ -1,7 +1,6 @@
 """What Explore shows without scrolling: the best design's map, and what stands beside it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import streamlit as st
 
@@ -10,8 +9,8 @@ from comp_core.plots.frame import steady_frame
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.solvers.registry import METHODS
-from comp_core.ui.jobs.runs import DIAGNOSIS, Runs
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui.jobs import Job
+from comp_core.ui.pages.explore.runs import DIAGNOSIS, Runs
 from comp_core.ui.session import state
 from comp_core.ui.widgets.editable_map import Selection, editable_map, select, selection
 from comp_core.ui.widgets.infeasible import show_diagnosis
@@ -56,11 +55,11 @@ def charts_of(runs: Runs) -> Charts:
     )
 
 
-def show_screen(runs: Runs, tool: str) -> tuple[Charts, Job[Any] | None]:
+def show_screen(runs: Runs, tool: str) -> Charts:
     """The maps show the network as it is now, and only links that were computed for it.
 
     An infeasible network's diagnosis, or else the answer about a selected node, takes the place of the
-    second map and the charts. Its job is returned, for `slots.watch`.
+    second map and the charts.
     """
     settings, chosen = state.settings(), selection()
     st.session_state["explore_frame"] = steady_frame(st.session_state.get("explore_frame"), state.view())
@@ -75,9 +74,11 @@ def show_screen(runs: Runs, tool: str) -> tuple[Charts, Job[Any] | None]:
             if chosen and not runs.infeasible:
                 _selection_title(chosen)
                 result = runs.finished[0] if runs.finished else None
-                return charts, why_panel(explaining, state.view(), result, chosen.kind, chosen.position)
-            st.markdown("**No method can serve this network**")
-            return charts, show_diagnosis(state.view(), explaining, DIAGNOSIS)
+                why_panel(explaining, state.view(), result, chosen.kind, chosen.position)
+            else:
+                st.markdown("**No method can serve this network**")
+                show_diagnosis(state.view(), explaining, DIAGNOSIS)
+        return charts
     with rest[0].container(gap="xxsmall"):
         _map("map_other", settings.comparison, runs.other, runs.best, runs.other_job, tool)
         st.caption("A line means that the station carries the user's data.")
@@ -85,7 +86,7 @@ def show_screen(runs: Runs, tool: str) -> tuple[Charts, Job[Any] | None]:
         for name, height in BESIDE_THE_MAPS.items():
             if name in charts.panels:
                 show_panel(charts.panels[name], f"explore_{name}", height=height, faded=charts.faded)
-    return charts, None
+    return charts
 
 
 def show_results(runs: Runs, charts: Charts) -> None:

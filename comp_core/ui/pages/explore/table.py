@@ -18,7 +18,6 @@ from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label, shown_method
 from comp_core.presentation.view import RATE_UNITS, NetworkView
 from comp_core.ui.session import state
-from comp_core.ui.session.echoes import while_shown
 from comp_core.ui.session.edits import Row, edited_rows, nodes_from_rows, table_rows
 
 WIDTHS = (4, 3)
@@ -122,7 +121,7 @@ def _table(field: str, kind: type[Any], columns: dict[str, Any]) -> None:
         num_rows="dynamic",
         hide_index=True,
         placeholder="–",
-        on_change=while_shown(_accept),
+        on_change=state.while_shown(_accept),
         args=(field, kind, sheet),
     )
     if sheet.error:

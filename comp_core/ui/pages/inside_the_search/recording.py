@@ -7,8 +7,8 @@ from comp_core.model.result import Result
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import effort, verdict
 from comp_core.presentation.view import NetworkView
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import solve_job, waiting_notice
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
 from comp_core.ui.session import state
 from comp_core.ui.widgets.network_choice import caveats
 
@@ -42,12 +42,15 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
     seconds = min(settings.time_limit, MAX_SECONDS)
     gap = max(settings.gap, DBRB_GAP) if method == "dbrb" and problem.n_users > 2 else settings.gap
     again = bool(st.session_state.get("search_again"))
-    search = solve_job("search", problem, method, record=True, gap=gap, time_limit=seconds, again=again)
-    search = search.wait(0.3)
+    search = jobs.solve(
+        "search", problem, method, record=True, gap=gap, time_limit=seconds, again=again, wait=0.3
+    )
     with st.container(horizontal=True, vertical_alignment="center", key="search_status"):
         if search.active:
             so_far = (
-                effort(view, search.progress, running=True) if search.progress else waiting_notice(search)
+                effort(view, search.progress, running=True)
+                if search.progress
+                else jobs.waiting_notice(search)
             )
             st.markdown(f"**Recording for up to {seconds:g} s.** {markdown_text(so_far)}", width="content")
             st.button("Stop and replay", on_click=search.stop, help="End the search, and replay what it did.")

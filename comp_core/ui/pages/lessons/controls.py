@@ -7,7 +7,7 @@ from comp_core.presentation.markdown import markdown_text
 from comp_core.studies.differences import setting_text
 from comp_core.studies.lessons.catalogue import LESSONS
 from comp_core.studies.lessons.parts import Bench, Lesson
-from comp_core.ui.jobs import slots
+from comp_core.ui import jobs
 from comp_core.ui.session import state
 
 PARAMETER = "lesson"
@@ -62,19 +62,19 @@ def ask(lesson: Lesson) -> Scenario:
     return knob.turned(lesson.scenario, value)
 
 
-def show_answer(lesson: Lesson) -> slots.Job[str] | None:
-    """The answer behind a click. Returns the job that works it out, for `slots.watch`."""
+def show_answer(lesson: Lesson) -> None:
+    """The answer behind a click."""
     panel = st.expander("Show the answer", key=f"answer_{lesson.slug}", on_change="rerun")
     if not panel.open:
-        return None
+        return
     view = state.view(lesson.scenario)
-    job = slots.run(
+    job = jobs.run(
         "lesson_answer",
         (lesson.slug, view.unit),
         lambda task: lesson.answer(Bench(lesson, view, task.cancel)),
-    ).wait(0.3)
+        wait=0.3,
+    )
     with panel:
-        slots.show_status(job)
+        jobs.show_status(job)
         if not job.error:
             st.markdown(markdown_text(job.result or "Solving…"))
-    return job

@@ -5,12 +5,12 @@ from typing import Any
 import streamlit as st
 
 from comp_core.model.objectives import OBJECTIVES
-from comp_core.ui.session.kept import control
+from comp_core.ui.session import state
 
 
 def kept(key: str, explanation: str) -> dict[str, Any]:
     """The arguments of a widget that keeps its value while the tab is on another figure or page."""
-    return control(f"paper_{key}") | {"help": explanation}
+    return state.control(f"paper_{key}") | {"help": explanation}
 
 
 def goal_control(figure: str) -> str:

@@ -13,9 +13,8 @@ from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.power_model import with_goal
 from comp_core.sweeps.summary import PAPER_BASELINE
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import COMPILING, solve_job, waiting_notice
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
 from comp_core.ui.pages.paper.controls import goal_control, kept, stopping_controls
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
@@ -31,8 +30,8 @@ METHOD_ORDER = ("optimal", "fast", PAPER_BASELINE, "dbrb")
 PANELS = (0, 1)
 
 
-def show_convergence() -> list[Job[Result]]:
-    """Solve and draw both panels. Returns the jobs, for `slots.watch`."""
+def show_convergence() -> None:
+    """Solve and draw both panels."""
     with st.sidebar:
         scenarios, methods, axis, limits = _controls()
     again = st.session_state.pop("figure1_again", False)
@@ -42,9 +41,9 @@ def show_convergence() -> list[Job[Result]]:
         for panel in PANELS:
             if method in methods:
                 options = {"again": again, **limits}
-                panels[panel][method] = solve_job(_slot(panel, method), problems[panel], method, **options)
+                panels[panel][method] = jobs.solve(_slot(panel, method), problems[panel], method, **options)
             else:
-                slots.forget(_slot(panel, method))
+                jobs.forget(_slot(panel, method))
     every = [job for panel_jobs in panels for job in panel_jobs.values()]
     _status(every, state.view(scenarios[0]).rate(problems[0].backhaul[0]))
     for panel, column in zip(PANELS, st.columns(2, gap="medium"), strict=True):
@@ -59,14 +58,13 @@ def show_convergence() -> list[Job[Result]]:
         * " That costs DBRB, the paper's own search, far more, so compare them by time. "
         "It closes the gap on the small network, but not at the paper's size."
     )
-    return every
 
 
 def leave_convergence() -> None:
     """Free the server of the solves that are no longer on show."""
     for slot in (_slot(panel, method) for panel in PANELS for method in METHOD_ORDER):
-        if (job := slots.current(slot)) and job.active:
-            slots.forget(slot)
+        if (job := jobs.current(slot)) and job.active:
+            jobs.forget(slot)
 
 
 def _slot(panel: int, method: str) -> str:
@@ -114,15 +112,15 @@ def _status(every: list[Job[Result]], backhaul: str) -> None:
         )
         st.button("Stop", on_click=stop, disabled=not active, help="Keep the bounds as they stand.")
         running = [job for job in active if not job.place]
-        if any(waiting_notice(job) for job in running):
-            st.caption(COMPILING)
+        if compiling := next(filter(None, map(jobs.waiting_notice, running)), ""):
+            st.caption(compiling)
         elif active:
             left = f"Solving: {len(every) - len(active)} of {len(every)} runs are done."
-            st.caption(left if running else waiting_notice(active[0]))
+            st.caption(left if running else jobs.waiting_notice(active[0]))
         else:
             st.caption(f"Two channel draws, with {backhaul} of backhaul per station.")
     with st.container():
-        slots.show_status(*(job for job in every if job.error))
+        jobs.show_errors(*every)
 
 
 def _panel(panel: int, scenario: Scenario, found: dict[str, Job[Result]], axis: Axis) -> None:

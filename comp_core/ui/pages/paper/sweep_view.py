@@ -13,22 +13,21 @@ from comp_core.sweeps.plan import Case, Row, Sweep
 from comp_core.sweeps.reporting import CONFIDENCE
 from comp_core.sweeps.summary import Outcome, Summary
 from comp_core.sweeps.table import SweepTable
-from comp_core.ui.jobs import series, slots
-from comp_core.ui.jobs.series import Series
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui import jobs
 from comp_core.ui.pages.paper import sweep_text
 from comp_core.ui.pages.paper.controls import kept
 from comp_core.ui.pages.paper.sweep_form import sweep_form
 from comp_core.ui.session import state
+from comp_core.ui.widgets import series
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.result_view import headline
+from comp_core.ui.widgets.series import Series
 
 SLOT = "paper_sweep"
 CHART_HEIGHT = 380
 
 
-def show_sweep() -> list[Job[Any]]:
-    """Returns the sweep's job, if there is one, for `slots.watch`."""
+def show_sweep() -> None:
     planned, obstacle = None, ""
     with st.sidebar:
         try:
@@ -39,7 +38,7 @@ def show_sweep() -> list[Job[Any]]:
             "Same draws in every mean",
             **kept("common", "Average only the draws that every method solved. It needs no new sweep."),
         )
-    job, run = slots.current(SLOT), series.current(SLOT)
+    job, run = jobs.current(SLOT), series.current(SLOT)
     rows = list(run.results) if run else []
     _buttons(planned, run)
     with st.container():
@@ -50,7 +49,7 @@ def show_sweep() -> list[Job[Any]]:
                 ":orange[These results are for the earlier settings, named under the charts. "
                 "Press Run sweep for the new ones.]"
             )
-        slots.show_status(job if job and job.error else None)
+        jobs.show_errors(job)
     if sweep := (run.plan if run else planned):
         summary = Summary(sweep, rows, common_draws=common_draws, unit=state.settings().unit)
         claim = (
@@ -62,7 +61,6 @@ def show_sweep() -> list[Job[Any]]:
         headline(*(sweep_text.finding(summary) if run else invitation), key="sweep")
         _charts(summary)
         _accounts(summary)
-    return [job] if job else []
 
 
 def _buttons(planned: Sweep | None, run: Series[Sweep, Row] | None) -> None:

@@ -1,7 +1,6 @@
 """What does fairness cost? The goals side by side, the curve between them, and the design that is opened."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -18,10 +17,8 @@ from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, price_fairness, scenario_of, worth
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION
-from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import fairness_verdict
 from comp_core.ui.session import state
-from comp_core.ui.session.echoes import while_shown
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
 from comp_core.ui.widgets.questions.menu import FAIRNESS
@@ -31,8 +28,8 @@ from comp_core.ui.widgets.result_view import headline
 HEIGHT = 280
 
 
-def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None) -> Job[Any] | None:
-    """`scenario` is the problem's, if it has one. Returns the study's job, for `slots.watch`."""
+def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None) -> None:
+    """`scenario` is the problem's, if it has one."""
     if scenario:  # All goals count their watts alike, and as Explore does.
         scenario = replace(scenario, consumption=scenario.consumption or DEFAULT_CONSUMPTION)
         problem = scenario.problem()
@@ -46,7 +43,7 @@ def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None
         title, note = fairness_verdict(view, found, state.settings().gap, study.active)
         headline(title, f"{note} {caveats(problem)}", key="fairness")
     if not found.designs:
-        return study.job
+        return
 
     choice = st.session_state.get("fairness_opened", WORST)
     choice = choice if choice in found.designs else next(iter(found.designs))
@@ -54,7 +51,6 @@ def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None
         st.session_state["fairness_opened"] = clicked
         st.rerun()
     _opened(view, found, choice, scenario)
-    return study.job
 
 
 def _overview(view: NetworkView, found: Tradeoff, opened: Result) -> str | None:
@@ -95,7 +91,9 @@ def _opened(view: NetworkView, found: Tradeoff, choice: str, scenario: Scenario 
             list(designs).index(choice),
             label,
             key=key,
-            on_change=while_shown(lambda: st.session_state.update(fairness_opened=st.session_state[key])),
+            on_change=state.while_shown(
+                lambda: st.session_state.update(fairness_opened=st.session_state[key])
+            ),
             label_visibility="collapsed",
             width=280,
         )

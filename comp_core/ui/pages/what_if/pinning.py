@@ -10,12 +10,10 @@ from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import verdict
 from comp_core.studies.differences import carried_over, changes, side_by_side
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.reference import reference_job, stop_or_resume
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import waiting_notice
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
 from comp_core.ui.pages.what_if.sentences import Solved, difference
-from comp_core.ui.session import kept, state
+from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart, mount
 from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, tool_picker
 from comp_core.ui.widgets.network_choice import caveats
@@ -24,33 +22,32 @@ from comp_core.ui.widgets.result_view import headline
 HOW_TO_CHANGE = "move a slider or drag a marker, here or in Explore"
 
 
-def show_comparison() -> Job[Result] | None:
-    """Compare the tab's network with the pinned one. Returns its solve, for `slots.watch`."""
-    scenario, pin = state.scenario(), kept.get("pinned")
+def show_comparison() -> None:
+    """Compare the tab's network with the pinned one."""
+    scenario, pin = state.scenario(), state.kept("pinned")
     try:
         problem = scenario.problem()
     except ValueError as error:
         optimum, result = None, None
         title, note = "There is nothing to solve.", str(error)
     else:
-        optimum = reference_job(problem).wait(0.3)
+        optimum = jobs.reference(problem, wait=0.3)
         result = None if optimum.error else optimum.latest
         title, note = _story(scenario, optimum, pin)
-        note = f"{waiting_notice(optimum) or note} {caveats(problem)}"
+        note = f"{jobs.waiting_notice(optimum) or note} {caveats(problem)}"
     headline(title, note, key="what_if", live=True)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         _pin_buttons(pin, Solved(scenario, optimum.result) if optimum and optimum.result else None)
         if optimum:
-            stop_or_resume(optimum)
+            jobs.stop_or_resume(optimum)
         st.space("stretch")
         tool = tool_picker()
         st.button("Undo", on_click=state.undo, disabled=not state.can_undo(), help="Take back the last edit.")
     with st.container():
-        slots.show_status(optimum if optimum and optimum.error else None)
+        jobs.show_errors(optimum)
     _maps(scenario, result, bool(optimum and optimum.active), pin, tool)
     if pin and pin.result.design and result and result.design:
         _charts(pin, Solved(scenario, result))
-    return optimum
 
 
 def _story(scenario: Scenario, optimum: Job[Result], pin: Solved | None) -> tuple[str, str]:
@@ -73,7 +70,7 @@ def _pin_buttons(pin: Solved | None, now: Solved | None) -> None:
         icon=":material/push_pin:",
         type="secondary" if pin else "primary",
         disabled=now is None or now == pin,
-        on_click=kept.put,
+        on_click=state.keep,
         args=("pinned", now),
         help="Keep it to compare with, here or after a visit to another page.",
     )

@@ -1,7 +1,6 @@
 """Where should another station go? The map, and the proof for the site that is chosen."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import streamlit as st
 
@@ -11,8 +10,8 @@ from comp_core.network.scenario import Scenario
 from comp_core.plots.siting import site_figure
 from comp_core.presentation.verdict import verdict
 from comp_core.studies.siting import Site, SiteMap, map_sites
-from comp_core.ui.jobs.reference import stop_or_resume
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
 from comp_core.ui.pages.what_if.sentences import Solved, placed_verdict, site_notes, site_verdict
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
@@ -35,12 +34,12 @@ def placement() -> Placement | None:
     return placed if placed and placed.after == state.scenario() else None
 
 
-def show_siting(optimum: Job[Result]) -> Job[Any] | None:
+def show_siting(optimum: Job[Result]) -> None:
     """`optimum` solves the tab's network, and has ended unless there is a `placement`."""
     placed = placement()
     if placed is None and len(state.scenario().stations) == MAX_STATIONS:
         headline("There is no room for another station.", f"The limit is {MAX_STATIONS}.", key="siting")
-        return None
+        return
     assert placed or optimum.result
     before = placed.before if placed else Solved(state.scenario(), optimum.latest)
     top, buttons = st.container(), st.container(horizontal=True, gap="xsmall")
@@ -65,10 +64,9 @@ def show_siting(optimum: Job[Result]) -> Job[Any] | None:
             headline("Where should another station go?", "One is tried at each site of a grid.", key="siting")
     with buttons:
         _buttons(before, sites, placed)
-        stop_or_resume(optimum)
+        jobs.stop_or_resume(optimum)
     if sites:
         _map(before, sites, optimum.result)
-    return study.job
 
 
 def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) -> None:

@@ -1,14 +1,11 @@
 """How much backhaul, or power, do I need?"""
 
-from typing import Any
-
 import streamlit as st
 
 from comp_core.model.problem import Problem
 from comp_core.plots.sizing import sizing_figure
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.sizing import Resource, present_level, size_resource
-from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.what_if.sentences import sizing_verdict
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
@@ -23,8 +20,7 @@ CAPTIONS = {
 }
 
 
-def show_sizing(view: NetworkView, problem: Problem) -> Job[Any] | None:
-    """Returns the study's job, for `slots.watch`."""
+def show_sizing(view: NetworkView, problem: Problem) -> None:
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         resource, share = _choices()
@@ -50,7 +46,6 @@ def show_sizing(view: NetworkView, problem: Problem) -> Job[Any] | None:
             f"{CAPTIONS[resource]} Each dot is a solve, and a level with no design has none. "
             "Where the curve is flat, more buys nothing."
         )
-    return study.job
 
 
 def _choices() -> tuple[Resource, float]:

@@ -1,7 +1,5 @@
 """Which upgrade pays most: the controls, the background study and its chart."""
 
-from typing import Any
-
 import numpy as np
 import streamlit as st
 
@@ -11,8 +9,8 @@ from comp_core.plots.gains import gains_figure
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.upgrades import Upgrade, backhaul_step, candidate_upgrades, rank_upgrades
-from comp_core.ui.jobs.reference import stop_or_resume
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
 from comp_core.ui.pages.what_if.sentences import upgrade_verdict
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.network_choice import caveats
@@ -24,13 +22,13 @@ ROW_HEIGHT = 44
 TIGHT_ROW_HEIGHT = 24
 
 
-def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> Job[Any] | None:
-    """The study of `problem`, whose own solve has ended as `optimum`. Returns its job, for `slots.watch`."""
+def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> None:
+    """The study of `problem`, whose own solve has ended as `optimum`."""
     base: Result = optimum.latest
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         upgrades = _sizes(view, problem)
-        stop_or_resume(optimum)
+        jobs.stop_or_resume(optimum)
     study = run_study(
         UPGRADES,
         problem,
@@ -55,7 +53,6 @@ def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> 
             "Each true gain lies within its whisker. Upgrades whose whiskers overlap share a place, "
             "and those with no proved gain have none."
         )
-    return study.job
 
 
 def _sizes(view: NetworkView, problem: Problem) -> list[Upgrade]:

@@ -17,12 +17,11 @@ from comp_core.presentation.verdict import effort, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.scoring import OWN_IS_BEST, OWN_METHOD, Score, as_result, mildest_cut_db, score_design
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import best_known, solve_job, waiting_notice
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
 from comp_core.ui.pages.your_data.network import Network
 from comp_core.ui.pages.your_data.steps import turn_to_design
-from comp_core.ui.session import kept, state
+from comp_core.ui.session import state
 from comp_core.ui.widgets.exports import export_menu
 from comp_core.ui.widgets.fields import choice, ladder
 from comp_core.ui.widgets.infeasible import show_diagnosis
@@ -37,12 +36,11 @@ _UNITS = {"Mnats/s": "nats", "Mbit/s": "bits"}
 _CONSTRAINTS = {"power": "Power", "backhaul": "Backhaul", "min_sinr": "SINR floors", "link": "Allowed links"}
 
 
-def answer_step(
-    network: Network, beamformers: Complexes | None, details: DeltaGenerator
-) -> list[Job[Any] | None]:
-    """Draws the answer here and its charts in `details`. Returns the jobs that the page must watch."""
+def answer_step(network: Network, beamformers: Complexes | None, details: DeltaGenerator) -> None:
+    """Draws the answer here and its charts in `details`."""
     if network.run and st.session_state.get(_SET_ASIDE) is not network.run:
-        return _saved_run(network, network.run, beamformers, details)
+        _saved_run(network, network.run, beamformers, details)
+        return
     settings = state.settings()
     wanted = (network.problem, settings.gap, settings.time_limit)
     actions = st.container(horizontal=True, vertical_alignment="center")
@@ -51,29 +49,28 @@ def answer_step(
         st.session_state[_RIVAL] = asked
     _options(actions)
     if pressed or asked:
-        kept.put(_WANTED, wanted)
-    if kept.get(_WANTED) != wanted:
+        state.keep(_WANTED, wanted)
+    if state.kept(_WANTED) != wanted:
         cancel_solve()
-        return []
-    last = slots.current(SOLVE)
+        return
+    last = jobs.current(SOLVE)
     again = pressed and last is not None and not (last.result and last.result.proved)
-    job = solve_job(SOLVE, network.problem, again=again, certificate=True).wait(0.3)
+    job = jobs.solve(SOLVE, network.problem, again=again, certificate=True, wait=0.3)
     rival = _comparison(network, wanted=beamformers is None, again=again)
     if active := [each for each in (job, rival) if each and each.active]:
         actions.button("Stop", on_click=_stop, args=(active,), help="Keep the best design and bound so far.")
-    slots.show_status(job, rival)
-    if not job.place and (notice := waiting_notice(job)):
+    jobs.show_status(job, rival)
+    if not job.place and (notice := jobs.waiting_notice(job)):
         st.info(notice, icon=":material/hourglass_top:")
     if job.latest is None:
-        return [job, rival]
+        return
     found = [job.latest, *([rival.result] if rival and rival.result else [])]
-    results, diagnosis = _show(network, found, beamformers, details, running=job.active)
+    results = _show(network, found, beamformers, details, running=job.active)
     if not job.active:
         with actions:
             _downloads(
                 SavedRun(network.problem, results, network.scenario, settings.gap, settings.time_limit)
             )
-    return [job, rival, diagnosis]
 
 
 def solve_next(method: str) -> None:
@@ -87,9 +84,8 @@ def chosen_cut_db(problem: Problem, beamformers: Complexes | None) -> float | No
 
 
 def cancel_solve() -> None:
-    kept.put(_WANTED, None)
-    slots.forget(SOLVE)
-    slots.forget(COMPARISON)
+    state.keep(_WANTED, None)
+    jobs.forget(SOLVE, COMPARISON)
 
 
 def _options(actions: DeltaGenerator) -> None:
@@ -101,7 +97,7 @@ def _options(actions: DeltaGenerator) -> None:
             method_label,
             placeholder="No other method",
             help="A built-in method to set beside the optimum, while you have no design of your own there.",
-            **kept.control(_RIVAL),
+            **state.control(_RIVAL),
         )
         choice("Rates in", "unit", _UNITS, "A nat is 1.44 bits. Channel files give rates per hertz.")
         ladder(
@@ -113,9 +109,9 @@ def _options(actions: DeltaGenerator) -> None:
 def _comparison(network: Network, wanted: bool, again: bool) -> Job[Result] | None:
     method = st.session_state.get(_RIVAL)
     if method is None or not wanted:
-        slots.forget(COMPARISON)
+        jobs.forget(COMPARISON)
         return None
-    return solve_job(COMPARISON, network.problem, method, again=again)
+    return jobs.solve(COMPARISON, network.problem, method, again=again)
 
 
 def _stop(active: list[Job[Result]]) -> None:
@@ -125,27 +121,26 @@ def _stop(active: list[Job[Result]]) -> None:
 
 def _saved_run(
     network: Network, run: SavedRun, beamformers: Complexes | None, details: DeltaGenerator
-) -> list[Job[Any] | None]:
+) -> None:
     """A file's word that a design is optimal is not shown until its proof has been checked."""
     cancel_solve()
-    job = slots.run(CHECK, run, lambda task: check_run(run, task.cancel)).wait(0.3)
-    slots.show_status(job)
+    job = jobs.run(CHECK, run, lambda task: check_run(run, task.cancel), wait=0.3)
+    jobs.show_status(job)
     if job.result is None:
         if job.active:
             st.info("Checking the run's designs and proof…", icon=":material/hourglass_top:")
-        return [job]
+        return
     if not job.result.ok:
         reason = str(job.result).removeprefix(f"{run.result.method}: ")
         st.error(markdown_text(f"This run does not verify. {reason}"), icon=":material/error:")
         again = {_SET_ASIDE: run, _SOLVE_NEXT: "optimal"}
         st.button("Solve its problem again", type="primary", on_click=lambda: st.session_state.update(again))
-        return []
+        return
     st.success(markdown_text(f"This run was checked again. {job.result}"), icon=":material/verified:")
     actions = st.container()
-    results, diagnosis = _show(network, list(run.results), beamformers, details, running=False)
+    results = _show(network, list(run.results), beamformers, details, running=False)
     with actions:
         _downloads(SavedRun(run.problem, results, run.scenario, run.gap, run.time_limit))
-    return [diagnosis]
 
 
 def _show(
@@ -154,7 +149,7 @@ def _show(
     beamformers: Complexes | None,
     details: DeltaGenerator,
     running: bool,
-) -> tuple[list[Result], Job[Any] | None]:
+) -> list[Result]:
     view, search = network.view, results[0]
     others = [result for result in results[1:] if beamformers is None or result.method != OWN_METHOD]
     score = None
@@ -162,7 +157,7 @@ def _show(
         cut_db = chosen_cut_db(network.problem, beamformers)
         score = score_design(network.problem, beamformers, search, off_below_db=cut_db)
         others[:0] = [as_result(network.problem, score.design)] if score.ok else []
-    best = best_known(search, *others) or search
+    best = jobs.best_known(search, *others) or search
     results = [best, *others]
     if score is None or beamformers is None:
         show_headline(view, best, others[0] if others else None, key="data", running=running)
@@ -174,14 +169,15 @@ def _show(
         headline(str(score), f"{note} {effort(view, best, running)} {best.message}", key="data")
         _show_audit(view, score, mildest_cut_db(network.problem, beamformers))
     if best.status == Status.INFEASIBLE:
-        return results, show_diagnosis(view, network.problem, DIAGNOSIS)
+        show_diagnosis(view, network.problem, DIAGNOSIS)
+        return results
     other = results[1] if len(results) > 1 else None
     show_maps(view, best, other, key="data", height=320 if network.scenario else 280)
     if not network.scenario:
         st.caption("Channels have no positions, so this is a diagram: stations below, users above.")
     with details:
         show_details(view, network.problem, best, other, key="data")
-    return results, None
+    return results
 
 
 def _show_audit(view: NetworkView, score: Score, cut_db: float | None) -> None:
@@ -199,7 +195,7 @@ def _show_audit(view: NetworkView, score: Score, cut_db: float | None) -> None:
         st.toggle(
             "Switch off faint links",
             help=f"Zeroes each beamformer that is {-cut_db:.0f} dB or more below its station's budget.",
-            **kept.control("data_faint"),
+            **state.control("data_faint"),
         )
 
 

@@ -18,12 +18,12 @@ from comp_core.sweeps.comparison.plan import Comparison
 from comp_core.sweeps.comparison.scoring import REFERENCE
 from comp_core.sweeps.comparison.summary import VALID, Summary, outcome
 from comp_core.sweeps.comparison.table import ComparisonTable
-from comp_core.ui.jobs import series, slots
-from comp_core.ui.jobs.series import Series
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.session import kept, state
+from comp_core.ui import jobs
+from comp_core.ui.session import state
+from comp_core.ui.widgets import series
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.result_view import headline
+from comp_core.ui.widgets.series import Series
 
 SLOT = "data_set"
 MAX_DRAWS = 2000
@@ -43,8 +43,8 @@ def data_set_panel(
     key: str,
     open_draw: Callable[[int, str], None],
     off_below_db: float | None = None,
-) -> list[Job[Any]]:
-    """`key` changes with the file and its settings. Returns the job, if there is one, for `slots.watch`."""
+) -> None:
+    """`key` changes with the file and its settings."""
     count, settings = min(len(problems), MAX_DRAWS), state.settings()
     st.markdown(
         f"##### All {count:,} draws" if count == len(problems) else f"##### The first {count:,} draws"
@@ -59,7 +59,7 @@ def data_set_panel(
         format_func=method_label,
         wrap=True,
         help="Your beamformers are scored too, once you have opened them.",
-        **kept.control("data_set_methods"),
+        **state.control("data_set_methods"),
     )
     inputs = (key, designs is None, off_below_db, set(methods), settings.gap, settings.time_limit)
 
@@ -81,22 +81,20 @@ def data_set_panel(
             help="Each draw's optimum, and each method's share of it. It goes on while you look elsewhere.",
         )
         if run is None:
-            return []
+            return
         series.show_controls(
             SLOT, "draws", "table.csv", lambda: ComparisonTable(run.plan.comparison).content(_rows(run))
         )
-    job = slots.current(SLOT)
     with st.container():
         if is_stale:
             st.caption(
                 ":orange[These results are for the earlier file or settings. Compare again for the new.]"
             )
-        slots.show_status(job if job and job.error else None)
+        jobs.show_errors(jobs.current(SLOT))
     if run.results:
         summary = Summary(run.plan.comparison, _rows(run), [settings.unit])
         if dot := _show(summary, can_open=run.plan.inputs[0] == key):
             open_draw(int(dot[0]), str(dot[1]))
-    return [job] if job else []
 
 
 def _rows(run: Series) -> list[Any]:

@@ -1,11 +1,8 @@
 """Sets the panel for a whole data set under the answer, and opens the draw that is clicked there."""
 
-from typing import Any
-
 import streamlit as st
 
 from comp_core.files.arrays.axes import DRAW
-from comp_core.ui.jobs.slots import Job
 from comp_core.ui.pages.your_data import uploads
 from comp_core.ui.pages.your_data.answer import chosen_cut_db, solve_next
 from comp_core.ui.pages.your_data.arrays_form import set_pick
@@ -14,12 +11,11 @@ from comp_core.ui.pages.your_data.network import Network
 from comp_core.ui.pages.your_data.steps import OwnDesign
 
 
-def data_set_step(network: Network, own: OwnDesign) -> list[Job[Any]]:
-    """Returns the jobs that the page must watch."""
+def data_set_step(network: Network, own: OwnDesign) -> None:
     file, design_file = uploads.opened(uploads.NETWORK), uploads.opened(uploads.DESIGN)
     problems, designs = network.draws, own.of_every_draw
     if file is None or problems is None or len(problems) == 1:
-        return []
+        return
 
     def open_draw(number: int, method: str) -> None:
         set_pick(file, DRAW, number)
@@ -30,4 +26,4 @@ def data_set_step(network: Network, own: OwnDesign) -> list[Job[Any]]:
     inputs += [design_file.token, designs.stored.described] if design_file and designs else []
     cut_db = chosen_cut_db(network.problem, own.beamformers) if designs else None
     with st.container(border=True):
-        return data_set_panel(problems, designs, key=repr(inputs), open_draw=open_draw, off_below_db=cut_db)
+        data_set_panel(problems, designs, key=repr(inputs), open_draw=open_draw, off_below_db=cut_db)

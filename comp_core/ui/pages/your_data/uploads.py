@@ -15,8 +15,7 @@ from comp_core.files.layouts.places import read_places
 from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
 from comp_core.presentation.markdown import markdown_text
-from comp_core.ui.session import kept
-from comp_core.ui.session.echoes import while_shown
+from comp_core.ui.session import state
 
 NETWORK, USERS, DESIGN = "data_network", "data_users", "data_design"
 EXPLORE = "The network on Explore"
@@ -34,15 +33,15 @@ class Opened:
 
     def widget(self, name: str) -> dict[str, Any]:
         """Options for a control that belongs to this file: it starts afresh with each new one."""
-        return kept.control(f"data_{name}_{self.token}")
+        return state.control(f"data_{name}_{self.token}")
 
 
 def opened(slot: str) -> Opened | None:
-    return kept.get(slot)
+    return state.kept(slot)
 
 
 def put(slot: str, file: Opened | None) -> None:
-    kept.put(slot, file)
+    state.keep(slot, file)
     st.session_state.pop(f"{slot}_error", None)
     if slot == NETWORK:
         put(USERS, None)
@@ -85,7 +84,7 @@ def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile]
         label,
         types,
         key=key,
-        on_change=while_shown(receive),
+        on_change=state.while_shown(receive),
         max_upload_size=limit,
         label_visibility="collapsed",
     )

@@ -1,7 +1,6 @@
 """Is this draw typical? The panel."""
 
 import math
-from typing import Any
 
 import streamlit as st
 
@@ -10,8 +9,7 @@ from comp_core.network.scenario import Scenario
 from comp_core.plots.draws import spread_figure
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.draws import FRESH_DRAWS, fresh_draws
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui import jobs
 from comp_core.ui.session import state
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.widgets.chart import chart
@@ -23,15 +21,15 @@ FEWEST_DRAWS = 10
 QUESTION = "Is this draw typical?"
 
 
-def typical_draw(scenario: Scenario, result: Result | None) -> Job[Any] | None:
-    """Place `result`, the scenario's finished solve, among fresh draws. Returns a job for `slots.watch`."""
+def typical_draw(scenario: Scenario, result: Result | None) -> None:
+    """Place `result`, the scenario's finished solve, among fresh draws."""
     if result is None or math.isinf(scenario.k_factor):
-        slots.forget(SLOT)
+        jobs.forget(SLOT)
         if result is None:
             show_answer("typical", QUESTION, "That can be asked once the network is solved.")
         else:
             show_answer("typical", "Every draw is the same.", "A pure line of sight has no fading.")
-        return None
+        return
     view, method = state.view(scenario), state.settings().comparison
     if METHODS[method].exact:  # It would only find the optimum again.
         method = Settings().comparison
@@ -54,4 +52,3 @@ def typical_draw(scenario: Scenario, result: Result | None) -> Job[Any] | None:
             "Stations, users and limits stay as they are, and shadowing and fading are drawn anew, as by "
             "New fading. A star near 50% is a typical draw. A draw with no design is left out of its curve."
         )
-    return study.job

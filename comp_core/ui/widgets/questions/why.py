@@ -1,7 +1,6 @@
 """Why these links? The panel for a selected user or station."""
 
 import math
-from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -15,8 +14,7 @@ from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.link_choice import Switch, received_powers, switch_links
 from comp_core.studies.upgrades import Upgrade, backhaul_step, rank_upgrades
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.slots import Job
+from comp_core.ui import jobs
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.questions import sentences
 from comp_core.ui.widgets.questions.running import run_study, show_answer
@@ -26,18 +24,16 @@ ROW_HEIGHT = 30
 DOUBLE_DB = 3.0
 
 
-def why_panel(
-    problem: Problem, view: NetworkView, result: Result | None, kind: str, index: int
-) -> Job[Any] | None:
-    """Explain a "user" or "station" in `result`, the finished solve. Returns a job for `slots.watch`."""
+def why_panel(problem: Problem, view: NetworkView, result: Result | None, kind: str, index: int) -> None:
+    """Explain a "user" or "station" in `result`, the finished solve."""
     if result is None or result.design is None:
-        slots.forget(SLOT)
+        jobs.forget(SLOT)
         st.caption("There are links to explain once the network is solved and has a design.")
-        return None
-    return {"user": _user, "station": _station}[kind](problem, view, result, result.design, index)
+        return
+    {"user": _user, "station": _station}[kind](problem, view, result, result.design, index)
 
 
-def _user(problem: Problem, view: NetworkView, base: Result, design: Design, user: int) -> Job[Any] | None:
+def _user(problem: Problem, view: NetworkView, base: Result, design: Design, user: int) -> None:
     top, (left, right), listing = st.container(), st.columns(2), st.container(key="why_switches")
     study = run_study(
         SLOT,
@@ -66,12 +62,9 @@ def _user(problem: Problem, view: NetworkView, base: Result, design: Design, use
             )
         )
         listing.caption("All other links and beams are chosen anew. Each true loss lies within its whisker.")
-    return study.job
 
 
-def _station(
-    problem: Problem, view: NetworkView, base: Result, design: Design, station: int
-) -> Job[Any] | None:
+def _station(problem: Problem, view: NetworkView, base: Result, design: Design, station: int) -> None:
     capacity, step = problem.backhaul[station], backhaul_step(problem, view.scale)
     amounts = (step, 2 * step, math.inf) if math.isfinite(capacity) else ()
     upgrades = [
@@ -105,7 +98,6 @@ def _station(
         rows = [(each.upgrade.label(view), each.gain, each.gain.proved) for each in outcomes]
         with right:
             _chart("What more would bring", changes_figure(view, rows), "why_more")
-    return study.job
 
 
 def _label(view: NetworkView, switch: Switch) -> str:

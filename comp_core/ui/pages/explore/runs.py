@@ -8,16 +8,15 @@ from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.network.scenario import Scenario
 from comp_core.solvers.warmup import kernels_ready
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.slots import Job
-from comp_core.ui.jobs.solving import best_known, solve_job, solve_key
+from comp_core.ui import jobs
+from comp_core.ui.jobs import Job
+from comp_core.ui.jobs.slots import Start
+from comp_core.ui.jobs.solving import solve_key
 from comp_core.ui.session import state
 
 BEST, OTHER, DIAGNOSIS, PROOF = (f"explore_{part}" for part in ("best", "other", "diagnosis", "proof"))
 
 PATIENCE_SECONDS = 0.5
-QUICK_LINKS = 24
-"""A network of up to this many links is usually solved in that time, so the page waits for it."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Runs:
     def best(self) -> Result | None:
         """The search's result so far, with the comparison's design if that is better."""
         searched = self.best_job.latest if self.best_job and not self.best_job.error else None
-        return best_known(searched, self.other)
+        return jobs.best_known(searched, self.other)
 
     @property
     def other(self) -> Result | None:
@@ -76,38 +75,34 @@ def request_solve() -> None:
 
 def stop() -> None:
     for slot in (BEST, OTHER, PROOF):
-        if job := slots.current(slot):
+        if job := jobs.current(slot):
             job.stop()
 
 
 def update_runs() -> Runs:
-    """Bring the jobs in line with the inputs. What would delay the drawing is left for `start_the_rest`."""
+    """Bring the jobs in line with the inputs. What would delay the drawing starts after it."""
     scenario, settings = state.scenario(), state.settings()
     requested = st.session_state.pop("solve_requested", False)
     try:
         problem = _problem(scenario)
     except ValueError as error:
-        for slot in (BEST, OTHER, DIAGNOSIS, PROOF):
-            slots.forget(slot)
+        jobs.forget(BEST, OTHER, DIAGNOSIS, PROOF)
         return Runs(obstacle=str(error))
 
-    before, rival = slots.current(BEST), slots.current(OTHER)
+    before, rival = jobs.current(BEST), jobs.current(OTHER)
     if rival and rival.key != solve_key(problem, settings.comparison):
-        slots.forget(OTHER)  # First of all, so that it leaves its place and the interpreter to the search.
-    best = _job(BEST, problem, settings.method, requested)
+        jobs.forget(OTHER)  # First of all, so that it leaves its place and the interpreter to the search.
+    # Drawing at once would take the interpreter from a quick search, and would have to be done twice.
+    quick = problem.channels[..., 0].size <= jobs.QUICK_LINKS
+    start: Start = "now" if kernels_ready() else "drawn"  # numba holds the interpreter as it compiles.
+    best = _job(BEST, problem, settings.method, requested, start, PATIENCE_SECONDS * quick)
     if best is None or before is None or best.task is not before.task:
-        slots.forget(DIAGNOSIS)
-        slots.forget(PROOF)
-        if best and kernels_ready():
-            best.start()
-            # Drawing now would take the interpreter from the search, and would have to be done twice.
-            quick = problem.channels[..., 0].size <= QUICK_LINKS and not best.wait(0).place
-            best = best.wait(PATIENCE_SECONDS if quick else 0)
+        jobs.forget(DIAGNOSIS, PROOF)
     other = None
     if best and best.result and best.result.status == Status.INFEASIBLE:
-        slots.forget(OTHER)
+        jobs.forget(OTHER)
     else:
-        other = _job(OTHER, problem, settings.comparison, requested)
+        other = _job(OTHER, problem, settings.comparison, requested, "drawn", 0)
 
     runs = Runs(problem, best_job=best, other_job=other)
     if runs.best is None:
@@ -116,20 +111,15 @@ def update_runs() -> Runs:
     return runs
 
 
-def start_the_rest(runs: Runs) -> None:
-    """Call once the page is drawn: cvxpy and numba hold the interpreter as they load and compile."""
-    for job in (runs.best_job, runs.other_job):
-        if job:
-            job.start()
-
-
-def _job(slot: str, problem: Problem, method: str, requested: bool) -> Job[Result] | None:
+def _job(
+    slot: str, problem: Problem, method: str, requested: bool, start: Start, wait: float
+) -> Job[Result] | None:
     if requested or st.session_state.get("solve_on_change", True):
-        return solve_job(slot, problem, method, again=requested, start=False)
-    job = slots.current(slot)
+        return jobs.solve(slot, problem, method, again=requested, start=start, wait=wait)
+    job = jobs.current(slot)
     if job and job.key == solve_key(problem, method):
         return job
-    slots.forget(slot)
+    jobs.forget(slot)
     return None
 
 

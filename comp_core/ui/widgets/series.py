@@ -1,16 +1,13 @@
-"""A long series of solves as a background job, which gives up its place on the server after each."""
+"""A long series of solves as a background job, with its Stop, Continue and download."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import streamlit as st
 
 from comp_core.solvers.run import CancelFlag
-from comp_core.ui.jobs import slots
-from comp_core.ui.jobs.scheduler import UNFINISHED, Task
-from comp_core.ui.jobs.solving import waiting_notice
-from comp_core.ui.session import kept
+from comp_core.ui import jobs
 
 Plan = TypeVar("Plan")
 T = TypeVar("T")
@@ -25,34 +22,29 @@ class Series(Generic[Plan, T]):
     step: Callable[[int, CancelFlag], T]
     results: list[T] = field(default_factory=list)
 
-    def advance(self, task: Task) -> object:
-        if (index := len(self.results)) < self.steps:
+    def advance(self, task: jobs.Task) -> Iterator[int]:
+        while (index := len(self.results)) < self.steps and not task.cancel.is_set():
             result = self.step(index, task.cancel)
             if not task.cancel.is_set():  # That result would tell of the Stop button, not the method.
                 self.results[index : index + 1] = [result]  # A duplicated tab may have taken the same step.
-                task.report(result)
-        return UNFINISHED if len(self.results) < self.steps else None
+            yield len(self.results)
 
 
 def current(slot: str) -> Series | None:
-    return kept.get(slot)
+    return job.key if (job := jobs.current(slot)) else None
 
 
 def start(slot: str, series: Series) -> None:
     """Start `series`, or go on with it, in place of any other in this slot."""
-    job = slots.current(slot)
-    is_at_work = series is current(slot) and job is not None and job.active  # As after a double click.
-    if not is_at_work and len(series.results) < series.steps:
-        kept.put(slot, series)
-        slots.run(slot, series, series.advance, again=True, background=True)
+    job = jobs.current(slot)
+    jobs.run(slot, series, series.advance, again=not (job and job.active), background=True)
 
 
 def show_controls(slot: str, noun: str, name: str, content: Callable[[], bytes]) -> None:
     """Stop or Continue, the download of the CSV file `name`, and the progress in `noun`."""
-    series, job = current(slot), slots.current(slot)
-    if series is None or job is None:
+    if (job := jobs.current(slot)) is None:
         return
-    done = len(series.results)
+    series, done = job.key, len(job.key.results)
     if job.active or done == series.steps:
         st.button(
             "Stop",
@@ -73,5 +65,5 @@ def show_controls(slot: str, noun: str, name: str, content: Callable[[], bytes])
         help="One line for each solve so far, as the command line writes it.",
     )
     ended = "Finished." if done == series.steps else "Stopped."
-    word = waiting_notice(job) or "Solving…" if job.active else ended
+    word = jobs.waiting_notice(job) or "Solving…" if job.active else ended
     st.progress(done / series.steps, f"{done} of {series.steps} {noun}. {word}")

@@ -1,4 +1,4 @@
-"""Work that outlasts a reload or a lost connection, which `st.session_state` does not.
+"""How a tab finds its work again after a reload or a lost connection.
 
 The tab's key lives in the browser's `sessionStorage`, and travels only over the tab's own WebSocket.
 """
@@ -8,6 +8,7 @@ from uuid import uuid4
 
 import streamlit as st
 
+from comp_core.ui.session import state
 from comp_core.ui.session.tabs import KEPT_HOURS, TABS, Tab
 
 _KEEPER = "tab_keeper"
@@ -30,37 +31,15 @@ export default function ({ data, setStateValue }) {
 """
 
 
-def get(name: str) -> Any:
-    return this_tab().work.get(name)
-
-
-def put(name: str, value: Any) -> None:
-    """Keep `value` in place of any other. None removes it. Call it from a callback where you can."""
-    tab = this_tab()
-    # A new dict, since another thread may be measuring the old one.
-    tab.work = {each: held for each, held in (tab.work | {name: value}).items() if held is not None}
-
-
-def control(key: str) -> dict[str, Any]:
-    """The arguments of a widget whose value lasts across pages, and comes back with the kept work."""
-    tab = this_tab()
-    if key in st.session_state:
-        tab.controls = tab.controls | {key: st.session_state[key]}
-    return {"key": key, "persist_state": "session"}
-
-
-def this_tab() -> Tab:
-    return st.session_state.setdefault("tab", Tab())
-
-
 def attach() -> None:
     """Call at the start of every run. It hands the browser its key, or takes the one of an earlier visit."""
     mark_open()
-    tab, visit = this_tab(), st.session_state.setdefault("visit", uuid4().hex)
+    tab = state.tab()
+    tab.visit = tab.visit or uuid4().hex
     answered = st.session_state.get("answered_claim")
     _keeper()(
         key=_KEEPER,
-        data={"key": tab.key, "visit": visit, "answered": answered, "has_work": bool(tab.work)},
+        data={"key": tab.key, "visit": tab.visit, "answered": answered, "has_work": bool(tab.lasting())},
         on_claim_change=_answer_claim,
     )
     if st.session_state.pop("work_is_gone", False):
@@ -74,18 +53,14 @@ def attach() -> None:
 def _answer_claim() -> None:
     match st.session_state[_KEEPER].get("claim"):
         # A browser that reconnects repeats the claim of its last visit.
-        case {"key": str(key), "visit": visit} if visit == st.session_state.get("visit"):
-            st.session_state["work_is_gone"] = not TABS.restore(this_tab(), key)
-            st.session_state.update(this_tab().controls, answered_claim=key)
-
-
-def is_attached() -> bool:
-    return "visit" in st.session_state
+        case {"key": str(key), "visit": visit} if visit == state.tab().visit:
+            st.session_state["work_is_gone"] = not TABS.restore(state.tab(), key)
+            st.session_state.update(state.tab().controls, answered_claim=key)
 
 
 def mark_open() -> None:
     """Note that the tab is connected. Streamlit tells us when that ends."""
-    tab = this_tab()
+    tab = state.tab()
     _until_disconnected(tab)
     # This raises in a run whose tab has just gone, which would otherwise count as open for ever.
     st.session_state["tab"] = tab
