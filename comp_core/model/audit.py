@@ -92,6 +92,28 @@ def audit(problem: Problem, beamformers: ArrayLike, links: ArrayLike | None = No
     return Audit(design, tuple(_violations(problem, design, radiating)))
 
 
+def leeway(problem: Problem, design: Design | None) -> float:
+    """How much of the objective, near this design, can be owed to the audit's tolerance alone.
+
+    A bound is proved for the exact limits. Without floors, a hair off every rate meets those, and costs a
+    hair of the value. With floors that fill a limit, the hair may be all that some other user gets.
+    """
+    if design is None or not problem.min_sinr.any():
+        return 0.0
+    floored = problem.min_sinr > 0
+    excess = max(
+        0.0,
+        (design.powers / problem.power).max() - 1,
+        1 - (design.sinr[floored] / problem.min_sinr[floored]).min(),
+    )
+    # A beam at its best can turn by the square root of the SINR that it may lose.
+    hair = TOLERANCE + math.sqrt(excess)
+    slack = hair * design.rates.sum() + np.log1p(excess * problem.link_snr.sum(axis=0))
+    high = problem.goal.value(problem.weights, design.rates + slack, design.watts * (1 - hair))
+    low = problem.goal.value(problem.weights, np.maximum(design.rates - slack, 0), design.watts * (1 + hair))
+    return abs(high - low)
+
+
 def _violations(problem: Problem, design: Design, radiating: Flags) -> Iterator[Violation]:
     for station in _over(design.powers, problem.power):
         yield _broken("power", station, None, design.powers[station], problem.power[station])

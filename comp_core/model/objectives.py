@@ -48,11 +48,12 @@ class Objective:
     def better(self, value: float, other: float) -> bool:
         return self.sign * value > self.sign * other
 
-    def refutes(self, value: float, bound: float) -> bool:
-        """Whether a design of this value shows that `bound` is false."""
+    def refutes(self, value: float, bound: float, leeway: float = 0.0) -> bool:
+        """Whether a design of this value shows that `bound` is false, with `leeway` more allowed."""
         if not math.isfinite(value):
             return False
-        return self.sign * (value - bound) > BOUND_TOLERANCE * abs(value) + 1e-9 * (self.dimension == "rate")
+        allowed = leeway + BOUND_TOLERANCE * abs(value) + 1e-9 * (self.dimension == "rate")
+        return self.sign * (value - bound) > allowed
 
     def bracket(self, value: float, bound: float) -> tuple[float, float]:
         """A design's value and a proved bound, as the lower and upper ends of the optimum's range."""

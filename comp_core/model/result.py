@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+from comp_core.model.audit import leeway
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
 from comp_core.model.objectives import OBJECTIVES, Objective
@@ -123,6 +124,14 @@ class Result:
         return relative_gap(self.lower_bound, self.upper_bound)
 
 
+def refutes(value: float, result: Result) -> bool:
+    """Whether an audited design of the same problem, with this value, shows the result's bound false."""
+    return result.goal.refutes(value, result.bound) and (
+        result.problem is None
+        or result.goal.refutes(value, result.bound, leeway(result.problem, result.design))
+    )
+
+
 def result_of_design(problem: Problem, method: str, design: Design | None) -> Result:
     """An audited design that no search stands behind, or the lack of one. It claims no bound."""
     goal = problem.goal
@@ -160,7 +169,7 @@ def shares(value: float, optimum: Result) -> tuple[float, float]:
     Raises ValueError if the design beats the bound, which then cannot be a bound on its problem.
     """
     goal = optimum.goal
-    if goal.refutes(value, optimum.bound):
+    if refutes(value, optimum):
         raise ValueError(
             f"The design is worth {value:.7g}, which beats the result's bound of {optimum.bound:.7g}. "
             "The result is for another problem or for fixed links, or its proof is false."

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from comp_core.model.arguments import checked_links
 from comp_core.model.arrays import Flags
+from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT, MIN_GAP
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result
 from comp_core.model.scope import with_fixed_links
@@ -17,7 +18,6 @@ from comp_core.solvers.registry import find_method
 from comp_core.solvers.run import CancelFlag, Options, Run
 from comp_core.solvers.support import refusal
 
-MIN_GAP = 1e-6
 MAX_THREADS = 256
 
 
@@ -25,8 +25,8 @@ def solve(
     problem: Problem,
     method: str = "optimal",
     *,
-    gap: float = 1e-3,
-    time_limit: float | None = 60.0,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: Callable[[Progress], object] | None = None,
     cancel: CancelFlag | None = None,
     certificate: bool = False,
@@ -72,7 +72,7 @@ class Resumable:
         problem: Problem,
         method: str = "optimal",
         *,
-        gap: float = 1e-3,
+        gap: float = DEFAULT_GAP,
         certificate: bool = False,
         record: bool = False,
     ) -> None:
@@ -86,7 +86,7 @@ class Resumable:
     def run(
         self,
         *,
-        time_limit: float | None = 60.0,
+        time_limit: float | None = DEFAULT_TIME_LIMIT,
         progress: Callable[[Progress], object] | None = None,
         cancel: CancelFlag | None = None,
         threads: int = 1,
@@ -110,8 +110,8 @@ def solve_for_links(
     problem: Problem,
     links: ArrayLike,
     *,
-    gap: float = 1e-3,
-    time_limit: float | None = 60.0,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     progress: Callable[[Progress], object] | None = None,
     cancel: CancelFlag | None = None,
 ) -> Result:
@@ -137,8 +137,8 @@ def solve_requiring(
     problem: Problem,
     links: Flags,
     *,
-    gap: float = 1e-3,
-    time_limit: float | None = 60.0,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     cancel: CancelFlag | None = None,
 ) -> Result:
     """As `solve_for_links`, but any other allowed link may be on as well."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from comp_core.model import signal
 from comp_core.model.arrays import Complexes
-from comp_core.model.audit import Audit, audit
+from comp_core.model.audit import Audit, audit, leeway
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
 from comp_core.model.paired_certificate import PairedCertificate
@@ -154,7 +154,9 @@ class Run:
 
     def _now(self) -> Progress:
         goal, value = self.problem.goal, self.value
-        if goal.refutes(value, self.bound):
+        if goal.refutes(value, self.bound) and goal.refutes(
+            value, self.bound, leeway(self.problem, self.best)
+        ):
             raise RuntimeError(
                 f"Method {self.method!r} reported the bound {self.bound}, but a design is worth {value}. "
                 "This is a bug in CoMP Explorer; please report it with the problem."
