@@ -1,0 +1,35 @@
+"""Past five stations the default leaves each user only its strongest. Nobody asked for that, so it must never
+be the reason why the answer is "infeasible": all stations are tried instead."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from comp_core.model.problem import Problem
+from comp_core.model.result import Result, Status
+from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.solvers.api import solve
+
+WIDENED = "Each user's strongest stations alone cannot meet the limits, so all stations were tried."
+
+
+def with_all_stations(scenario: Scenario) -> Scenario:
+    """Without the default's restriction. The same object if there is none, or if the user chose it."""
+    by_default = scenario.candidates is None and scenario.candidates_per_user < len(scenario.stations)
+    return replace(scenario, candidates=MAX_CANDIDATES) if by_default else scenario
+
+
+def widened(scenario: Scenario, result: Result | None) -> Scenario:
+    """The scenario to answer for, given its own result: itself, unless the default may be what fails."""
+    return with_all_stations(scenario) if result and result.status == Status.INFEASIBLE else scenario
+
+
+def solve_widening(problem: Problem, wider: Problem, solver: Callable[[Problem], Result] = solve) -> Result:
+    """The result of `problem`; or of `wider`, which lacks the default restriction, if that is infeasible.
+
+    `result.problem` says which it is. Show, save and diagnose that problem.
+    """
+    result = solver(problem)
+    if result.status != Status.INFEASIBLE or wider == problem:
+        return result
+    result = solver(wider)
+    return replace(result, message=f"{WIDENED} {result.message}".strip())
