@@ -22,13 +22,13 @@ from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import network_summary
 from comp_core.files.saved.run import check_stopping
 from comp_core.model.problem import Problem
-from comp_core.model.result import Progress, Result, Status, StopReason
+from comp_core.model.result import Progress, Result, Status, StopReason, result_of_design
 from comp_core.network.nodes import whole_number
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.api import MAX_THREADS, solve
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.diagnosis import diagnose
-from comp_core.studies.scoring import as_result, score_design, with_own_design
+from comp_core.studies.scoring import OWN_METHOD, score_design, with_own_design
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -62,7 +62,11 @@ def run(arguments: Namespace) -> int:
     result, score = answer.result, answer.score
     # Printed first, so that a full disk does not also cost the answer.
     print(json.dumps(answer.as_json(), allow_nan=False) if arguments.json else answer.as_text())
-    results = [result, as_result(loaded.problem, score.design)] if score and score.ok else [result]
+    results = (
+        [result, result_of_design(loaded.problem, OWN_METHOD, score.design)]
+        if score and score.ok
+        else [result]
+    )
     _write(arguments, SavedRun(loaded.problem, results, loaded.scenario, arguments.gap, arguments.time_limit))
     if result.stop_reason == StopReason.CANCELLED:
         return EXIT_INTERRUPTED

@@ -6,18 +6,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from comp_core.model import signal
+from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.audit import Audit, Violation, audit
 from comp_core.model.design import Design
+from comp_core.model.limits import DEFAULT_GAP, MAX_STATIONS
 from comp_core.model.problem import Problem, nearly_equal
-from comp_core.model.result import Result, Status, StopReason, shares, with_best_design
+from comp_core.model.result import Result, Status, shares, with_best_design
+from comp_core.model.scope import covers, unrestricted
 from comp_core.model.units import from_db
-from comp_core.network.scenario import MAX_CANDIDATES
 from comp_core.presentation.numbers import share_text
 
 OWN_METHOD = "Your design"
 OWN_IS_BEST = "The best design known is your own."
+FAINT_DB = -50.0
+"""Unless another is typed, a link is faint if it is this far below its station's power budget."""
 FAINT_STEPS_DB = range(-200, -40, 10)
 """The cuts that are tried before one is suggested, the mildest first."""
+NEGLIGIBLE = 5e-4
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Score:
     design: Design
     violations: tuple[Violation, ...]
     share: float | None
-    """Of the best design known, from 0 to 1. None if it fails the audit, or without a bound."""
+    """Of the best design known, from 0 to 1. None if it fails the audit, or with no bound on its problem."""
     proved_share: float | None
     """Of the proved bound. Its share of the true optimum lies between the two."""
     hints: tuple[str, ...]
@@ -35,6 +41,8 @@ class Score:
     summary: str
     value_as_given: float
     """What the design was worth before any faint link was switched off."""
+    faint_links: bool = False
+    """Whether the design, as it was given, has a link below `FAINT_DB`."""
 
     @property
     def ok(self) -> bool:
@@ -52,24 +60,37 @@ def score_design(
     Every non-zero beamformer is charged to the backhaul. `off_below_db`, such as -50, first sets to
     zero those that are this far below their station's power budget.
 
+    A result for only some of the problem's links, such as that of `solve_for_links`, does not bound the
+    problem. The score then has no share, and its sentence says so.
+
     Raises ValueError if `optimum` is for another problem, or if the design beats its bound.
     """
-    optimum = _checked_optimum(problem, optimum)
-    check_faint_threshold("off_below_db", off_below_db)
+    optimum, solved = _checked_optimum(problem, optimum)
     given = audit(problem, beamformers)
-    report = given if off_below_db is None else _without_faint_links(problem, given, off_below_db)
-    share = proved = None
-    if report.ok:
-        of_best, of_bound = shares(report.design.objective, optimum)
+    report = without_faint_links(problem, given, off_below_db)
+    design, share, proved = report.design, None, None
+    if not report.ok:
+        count = len(report.violations)
+        summary = (
+            f"Your design breaks {count} constraint{'s' * (count > 1)}, so it has no share of the optimum."
+        )
+    elif not covers(solved, problem):
+        summary = (
+            "Your design meets every constraint. The result is for only some choices of links, and others "
+            "may do better, so it cannot give a share. Compare with the result of solve(problem)."
+        )
+    else:
+        of_best, of_bound = shares(design.objective, optimum)
+        summary = "Your design meets every constraint. The optimum has no bounds to compare it with."
         if 0 < optimum.bound < math.inf:
-            share, proved = of_best, of_bound
+            share, proved, summary = of_best, of_bound, _sentence(of_best, of_bound, optimum)
     hints = _hints(problem, report)
-    if off_below_db is not None and (cut := (given.design.links & ~report.design.links).sum()):
-        cost = _cost(problem, given, report)
+    if cut := (given.design.links & ~design.links).sum():
+        cost = cost_text(_loss(problem, given, report))
         hints.insert(0, f"Switching off the links below {off_below_db:g} dB ({cut}) {cost}.")
-    sentence = _sentence(report, share, proved, optimum)
+    faint = bool(_faint(problem, given.design.beamformers, FAINT_DB).any())
     return Score(
-        report.design, report.violations, share, proved, tuple(hints), sentence, given.design.objective
+        design, report.violations, share, proved, tuple(hints), summary, given.design.objective, faint
     )
 
 
@@ -77,7 +98,7 @@ def mildest_cut_db(problem: Problem, beamformers: ArrayLike) -> float | None:
     """The lowest `off_below_db` that mends a design's links and backhaul, if it needs one and one does."""
     given = audit(problem, beamformers)
     steps = FAINT_STEPS_DB if _overloads(given) else ()
-    return next((step for step in steps if not _overloads(_without_faint_links(problem, given, step))), None)
+    return next((step for step in steps if not _overloads(without_faint_links(problem, given, step))), None)
 
 
 def check_faint_threshold(name: str, decibels: float | None) -> None:
@@ -91,17 +112,24 @@ def with_own_design(search: Result, score: Score, gap: float) -> Result:
     return best if best is search else replace(best, message=f"{best.message} {OWN_IS_BEST}".strip())
 
 
-def as_result(problem: Problem, design: Design) -> Result:
-    """A design that passed the audit, in the form that charts and run files take."""
-    bounds = problem.goal.bracket(design.objective, -problem.goal.worst)
-    return Result(Status.FEASIBLE, *bounds, design, OWN_METHOD, StopReason.COMPLETED, 0.0, 0, problem=problem)
+def without_faint_links(problem: Problem, report: Audit, off_below_db: float | None) -> Audit:
+    check_faint_threshold("off_below_db", off_below_db)
+    if off_below_db is None:
+        return report
+    beams = report.design.beamformers
+    return audit(problem, np.where(_faint(problem, beams, off_below_db)[..., None], 0, beams))
 
 
-def _checked_optimum(problem: Problem, optimum: Result) -> Result:
+def cost_text(loss: float) -> str:
+    return f"costs {share_text(loss)} of the design's value" if loss >= NEGLIGIBLE else "costs under 0.1%"
+
+
+def _checked_optimum(problem: Problem, optimum: Result) -> tuple[Result, Problem]:
+    """The result, and the problem that it solved: `problem`, perhaps with fewer choices of links."""
     if not isinstance(optimum, Result):
         raise TypeError(f"optimum must be the Result of solve(problem), not {type(optimum).__name__}.")
-    if optimum.problem is not None:
-        matches = nearly_equal(optimum.problem, problem)
+    if (solved := optimum.problem) is not None:
+        matches = nearly_equal(unrestricted(solved), unrestricted(problem)) and covers(problem, solved)
     elif (design := optimum.design) and design.beamformers.shape == problem.channels.shape:
         report = audit(problem, design.beamformers, design.links)
         matches = report.ok and math.isclose(report.design.objective, design.objective, rel_tol=1e-6)
@@ -109,50 +137,72 @@ def _checked_optimum(problem: Problem, optimum: Result) -> Result:
         matches = design is None
     if not matches:
         raise ValueError("The result is for a different problem. Pass the result of solve(problem).")
-    return replace(optimum, problem=problem)
+    return replace(optimum, problem=solved or problem), solved or problem
 
 
-def _without_faint_links(problem: Problem, report: Audit, decibels: float) -> Audit:
-    beams = report.design.beamformers
-    link_power = (np.abs(beams) ** 2).sum(axis=2, keepdims=True)
-    return audit(problem, np.where(link_power < problem.power[:, None, None] * from_db(decibels), 0, beams))
+def _faint(problem: Problem, beams: Complexes, decibels: float) -> Flags:
+    return beams.any(axis=2) & (signal.link_powers(beams) < problem.power[:, None] * from_db(decibels))
 
 
 def _overloads(report: Audit) -> bool:
-    return any(violation.constraint in ("backhaul", "link") for violation in report.violations)
+    return any(violation.constraint in ("backhaul", "link", "max_links") for violation in report.violations)
 
 
-def _cost(problem: Problem, given: Audit, cut: Audit) -> str:
+def _loss(problem: Problem, given: Audit, cut: Audit) -> float:
     """Even a faint link can matter: it may be cancelling interference."""
-    loss = 1 - problem.goal.share(cut.design.objective, given.design.objective)
-    return f"costs {share_text(loss)} of the design's value" if loss >= 5e-4 else "costs under 0.1%"
+    return 1 - problem.goal.share(cut.design.objective, given.design.objective)
 
 
-def _sentence(report: Audit, share: float | None, proved: float | None, optimum: Result) -> str:
-    if not report.ok:
-        count = len(report.violations)
-        return f"Your design breaks {count} constraint{'s' * (count > 1)}, so it has no share of the optimum."
-    if share is None or proved is None:
-        return "Your design meets every constraint. The optimum has no bounds to compare it with."
-    if optimum.status == Status.OPTIMAL and optimum.gap <= 1e-3:
-        return f"Your design reaches {share_text(share)} of the optimum."
-    return f"Your design reaches {share_text(proved, -1)} to {share_text(share, 1)} of the optimum."
+def _sentence(share: float, proved: float, optimum: Result) -> str:
+    name = "the optimum" if optimum.scope.whole else "the best design with the links that were allowed"
+    if optimum.status == Status.OPTIMAL and optimum.gap <= DEFAULT_GAP:
+        return f"Your design reaches {share_text(share)} of {name}."
+    return f"Your design reaches {share_text(proved, -1)} to {share_text(share, 1)} of {name}."
 
 
 def _hints(problem: Problem, report: Audit) -> list[str]:
     hints = []
     design = report.design
-    if audit(problem, design.beamformers.conj()).design.rates.sum() > 1.2 * design.rates.sum():
-        hints.append("It does much better with the channels conjugated: check the hᴴw convention.")
+    if _made_for_conjugates(problem, design):
+        hints.append("It looks made for the conjugates of these channels: check the hᴴw convention.")
     if (decibels := mildest_cut_db(problem, design.beamformers)) is not None:
-        cost = _cost(problem, report, _without_faint_links(problem, report, decibels))
+        usual = without_faint_links(problem, report, FAINT_DB)
+        if _loss(problem, report, usual) < NEGLIGIBLE and not _overloads(usual):
+            decibels = FAINT_DB
+        cost = cost_text(_loss(problem, report, without_faint_links(problem, report, decibels)))
         hints.append(
             "Links that are faint but not exactly zero count as links, and are charged to the backhaul. "
-            f"Switching off those below {decibels} dB mends that, and {cost}."
+            f"Switching off those below {decibels:g} dB mends that, and {cost}."
         )
     elif (design.links & ~problem.allowed_links).any():
         hints.append(
             "Only a user's candidate stations may serve it. To allow every link, set the candidates to all "
-            f"(in Python, candidates={MAX_CANDIDATES}) and solve again."
+            f"(in Python, candidates={MAX_STATIONS}) and solve again."
         )
     return hints
+
+
+@np.errstate(all="ignore")  # A NaN compares as false, and so gives no hint.
+def _made_for_conjugates(problem: Problem, design: Design) -> bool:
+    """Whether the conjugated beams show a skill that these lack.
+
+    A higher sum rate is no evidence: where interference is high, a correct MRT can lose to any beam.
+    """
+    beams, served = design.beamformers, design.beamformers.any(axis=(0, 2))
+
+    def signal_and_leak(tried: Complexes) -> tuple[Floats, Floats]:
+        heard = (np.abs(signal.received(problem.channels, tried)) ** 2)[served][:, served]
+        return heard.diagonal(), (heard * (1 - np.eye(len(heard)))).sum(axis=0)
+
+    (own, leak), (other_own, other_leak) = signal_and_leak(beams), signal_and_leak(beams.conj())
+    lengths = np.linalg.norm(beams, axis=2)
+    most = (np.linalg.norm(problem.channels, axis=2) * lengths).sum(axis=0)[served] ** 2
+    matched = (other_own >= (1 - 1e-5) * most).all() and (own < 0.9 * most).any()
+    nulled = served.sum() > 1 and (other_leak / other_own < 1e-4 * leak / own).all()
+    # No regularised zero forcing loses on both sums, and no design of least power loses at every user.
+    power = (lengths**2).sum(axis=0)[served]
+    cheaper = (power / other_own).sum() < (power / own).sum()
+    cleaner = (other_leak / other_own).sum() <= (leak / own).sum()
+    rates = signal.rates(problem, beams.conj())
+    faster = (rates >= design.rates).all() and rates.sum() > 1.2 * design.rates.sum()
+    return bool(matched or nulled or (cheaper and cleaner and faster))

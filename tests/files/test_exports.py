@@ -12,7 +12,8 @@ from comp_core import Consumption, Scenario, Station, User, audit, solve
 from comp_core.cli.main import main
 from comp_core.files import SavedRun, export, load_beamformers, load_problem, load_scenario, save_scenario
 from comp_core.files.example import zero_forcing
-from comp_core.studies.scoring import as_result
+from comp_core.model.result import result_of_design
+from comp_core.studies.scoring import OWN_METHOD
 from tests.support import random_problem
 
 STATIONS = ("</script><img src=x onerror=alert(1)>", '=HYPERLINK("a","b")')
@@ -28,7 +29,9 @@ def run():
     )
     problem = scenario.problem()
     return SavedRun(
-        problem, [solve(problem), as_result(problem, audit(problem, zero_forcing(problem)).design)], scenario
+        problem,
+        [solve(problem), result_of_design(problem, OWN_METHOD, audit(problem, zero_forcing(problem)).design)],
+        scenario,
     )
 
 

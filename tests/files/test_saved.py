@@ -20,8 +20,9 @@ from comp_core.files import (
     verify_run,
 )
 from comp_core.files.saved.run_format import checksum
+from comp_core.model.result import result_of_design
 from comp_core.solvers.registry import METHODS
-from comp_core.studies.scoring import as_result
+from comp_core.studies.scoring import OWN_METHOD
 from tests.support import random_problem
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -217,7 +218,10 @@ def test_results_of_another_problem_are_not_saved(tmp_path):
     run = load_run(SAMPLES / "run-v1.json")
     other = replace(run.problem, noise=1e-9)
     with pytest.raises(ValueError, match="not those of this problem"):
-        save_run(tmp_path / "run.json", SavedRun(other, [as_result(run.problem, run.result.design)]))
+        save_run(
+            tmp_path / "run.json",
+            SavedRun(other, [result_of_design(run.problem, OWN_METHOD, run.result.design)]),
+        )
     assert not list(tmp_path.iterdir())
 
 

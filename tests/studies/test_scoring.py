@@ -4,9 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from comp_core import Problem, solve
+from comp_core import Problem, solve, solve_for_links
 from comp_core.files import load_beamformers, score_design
+from comp_core.model.result import result_of_design
 from tests.support import random_problem
+from tests.textbook import textbook_beams
 
 PROBLEM = random_problem(2, stations=2, users=3, antennas=4, backhaul=6)
 
@@ -54,7 +56,7 @@ def test_a_design_that_breaks_a_constraint_has_no_share(optimum, change, constra
 def test_a_solvers_rounding_is_charged_until_it_is_switched_off(optimum):
     beams = optimum.design.beamformers + 1e-9
     strict = score_design(PROBLEM, beams, optimum)
-    assert not strict.ok and "below -170 dB mends that, and costs under 0.1%" in strict.hints[0]
+    assert not strict.ok and "below -50 dB mends that, and costs under 0.1%" in strict.hints[0]
     assert score_design(PROBLEM, beams, optimum, off_below_db=-120).share == pytest.approx(1)
 
 
@@ -95,6 +97,44 @@ def test_fewer_watts_are_a_higher_share_of_least_power():
 
 def test_the_wrong_convention_is_pointed_out(optimum):
     assert "hᴴw" in score_design(PROBLEM, optimum.design.beamformers.conj(), optimum).hints[0]
+
+
+def blames_the_convention(problem, beams):
+    hints = score_design(problem, beams, result_of_design(problem, "none", None)).hints
+    return any("hᴴw" in hint for hint in hints)
+
+
+@pytest.mark.parametrize("regularisation", [0, 0.1, 10, np.inf])
+def test_a_textbook_design_is_blamed_only_when_it_is_conjugated(regularisation):
+    caught = []
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        stations, antennas = rng.integers(1, 4), rng.integers(2, 5)
+        users = rng.integers(2, 7 if regularisation else stations * antennas + 1)
+        problem = random_problem(
+            seed, stations, users, antennas, noise=10 ** rng.uniform(-2, 3), backhaul=None
+        )
+        beams = textbook_beams(problem, regularisation)
+        assert not blames_the_convention(problem, beams)
+        caught.append(blames_the_convention(problem, beams.conj()))
+    assert np.mean(caught) > (0.95 if regularisation in (0, np.inf) else 0.5)
+
+
+@pytest.mark.parametrize("objective", ["sum_rate", "max_min", "min_power"])
+def test_an_optimum_is_never_blamed_on_the_convention(objective):
+    for seed in range(15):
+        problem = random_problem(seed, backhaul=0.5, min_sinr=0.1, objective=objective)
+        assert not blames_the_convention(problem, solve(problem, gap=0.01).design.beamformers)
+
+
+def test_a_result_for_fixed_links_gives_no_share_of_the_optimum(optimum):
+    fixed = solve_for_links(PROBLEM, np.array([[1, 1, 1], [0, 0, 0]], bool))
+    assert fixed.bound < 0.9 * optimum.value
+    for design in (fixed.design, optimum.design):
+        score = score_design(PROBLEM, design.beamformers, fixed)
+        assert score.ok and score.share is score.proved_share is None and "%" not in str(score)
+    within = score_design(fixed.problem, fixed.design.beamformers, fixed)
+    assert within.share == 1 and "of the optimum." not in str(within)
 
 
 def test_axes_may_go_unnamed_only_where_one_order_fits(optimum):

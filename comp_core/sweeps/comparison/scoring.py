@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status, StopReason, shares, with_best_design
+from comp_core.model.result import Result, Status, result_of_design, shares, with_best_design
 from comp_core.solvers.api import solve
 from comp_core.solvers.run import CancelFlag
-from comp_core.studies.scoring import OWN_METHOD, as_result, score_design
+from comp_core.studies.scoring import OWN_METHOD, score_design
 from comp_core.sweeps.faults import ERROR, MACHINE_FAULTS, error_text, refutation
 
 Function = Callable[[Problem], Any]
@@ -119,7 +119,7 @@ class Scorer:
     def _audited(self, problem: Problem, beamformers: Any, seconds: float = 0.0) -> Result | Failure:
         if isinstance(beamformers, ValueError):
             return Failure(ERROR, str(beamformers))
-        unsolved = Result(Status.UNKNOWN, -math.inf, math.inf, None, OWN_METHOD, StopReason.COMPLETED, 0.0, 0)
+        unsolved = result_of_design(problem, OWN_METHOD, None)
         try:
             score = score_design(problem, beamformers, unsolved, off_below_db=self.off_below_db)
         except Exception as error:  # Whatever a foreign array type raises as it is converted.
@@ -127,7 +127,11 @@ class Scorer:
         if not score.ok:
             more = f" (and {len(score.violations) - 1} more)" * (len(score.violations) > 1)
             return Failure(BREAKS_LIMIT, " ".join([f"{score.violations[0]}{more}.", *score.hints]), seconds)
-        return replace(as_result(problem, score.design), seconds=seconds, message=" ".join(score.hints))
+        return replace(
+            result_of_design(problem, OWN_METHOD, score.design),
+            seconds=seconds,
+            message=" ".join(score.hints),
+        )
 
     def _best_known(
         self, search: Result | Failure, answers: Mapping[str, Result | Failure]

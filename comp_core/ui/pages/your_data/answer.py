@@ -10,13 +10,13 @@ from comp_core.files.saved.verification import check_run
 from comp_core.model.arrays import Complexes
 from comp_core.model.audit import Violation
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result, Status, result_of_design
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label
 from comp_core.presentation.verdict import effort, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
-from comp_core.studies.scoring import OWN_IS_BEST, OWN_METHOD, Score, as_result, mildest_cut_db, score_design
+from comp_core.studies.scoring import OWN_IS_BEST, OWN_METHOD, Score, mildest_cut_db, score_design
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
 from comp_core.ui.pages.your_data.network import Network
@@ -156,7 +156,7 @@ def _show(
     if beamformers is not None:
         cut_db = chosen_cut_db(network.problem, beamformers)
         score = score_design(network.problem, beamformers, search, off_below_db=cut_db)
-        others[:0] = [as_result(network.problem, score.design)] if score.ok else []
+        others[:0] = [result_of_design(network.problem, OWN_METHOD, score.design)] if score.ok else []
     best = jobs.best_known(search, *others) or search
     results = [best, *others]
     if score is None or beamformers is None:
