@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from comp_core.model.arrays import Flags, Floats
+from comp_core.plots.labels import wrapped
 from comp_core.plots.network import map_layout, node_traces
 from comp_core.plots.theme import INK, MUTED, figure, plotly_text
 from comp_core.presentation.view import NetworkView
@@ -83,7 +84,7 @@ def reception_figure(view: NetworkView, heard: Reception, stream: int) -> go.Fig
         ],
         "hovertemplate": "%{hovertext}<br>at %{z} dB over the noise<extra></extra>",
     }
-    names = [plotly_text(name, 12) for name in view.users]
+    names = wrapped(view.users)
     axis = {"tickvals": list(range(count)), "ticktext": names, "showgrid": False, "fixedrange": True}
     frame = {"type": "rect", "x0": stream - 0.5, "x1": stream + 0.5, "y0": -0.5, "y1": count - 0.5}
     return figure(
@@ -118,7 +119,7 @@ def null_depth_figure(view: NetworkView, heard: Reception, stream: int) -> go.Fi
         "color": list(view.user_colours),
         "size": 15 if len(rows) <= 16 else 8,
     }
-    names = {"tickvals": rows, "ticktext": [plotly_text(name, 12) for name in view.users]}
+    names = {"tickvals": rows, "ticktext": wrapped(view.users)}
     noise_line = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
         [

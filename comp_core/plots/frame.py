@@ -16,10 +16,11 @@ LEAST_FILL = 0.8
 """A frame is kept until a fresh one would be smaller than this share of it."""
 
 # Labels are laid out for a map of a typical size, since only the browser knows the real one.
+# In the dashboard, labels.js then fits them to that.
 MAP_PX = 370
-LABEL_PX = np.array([32, 32])
+LETTER_PX, LINE_PX = 8, 16
 MARKER_PX = 18
-SHORT_NAME = 3
+SHORT_NAME = 4
 _SIDES = {
     "top center": (0, 1),
     "bottom center": (0, -1),
@@ -64,7 +65,7 @@ def steady_frame(before: Frame | None, *views: NetworkView) -> Frame:
     return before if (before.low <= least.low).all() and (least.high <= before.high).all() else fresh
 
 
-def label_sides(places: Floats, names: Sequence[str]) -> list[str]:
+def label_sides(places: Floats, names: Sequence[str], line_length: int) -> list[str]:
     """For each node, the side on which its label covers least. A tie goes away from the crowd."""
     if not len(places):
         return []
@@ -75,14 +76,14 @@ def label_sides(places: Floats, names: Sequence[str]) -> list[str]:
     centres, sizes = pixels, np.full(pixels.shape, MARKER_PX)
     sides: list[str] = []
     for index, place in enumerate(pixels):
-        choices = place + directions * (LABEL_PX + MARKER_PX) / 2
-        covered = np.maximum((LABEL_PX + sizes) / 2 - abs(choices[:, None] - centres), 0).prod(axis=2)
+        letters = max(len(names[index]), SHORT_NAME)
+        label = np.array([LETTER_PX * min(letters, line_length), LINE_PX * (2 + (letters > line_length))])
+        choices = place + directions * (label + MARKER_PX) / 2
+        covered = np.maximum((label + sizes) / 2 - abs(choices[:, None] - centres), 0).prod(axis=2)
         covered[:, index] = 0
-        # A small map would cut off a label beyond its outermost nodes, and the axes have their numbers there.
-        beyond = np.maximum(abs(choices) - extent_px / 2 - MARKER_PX / 2, 0)
-        sticks_out = beyond[:, 1] + beyond[:, 0] * ((choices[:, 0] < 0) | (len(names[index]) > SHORT_NAME))
+        sticks_out = np.maximum(abs(choices) + label / 2 - MAP_PX / 2 + MARKER_PX, 0) @ label[::-1]
         outwards = directions @ place / max(float(np.linalg.norm(place)), 1)
         best = int(np.argmin(covered.sum(axis=1) + sticks_out - outwards + directions.all(axis=1)))
         sides.append(list(_SIDES)[best])
-        centres, sizes = np.vstack([centres, choices[best]]), np.vstack([sizes, LABEL_PX])
+        centres, sizes = np.vstack([centres, choices[best]]), np.vstack([sizes, label])
     return sides

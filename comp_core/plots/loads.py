@@ -11,7 +11,9 @@ from comp_core.model.arrays import Floats
 from comp_core.model.consumption import TRANSMIT_ONLY
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
+from comp_core.model.signal import link_loads
 from comp_core.model.units import to_db
+from comp_core.plots.labels import short_names, wrapped
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text
 from comp_core.presentation.names import method_label
 from comp_core.presentation.numbers import number
@@ -22,20 +24,21 @@ Designs = Mapping[str, Design]
 Trace = dict[str, Any]
 
 GROUP_WIDTH = 0.76
+MAX_TICKS = 20
 WATT_USES = {"Asleep": "#b4b9c2", "Awake": "#5b6b8c", "Amplifier": "#d55e00", "Backhaul": "#009e73"}
 
 
 def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Figure:
     """Each station's backhaul load, stacked by user, against its capacity."""
-    traces = []
+    traces, tags = [], short_names(view.users, 9)
     for order, (method, design) in enumerate(designs.items()):
-        shares = design.links * design.rates * view.scale
+        shares = link_loads(problem, design.links, design.rates) * view.scale
         stations, users = np.nonzero(shares)
         heights, name = shares[stations, users], plotly_text(method_label(method))
         colours = [view.user_colours[user] for user in users]
         bars = _bars(order, len(designs), stations, heights, colours) | {
             "base": (shares.cumsum(axis=1) - shares)[stations, users].tolist(),
-            "text": [plotly_text(view.users[user], 8) for user in users],
+            "text": [plotly_text(tags[user]) for user in users],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
@@ -48,6 +51,11 @@ def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go
             "showlegend": False,
         }
         traces += [bars, _method_key(order, name)]
+        if len(
+            filled := np.flatnonzero(problem.compressing & (design.loads > 0) & np.isfinite(design.loads))
+        ):
+            note = {"hovertext": f"{name}<br>Compressed signals fill the backhaul", "showlegend": False}
+            traces.append(_bars(order, len(designs), filled, design.loads[filled] * view.scale, MUTED) | note)
     traces += _limits("Capacity", problem.backhaul * view.scale, view.unit)
     return _bar_figure(traces, view.stations, f"Load ({view.unit})")
 
@@ -177,9 +185,11 @@ def _limits(name: str, levels: Floats, unit: str) -> list[Trace]:
 
 
 def _bar_figure(traces: list[Trace], names: Sequence[str], title: str) -> go.Figure:
+    every = math.ceil(len(names) / MAX_TICKS)
     nodes = {
-        "tickvals": list(range(len(names))),
-        "ticktext": [plotly_text(name, 12) for name in names],
+        "tickvals": list(range(0, len(names), every)),
+        "ticktext": wrapped(names)[::every],
+        "autotickangles": [0, -90],
         "range": [-0.55, len(names) - 0.45],
         "showgrid": False,
         "type": "linear",

@@ -9,15 +9,21 @@ from comp_core.model.arrays import Flags, Floats
 from comp_core.model.design import Design
 from comp_core.model.units import dbm_from_watts, to_db
 from comp_core.plots.frame import Frame, frame_of, label_sides
+from comp_core.plots.labels import wrapped
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, plotly_text, translucent
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
 
 Trace = dict[str, Any]
-LABEL_LENGTH = 16
+LABEL_WIDTH = 13
+MAX_LABELS = 32
+"""Of one kind of node. Past this many they would hide the map, and only hovering names them."""
 NO_RATE = 1e-9
 MANY_LINKS = 40
 """Past this many, thin lines leave the labels legible."""
+DENSE_LINKS = 120
+NEAR_LINKS = 3
+"""Past `DENSE_LINKS`, only this many of each user's are drawn in full: its shortest. The rest are faint."""
 LABEL_HALO = ", ".join(f"{x}px {y}px 1px {PAPER}" for x in (-1, 1) for y in (-1, 1))
 MAP_MARGIN = {"l": 2, "r": 2, "t": 2, "b": 2}
 """Fixed: margins that followed the tick labels would put two maps of one network at different scales."""
@@ -75,8 +81,9 @@ def node_traces(view: NetworkView, design: Design | None = None) -> list[Trace]:
     stations, users = _places(view)
     station_notes, user_notes = [""] * len(stations), [""] * len(users)
     size = 15 if len(stations) + len(users) <= 24 else 10
+    station_size = size + 7 * (len(stations) <= MAX_LABELS)
     outline = {"color": PAPER, "width": 1.5}
-    station_marker = {"symbol": "triangle-up", "size": size + 7, "color": INK, "line": outline}
+    station_marker = {"symbol": "triangle-up", "size": station_size, "color": INK, "line": outline}
     user_marker = {"size": size, "color": list(view.user_colours), "line": outline}
     if design is not None:
         station_notes = [
@@ -93,7 +100,7 @@ def node_traces(view: NetworkView, design: Design | None = None) -> list[Trace]:
         station_marker["line"] = outline | {"color": np.where(awake, PAPER, MUTED).tolist()}
     sides = ["bottom center"] * len(stations) + ["top center"] * len(users)
     if view.station_places is not None:
-        sides = label_sides(np.vstack([stations, users]), view.stations + view.users)
+        sides = label_sides(np.vstack([stations, users]), view.stations + view.users, LABEL_WIDTH)
     under = readings(view, design)
     return [
         _markers("station", view.stations, stations, under["station"], station_notes)
@@ -144,7 +151,7 @@ def _places(view: NetworkView) -> tuple[Floats, Floats]:
 def _markers(kind: str, names: tuple[str, ...], places: Floats, under: list[str], notes: list[str]) -> Trace:
     return {
         "type": "scatter",
-        "mode": "markers+text",
+        "mode": "markers+text" if len(names) <= MAX_LABELS else "markers",
         "meta": kind,
         "uid": kind,
         # Lists, not arrays: the map's script reads these, and arrays would reach it in base64.
@@ -152,8 +159,8 @@ def _markers(kind: str, names: tuple[str, ...], places: Floats, under: list[str]
         "y": places[:, 1].tolist(),
         "customdata": [[kind, index] for index in range(len(names))],
         "text": [
-            f"<b>{plotly_text(name, LABEL_LENGTH)}</b><br>{reading}"
-            for name, reading in zip(names, under, strict=True)
+            f"<b>{name}</b><br>{reading}"
+            for name, reading in zip(wrapped(names, LABEL_WIDTH), under, strict=True)
         ],
         "cliponaxis": False,
         "textfont": {"size": 12 if len(names) <= 16 else 10, "shadow": LABEL_HALO},
@@ -168,20 +175,24 @@ def _link_traces(view: NetworkView, links: Flags, other: Flags | None) -> list[T
     only_here = np.zeros_like(links) if other is None else links & ~other
     common = {"type": "scatter", "meta": "link", "hoverinfo": "skip", "showlegend": False}
     traces: list[Trace] = []
-    for colour in dict.fromkeys(view.user_colours):
-        coloured = np.array([each == colour for each in view.user_colours])
-        for chosen, width, dash in ((links & ~only_here, 2, "solid"), (only_here, 3, "7px,4px")):
-            if pairs := np.argwhere(chosen & coloured).tolist():
-                x, y = (
-                    [
-                        end
-                        for station, user in pairs
-                        for end in (stations[station, axis], users[user, axis], None)
-                    ]
-                    for axis in (0, 1)
-                )
-                line = {"color": colour, "width": width / (1 + (links.sum() > MANY_LINKS)), "dash": dash}
-                traces.append(common | {"mode": "lines", "x": x, "y": y, "line": line})
+    far = np.zeros_like(links)
+    if links.sum() > DENSE_LINKS:
+        lengths = np.where(links, np.linalg.norm(stations[:, None] - users, axis=2), np.inf)
+        far = links & (lengths.argsort(axis=0).argsort(axis=0) >= NEAR_LINKS)
+    near = links & ~far
+    thinning = 1 + (near.sum() > MANY_LINKS)
+    for chosen, width, dash, opacity in (
+        (far, 1, "solid", min(0.25, 40 / max(far.sum(), 1))),
+        (near & ~only_here, 2 / thinning, "solid", 1),
+        (near & only_here, 3 / thinning, "7px,4px", 1),
+    ):
+        for user in np.flatnonzero(chosen.any(axis=0)):
+            x, y = (
+                [end for start in stations[chosen[:, user], axis] for end in (start, users[user, axis], None)]
+                for axis in (0, 1)
+            )
+            line = {"color": view.user_colours[user], "width": width, "dash": dash}
+            traces.append(common | {"mode": "lines", "x": x, "y": y, "line": line, "opacity": opacity})
     if other is not None:
         for name, width, dash in (("In both designs", 2, "solid"), ("Only in this one", 3, "7px,4px")):
             line = {"color": MUTED, "width": width, "dash": dash}

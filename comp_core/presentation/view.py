@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import colorsys
 import math
 from dataclasses import dataclass
 
@@ -14,14 +15,19 @@ from comp_core.presentation.numbers import number
 
 _PER_HERTZ = {"Mnats/s": "nats/s/Hz", "Mbit/s": "bit/s/Hz"}
 _PER_JOULE = {"Mnats/s": "Mnats/J", "Mbit/s": "Mbit/J"}
-# Okabe and Ito's colour-blind-safe hues, then three of Paul Tol's; none is too pale or too dark.
+# Okabe and Ito's colour-blind-safe hues, then six more; none is too pale or too dark.
 USER_COLOURS = (
-    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499", "#44aa99",
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999933", "#aa4499", "#8c6d4f",
+    "#7b68ee", "#c2304a", "#708090",
 )  # fmt: skip
 
 
 def user_colour(index: int) -> str:
-    return USER_COLOURS[index % len(USER_COLOURS)]
+    if index < len(USER_COLOURS):
+        return USER_COLOURS[index]
+    # Steps of the golden angle never return to a hue, and keep neighbours far apart.
+    shade = colorsys.hls_to_rgb(index * 0.381966 % 1, (0.38, 0.5, 0.62)[index % 3], 0.6)
+    return "#" + bytes(round(255 * part) for part in shade).hex()
 
 
 @dataclass(frozen=True, eq=False)

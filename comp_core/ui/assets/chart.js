@@ -1,5 +1,5 @@
 // Streamlit calls the default export again on every change of data, so a chart's state lives on its element.
-// chart.py joins this file to sketch.js, gestures.js, keyboard.js and download.js, as one module for all charts.
+// chart.py joins this file to labels.js, sketch.js, gestures.js, keyboard.js and download.js, as one module for all charts.
 
 const NARROW_PX = 400;
 const DELAYS_MS = { first: 0, besideMap: 150, offScreen: 400 };
@@ -43,6 +43,8 @@ async function draw(plot) {
     chart.drawn = signature;
     await Plotly.react(plot, plotlyInput(plot, source));
     if (!plot.dataset.draws) {
+      fitLabels(plot);
+      plot.on("plotly_afterplot", () => fitLabels(plot));
       plot.on("plotly_click", ({ points: [point] }) => reportClick(chart, point));
       plot.on("plotly_relayouting", () => placeHandles(plot));
       plot.on("plotly_relayout", () => (placeHandles(plot), shareAxes(plot)));

@@ -45,7 +45,7 @@ function beginSketch(plot) {
   const nodes = nodesOf(plot).map((node) => {
     const part = (selector) => layer.querySelectorAll(`.trace${node.kind} ${selector}`)[node.index];
     const label = part(".textpoint text");
-    const reading = label?.querySelectorAll("tspan.line")[1];
+    const reading = label?.querySelector("tspan.line:last-of-type");
     if (reading) reading.textContent = ""; // It was computed for the network before this edit.
     return { ...node, marker: part(".point"), label, reading };
   });

@@ -24,7 +24,7 @@ def asset_text(*names: str) -> str:
 
 _component = st.components.v2.component(
     "comp_chart",
-    js=asset_text("sketch.js", "gestures.js", "keyboard.js", "download.js", "chart.js"),
+    js=asset_text("labels.js", "sketch.js", "gestures.js", "keyboard.js", "download.js", "chart.js"),
     isolate_styles=False,  # Plotly does not work inside a shadow DOM.
 )
 

@@ -1,0 +1,31 @@
+"""Names that fit a chart. They are wrapped before they are cut, and two that differ never look the same."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Sequence
+
+from comp_core.plots.theme import plotly_text
+
+
+def short_names(names: Sequence[str], limit: int) -> list[str]:
+    """Each in at most `limit` characters. The middle goes first, since names mostly differ at an end."""
+    tail = limit // 2
+    head = limit - tail - 1
+    cut = [
+        name if len(name) <= limit else f"{name[:head].rstrip()}…{name[-tail:].lstrip()}" for name in names
+    ]
+    if len(set(cut)) == len(set(names)):
+        return cut
+    uses = Counter(cut)
+    return [
+        short if uses[short] == 1 or short == name else f"{name[: limit - len(str(number)) - 2]}…#{number}"
+        for number, (name, short) in enumerate(zip(names, cut, strict=True), start=1)
+    ]
+
+
+def wrapped(names: Sequence[str], width: int = 12, lines: int = 2) -> list[str]:
+    """As Plotly's text, each on about `lines` lines of `width` characters."""
+    return [
+        "<br>".join(plotly_text(line) for line in textwrap.wrap(name, width) or [name])
+        for name in short_names(names, width * lines)
+    ]
