@@ -16,6 +16,7 @@ from comp_core.network.scenario import Scenario, Station, User
 from comp_core.solvers.api import solve, solve_for_links
 
 if TYPE_CHECKING:
+    from comp_core.files.saved.link_format import share_link
     from comp_core.sweeps.comparison.api import compare
 
 __version__ = "2.0.0"
@@ -32,20 +33,23 @@ __all__ = [
     "User",
     "audit",
     "compare",
+    "share_link",
     "solve",
     "solve_for_links",
     "verify",
 ]
 
+_LATER = {"compare": "sweeps.comparison.api", "share_link": "files.saved.link_format"}
+"""Imported on first use, since they bring pandas or the file readers."""
+
 
 def __dir__() -> list[str]:
-    return [*globals(), "compare"]
+    return [*globals(), *_LATER]
 
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """`compare` is imported on first use, since it brings pandas and the file readers."""
-        if name != "compare":
+        if name not in _LATER:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return import_module("comp_core.sweeps.comparison.api").compare
+        return getattr(import_module(f"comp_core.{_LATER[name]}"), name)

@@ -2,53 +2,17 @@
 
 import math
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from comp_core.files.layouts.selection import Centre
 from comp_core.files.source import ChoiceNeeded
-from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
-from comp_core.model.objectives import OBJECTIVES
-from comp_core.network.per_station import with_antennas, with_consumption
-from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.network.setting import NO_LIMIT
 
 _FLAG_OF = {"power": "power-w", "noise": "noise-w"}
-_CONSUMPTION = {
-    "efficiency": "efficiency",
-    "active_w": "active",
-    "sleep_w": "sleep",
-    "per_rate_w": "per_rate",
-}
 _OF_THE_DESIGN = ("variable", "imag", "axes", "pick", "unit", "conjugate")
-
-
-def add_objective_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("the goal (consumption also takes one value per station)").add_argument
-    add("--objective", type=_underscored, choices=OBJECTIVES, metavar="NAME", help=", ".join(OBJECTIVES))
-    add("--efficiency", type=numbers(), metavar="E", help="of the power amplifiers: above 0, and at most 1")
-    add("--active-w", type=numbers(), metavar="W", help="what a station with a link draws besides")
-    add("--sleep-w", type=numbers(), metavar="W", help="what a station with no link draws")
-    add("--per-rate-w", type=numbers(), metavar="W", help="watts per nats/s/Hz of backhaul load")
-
-
-def objective_settings(arguments: Namespace, base: Consumption | None = None) -> dict[str, Any]:
-    """`objective` and `consumption`, for a Problem or a Scenario, as far as the flags change them."""
-    settings = given(arguments, ("objective",))
-    changes = {_CONSUMPTION[name]: np.squeeze(each) for name, each in given(arguments, _CONSUMPTION).items()}
-    return settings | {"consumption": replace(base or TRANSMIT_ONLY, **changes)} if changes else settings
-
-
-def with_goal_and_antennas(scenario: Scenario, arguments: Namespace) -> Scenario:
-    """The scenario under those flags that take one value for all stations, or one for each."""
-    stated = scenario.consumption_by_station()
-    goal = objective_settings(arguments, stated)
-    scenario = with_consumption(scenario, goal.pop("consumption", stated))
-    return with_antennas(replace(scenario, **goal), arguments.antennas or [scenario.antennas])
 
 
 def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -56,17 +20,14 @@ def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def counts(text: str) -> list[int]:
-    try:
-        return [int(part) for part in text.split(",")]
-    except ValueError:
-        raise ArgumentTypeError(f"must be a whole number, or several such as 4,2, not {text!r}") from None
+def refuse(arguments: Namespace, names: Iterable[str], when: str) -> None:
+    """A flag that had no effect would leave the user with the answer to another question."""
+    for name in given(arguments, names):
+        raise ValueError(f"{flag_of(name)} cannot be used {when}.")
 
 
-def candidates(text: str) -> int:
-    if text.lower() != "all" and not (text.isdecimal() and int(text)):
-        raise ArgumentTypeError(f"must be a whole number from 1 up, or all, not {text!r}")
-    return MAX_CANDIDATES if text.lower() == "all" else min(int(text), MAX_CANDIDATES)
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def numbers(none: float = math.nan) -> Callable[[str], list[float]]:
@@ -74,7 +35,7 @@ def numbers(none: float = math.nan) -> Callable[[str], list[float]]:
 
     def parse(text: str) -> list[float]:
         try:
-            values = [none if part.strip().lower() == "none" else float(part) for part in text.split(",")]
+            values = [none if part.strip().lower() in NO_LIMIT else float(part) for part in text.split(",")]
         except ValueError:
             values = [math.nan]
         if any(math.isnan(value) for value in values):
@@ -90,6 +51,8 @@ def picks(text: str) -> dict[str, int | slice]:
         for part in text.split(","):
             name, index = part.split("=")
             ends = [int(end) if end.strip() else None for end in index.split(":", 1)]
+            if name in chosen:
+                raise ArgumentTypeError(f"names {name} twice, in {text!r}")
             chosen[name] = slice(*ends) if ":" in index else int(index)
     except ValueError:
         raise ArgumentTypeError(f"must be like draw=0,subcarrier=12 or user=0:4, not {text!r}") from None
@@ -127,11 +90,7 @@ def _in_flags(error: ValueError, prefix: str) -> ValueError:
     if not isinstance(error, ChoiceNeeded):
         return ValueError(reason)
     flags = [flag(name) + f" {_typed(value)}" * (value is not True) for name, value in error.choices.items()]
-    return ValueError(f"{reason} Add these flags, with your own values: {' '.join(flags)}")
-
-
-def _underscored(text: str) -> str:
-    return text.replace("-", "_")
+    return ValueError(f"{reason} Add or change these flags, with your own values: {' '.join(flags)}")
 
 
 def _typed(value: object) -> str:

@@ -1,15 +1,10 @@
 """The flags that say how to read a file, and the problems and designs that the file and those flags give."""
 
-import math
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
-import numpy as np
-
-from comp_core.cli import flags
-from comp_core.cli.flags import given
+from comp_core.cli import flags, limits
+from comp_core.cli.flags import given, refuse
 from comp_core.files.arrays.axes import DRAW, KEPT
 from comp_core.files.arrays.channels import (
     CHANNEL_UNITS,
@@ -32,22 +27,13 @@ from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import InputFile, reading
 from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
-from comp_core.model.units import BITS_PER_NAT, dbm_from_watts
 from comp_core.network.scenario import MAX_CANDIDATES, Scenario
 from comp_core.studies.scoring import check_faint_threshold
 
 _DESCRIPTION_FLAGS = ("variable", "imag", "axes", "pick", "unit", "conjugate")
 _ARRAY_FLAGS = (*_DESCRIPTION_FLAGS, "power_gains")
 _DESIGN_FLAGS = tuple(f"design_{name}" for name in _DESCRIPTION_FLAGS)
-_PROBLEM_FLAGS = ("noise_w", "noise_dbm", "weights", "paired")
 _LAYOUT_FLAGS = ("user_file", "centre", "users", "coordinates", "encoding", "decimal")
-_SCENARIO_FLAGS = ("backhaul_mnats", "backhaul_mbits", "bandwidth_mhz", "seed")
-_ALTERNATIVES = (
-    ("power_w", "power_dbm"),
-    ("noise_w", "noise_dbm"),
-    ("backhaul_nats", "backhaul_bits", "backhaul_mnats", "backhaul_mbits"),
-    ("unit", "power_gains"),
-)
 
 
 @dataclass(frozen=True)
@@ -67,20 +53,9 @@ class DataSet:
 
 def add_array_arguments(parser: ArgumentParser) -> None:
     """The limits, the goal, and how to read channels and a design: all that `load_data_set` needs."""
-    add = parser.add_argument_group(
-        "limits (channel files also take one value per node, with commas)"
-    ).add_argument
-    add("--power-w", type=flags.numbers(), metavar="W", help="each station's power budget")
-    add("--power-dbm", type=flags.numbers(), metavar="DBM", help="the same, in dBm")
-    add("--backhaul-nats", type=flags.numbers(math.inf), metavar="C", help="capacity in nats/s/Hz, or none")
-    add("--backhaul-bits", type=flags.numbers(math.inf), metavar="C", help="the same, in bit/s/Hz")
-    add("--min-sinr-db", type=flags.numbers(-math.inf), metavar="DB", help="each user's SINR floor, or none")
-    add("--candidates", type=flags.candidates, metavar="N", help="a user's N strongest stations only, or all")
-    add("--stations", type=int, metavar="N", help="how many share a merged axis, or to take from a layout")
-    add("--antennas", type=flags.counts, metavar="N", help="at each station, such as 4 or 4,2")
-    flags.add_objective_arguments(parser)
-
+    limits.add_limit_arguments(parser)
     add = parser.add_argument_group("channel files (MATLAB, Octave, NumPy, a text matrix)").add_argument
+    add("--stations", type=int, metavar="N", help="how many share a merged axis, or to take from a layout")
     add("--variable", metavar="NAME", help="the array that holds the channels")
     add("--imag", metavar="NAME", help="the array of its imaginary parts, if they are stored apart")
     add(
@@ -90,9 +65,6 @@ def add_array_arguments(parser: ArgumentParser) -> None:
     add("--unit", metavar="UNIT", help=f"what the numbers are: {', '.join(CHANNEL_UNITS)}")
     add("--power-gains", action="store_true", default=None, help="the file holds |h|^2: --unit power")
     add("--conjugate", action="store_true", default=None, help="a user receives h^H w, not h w")
-    add("--noise-w", type=flags.numbers(), metavar="W", help="each user's noise power")
-    add("--noise-dbm", type=flags.numbers(), metavar="DBM", help="the same, in dBm")
-    add("--weights", type=flags.numbers(), metavar="A", help="the users' weights in the objective")
     own = "station k may serve only user k, or only the users of cell k"
     add("--paired", "--own-cell", action="store_true", default=None, help=own)
 
@@ -121,12 +93,7 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, where numbers do not show it"
     )
-
-    add = parser.add_argument_group("layouts and scenarios").add_argument
-    add("--backhaul-mnats", type=flags.numbers(math.inf), metavar="C", help="capacity in Mnats/s, or none")
-    add("--backhaul-mbits", type=flags.numbers(math.inf), metavar="C", help="the same, in Mbit/s")
-    add("--bandwidth-mhz", type=float, metavar="MHZ", help="the bandwidth")
-    add("--seed", type=int, metavar="N", help="the draw of shadowing and fading")
+    limits.add_scenario_arguments(parser)
 
 
 def load_data_set(arguments: Namespace) -> DataSet:
@@ -182,11 +149,10 @@ def _lists_places(file: InputFile) -> bool:
 
 
 def _check_flags(arguments: Namespace) -> None:
-    for names in _ALTERNATIVES:
-        for first in given(arguments, names):
-            _refuse(arguments, set(names) - {first}, f"together with {_flag(first)}")
+    if arguments.unit:
+        refuse(arguments, ("power_gains",), "together with --unit")
     if arguments.design is None:
-        _refuse(arguments, (*_DESIGN_FLAGS, "off_below_db"), "without --design")
+        refuse(arguments, (*_DESIGN_FLAGS, "off_below_db"), "without --design")
     check_faint_threshold("--off-below-db", arguments.off_below_db)
 
 
@@ -197,8 +163,8 @@ def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> t
         fields["unit"] = "power"
     described = Description(**fields)
     stored = stored_settings(variables, arguments.variable or CHANNELS)
-    settings = _problem_limits(arguments) | given(arguments, ("paired", "candidates"))
-    settings |= flags.objective_settings(arguments, stored.get("consumption"))
+    settings = limits.problem_settings(arguments, stored.get("consumption"))
+    settings |= given(arguments, ("paired", "candidates"))
     if arguments.candidates == MAX_CANDIDATES:  # An export keeps the candidates that it was solved with.
         settings["allowed_links"] = None
     problems = problems_from(variables, described, settings, every_draw=every_draw)
@@ -225,7 +191,7 @@ def _read_designs(arguments: Namespace, target: Problem | Problems) -> Designs |
 
 
 def _from_channels(file: InputFile, arguments: Namespace) -> tuple[Problems, Loaded]:
-    _refuse(arguments, _LAYOUT_FLAGS + _SCENARIO_FLAGS, "with a channel file")
+    refuse(arguments, _LAYOUT_FLAGS, "with a channel file")
     problems, notes = _read_channels(file, arguments, every_draw=False)
     problem, count = problems[0], arguments.candidates
     if count is None and arguments.design is None and "allowed_links" not in problems.settings:
@@ -234,12 +200,12 @@ def _from_channels(file: InputFile, arguments: Namespace) -> tuple[Problems, Loa
 
 
 def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
-    _refuse(arguments, (*_ARRAY_FLAGS, *_LAYOUT_FLAGS, "stations"), "with a scenario or run file")
+    refuse(arguments, (*_ARRAY_FLAGS, *_LAYOUT_FLAGS, "stations"), "with a scenario or run file")
     opened = open_saved(file)
     if isinstance(opened, SavedRun) and opened.scenario is None:
-        _refuse(arguments, (*_SCENARIO_FLAGS, "antennas"), "with a run that was made from channels")
+        refuse(arguments, ("antennas",), "with a run that was made from channels")
         problem = opened.problem
-        changes = _problem_limits(arguments) | flags.objective_settings(arguments, problem.consumption)
+        changes = limits.problem_settings(arguments, problem.consumption)
         if arguments.paired:
             changes["allowed_links"] = paired_links(problem.n_stations, problem.n_users, by_cell=False)
         elif arguments.candidates == MAX_CANDIDATES:
@@ -248,18 +214,18 @@ def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
         return Loaded(problem, None, _candidates_notes(problem, arguments.candidates) + snr_warnings(problem))
     scenario = opened.scenario if isinstance(opened, SavedRun) else opened
     assert scenario is not None
-    return _from_scenario(replace(scenario, **_scenario_settings(arguments, scenario)), [], arguments)
+    return _from_scenario(replace(scenario, **limits.scenario_settings(arguments, scenario)), [], arguments)
 
 
 def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
-    _refuse(arguments, _ARRAY_FLAGS, "with a layout")
+    refuse(arguments, _ARRAY_FLAGS, "with a layout")
     choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, "stations")}
-    scenario, notes = read_layout(file, settings=_scenario_settings(arguments, Scenario()), **choices)
+    scenario, notes = read_layout(file, settings=limits.scenario_settings(arguments, Scenario()), **choices)
     return _from_scenario(scenario, notes, arguments)
 
 
 def _from_scenario(scenario: Scenario, notes: list[str], arguments: Namespace) -> Loaded:
-    scenario = flags.with_goal_and_antennas(scenario, arguments)
+    scenario = limits.with_goal_and_antennas(scenario, arguments)
     if (
         arguments.design
         and scenario.candidates is None
@@ -275,47 +241,3 @@ def _candidates_notes(problem: Problem, count: int | None) -> list[str]:
     if count is None or count >= problem.n_stations:
         return []
     return [f"{candidates_note(count)} --candidates all lifts this."]
-
-
-def _problem_limits(arguments: Namespace) -> dict[str, Any]:
-    sources = {
-        "power_w": ("power", lambda watts: watts),
-        "power_dbm": ("power", lambda dbm: 10 ** ((dbm - 30) / 10)),
-        "noise_w": ("noise", lambda watts: watts),
-        "noise_dbm": ("noise", lambda dbm: 10 ** ((dbm - 30) / 10)),
-        "backhaul_nats": ("backhaul", lambda nats: nats),
-        "backhaul_bits": ("backhaul", lambda bits: bits / BITS_PER_NAT),
-        "min_sinr_db": ("min_sinr", lambda decibels: 10 ** (decibels / 10)),
-        "weights": ("weights", lambda weights: weights),
-    }
-    with np.errstate(over="ignore"):
-        typed = given(arguments, sources).items()
-        return {sources[flag][0]: sources[flag][1](np.squeeze(values)) for flag, values in typed}
-
-
-def _scenario_settings(arguments: Namespace, base: Scenario) -> dict[str, Any]:
-    _refuse(arguments, _PROBLEM_FLAGS, "with a layout or scenario")
-    settings = given(arguments, ("bandwidth_mhz", "seed", "candidates"))
-    megahertz = settings.get("bandwidth_mhz", base.bandwidth_mhz)
-    mnats_per = {"mnats": 1, "mbits": 1 / BITS_PER_NAT, "nats": megahertz, "bits": megahertz / BITS_PER_NAT}
-    limits = ("power_w", "power_dbm", "min_sinr_db", *(f"backhaul_{unit}" for unit in mnats_per))
-    for name, (value, *more) in given(arguments, limits).items():
-        if more:
-            raise ValueError(f"{_flag(name)} takes one value here. Put per-node limits in the file.")
-        if name == "power_w":
-            settings["power_dbm"] = dbm_from_watts(value)
-        elif name.startswith("backhaul_"):
-            settings["backhaul_mnats"] = value * mnats_per[name.removeprefix("backhaul_")]
-        else:
-            settings[name] = value
-    return settings
-
-
-def _refuse(arguments: Namespace, names: Iterable[str], when: str) -> None:
-    """A flag that had no effect would leave the user with the answer to another question."""
-    for name in given(arguments, names):
-        raise ValueError(f"{_flag(name)} cannot be used {when}.")
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

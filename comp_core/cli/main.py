@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from comp_core import __version__
 
@@ -24,7 +24,29 @@ EXIT_ERROR = 2
 EXIT_INTERRUPTED = 130
 
 
+class _Once(argparse.Action):
+    """Stores a flag's value. argparse's own action keeps the last of several, and drops the rest unsaid."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, option_string: str | None = None) -> None:
+        earlier = parser.typed.get(self.dest, value)
+        if isinstance(value, dict) and all(earlier.get(key, part) == part for key, part in value.items()):
+            value = earlier | value
+        elif value is not earlier and value != earlier:
+            raise ValueError(
+                f"{option_string} is given more than once, with different values. Give it once; "
+                "where it takes several values, put commas between them."
+            )
+        parser.typed[self.dest] = value
+        setattr(namespace, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.typed: dict[str, Any] = {}
+        for name in (None, "store"):
+            self.register("action", name, _Once)
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}. See `{self.prog} --help`.")
 

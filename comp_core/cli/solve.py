@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 from comp_core.cli.answer import Answer
 from comp_core.cli.inputs import Loaded, add_input_arguments, load_input
+from comp_core.cli.limits import add_stopping_arguments
 from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
@@ -23,7 +24,7 @@ from comp_core.files.plausibility import network_summary
 from comp_core.files.saved.run import check_stopping
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, Status, StopReason, result_of_design
-from comp_core.network.nodes import whole_number
+from comp_core.network.setting import whole_number
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.api import MAX_THREADS, solve
 from comp_core.solvers.registry import METHODS
@@ -35,8 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a scenario, run, layout or channel file")
     add("--method", choices=METHODS, default="optimal", metavar="M", help=f"one of {', '.join(METHODS)}")
-    add("--gap", type=float, default=1e-3, help="the relative gap to stop at (default: %(default)s)")
-    add("--time-limit", type=float, default=60.0, metavar="S", help="in seconds (default: %(default)s)")
+    add_stopping_arguments(parser)
     add("--threads", type=int, default=1, metavar="N", help="cores for the search (default: %(default)s)")
     add("--bits", action="store_true", help="show rates in bits, not nats")
     add("--json", action="store_true", help="print one JSON object")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from comp_core.cli import flags
+from comp_core.cli import flags, limits
 from comp_core.cli.batch import add_batch_arguments, run_batch, shown_units
 from comp_core.files import load_scenario
 from comp_core.files.arrays.channels import candidates_note
@@ -34,15 +34,15 @@ def add_arguments(parser: ArgumentParser) -> None:
             help=f"{parameter.label}, in {parameter.unit} (the paper's: {getattr(Scenario(), name):g})",
         )
     add("--backhaul-mbits", type=flags.numbers(math.inf), metavar="LIST", help="--backhaul, in Mbit/s")
-    flags.add_objective_arguments(parser)
+    limits.add_objective_arguments(parser)
 
-    add = parser.add_argument_group("network", "The paper's, with random users, unless changed.").add_argument
+    network = parser.add_argument_group("network", "The paper's, with random users, unless changed.")
+    limits.add_size_arguments(network)
+    add = network.add_argument
     add("--scenario", metavar="FILE", help="a saved network; each draw renews its shadowing and fading")
     add("--random-users", action="store_true", help="each draw also moves the scenario's users")
     add("--stations", type=int, metavar="N", help="sites 1 km apart (default: 3)")
     add("--users", type=int, metavar="N", help="placed at random in each draw (default: 6)")
-    add("--antennas", type=flags.counts, metavar="N", help="at each station, such as 4 or 4,2,2")
-    add("--candidates", type=flags.candidates, metavar="N", help="a user's N strongest stations only, or all")
     add("--seed", type=int, metavar="N", help="names the set of draws (default: 0, or the scenario's)")
 
     add = parser.add_argument
@@ -81,7 +81,7 @@ def plan(arguments: Namespace) -> Sweep:
         named = ", ".join(parameter.flag for parameter in PARAMETERS.values())
         raise ValueError(f"Say what to vary with one of {named}, as in --backhaul 100,200,300.")
     varied = (lists or list(given))[0]
-    network = flags.with_goal_and_antennas(_network(arguments), arguments)
+    network = limits.with_goal_and_antennas(_network(arguments), arguments)
     return Sweep(
         replace(network, **{name: values[0] for name, values in given.items()}),
         varied,

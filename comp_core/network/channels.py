@@ -44,15 +44,17 @@ def draw_channels(
     shadowing_db: float,
     k_factor: float,
     seed: int,
-) -> Complexes:
+) -> tuple[Complexes, Floats]:
     """Path loss, log-normal shadowing and Rician fading, as `h[station, user, antenna]`.
+
+    With it comes each link's power gain per antenna, `[station, user]`, averaged over the fading alone.
 
     Each link draws from a stream of its own, named by the seed and its two keys, so that no edit
     to one node disturbs another's links. A pure line of sight is neither shadowed nor faded.
     """
-    direct = line_of_sight(stations, users, antennas)
+    direct, path = line_of_sight(stations, users, antennas), path_amplitude(stations, users)
     if k_factor == math.inf:
-        return direct
+        return direct, path**2
     counts = np.broadcast_to(antennas, len(stations))
     normals = np.zeros((len(stations), len(users), 1 + 2 * direct.shape[2]))
     for station, station_key in enumerate(station_keys):
@@ -61,8 +63,8 @@ def draw_channels(
             normals[station, user, :count] = _normals((seed, station_key, user_key), count)
     shadowing = 10 ** (shadowing_db * normals[..., :1] / 20)
     fading = (normals[..., 1::2] + 1j * normals[..., 2::2]) / math.sqrt(2)
-    scattered = path_amplitude(stations, users)[..., None] * fading
-    return shadowing * (math.sqrt(k_factor) * direct + scattered) / math.sqrt(k_factor + 1)
+    channels = shadowing * (math.sqrt(k_factor) * direct + path[..., None] * fading) / math.sqrt(k_factor + 1)
+    return channels, (shadowing[..., 0] * path) ** 2
 
 
 def stable_generator(name: Sequence[int]) -> np.random.RandomState:

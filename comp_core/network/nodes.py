@@ -1,49 +1,13 @@
-"""Stations and users, and the ranges that their settings must lie in."""
+"""Stations and users."""
 
-import math
-from dataclasses import dataclass
-from numbers import Integral, Real
+from dataclasses import dataclass, fields
 
 from comp_core.model.consumption import Consumption
-from comp_core.model.limits import MAX_ANTENNAS
+from comp_core.network.setting import whole_number  # noqa: F401
+from comp_core.network.settings import MAX_KEY, SETTINGS  # noqa: F401
 
 MAX_NAME_LENGTH = 120
-MAX_COORDINATE_M = 1e8
-MAX_KEY = 2**32 - 1
-
-# The lowest and highest finite value of each setting, and the infinite one that it may also take.
-RANGES: dict[str, tuple[float, float, float | None]] = {
-    "x_m": (-MAX_COORDINATE_M, MAX_COORDINATE_M, None),
-    "y_m": (-MAX_COORDINATE_M, MAX_COORDINATE_M, None),
-    "power_dbm": (-50, 100, None),
-    "backhaul_mnats": (0, 1e9, math.inf),
-    "min_sinr_db": (-100, 100, -math.inf),
-    "weight": (0, 1e6, None),
-    "bandwidth_mhz": (1e-3, 1e4, None),
-    "noise_dbm_per_hz": (-200, -50, None),
-    "shadowing_db": (0, 20, None),
-    "k_factor": (0, 1e9, math.inf),
-}
-
-
-def store_numbers(owner: object, label: str, *names: str, optional: bool = False) -> None:
-    """Check settings of a frozen dataclass against `RANGES`, and store them as plain floats."""
-    for name in names:
-        value = getattr(owner, name)
-        if value is None and optional:
-            continue
-        low, high, infinite = RANGES[name]
-        is_number = isinstance(value, Real)
-        if not is_number or not (low <= value <= high or value == infinite):
-            also = "" if infinite is None else f", or {infinite}"
-            raise ValueError(f"{label}{name} must be a number from {low:g} to {high:g}{also}, not {value!r}.")
-        object.__setattr__(owner, name, float(value))
-
-
-def whole_number(name: str, value: object, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
-    return int(value)
+RANGES = {name: (each.low, each.high, each.off) for name, each in SETTINGS.items()}
 
 
 def check_consumption(label: str, consumption: object) -> None:
@@ -62,15 +26,17 @@ class _Node:
     x_m: float
     y_m: float
 
-    def _check(self, key: int | None, *overrides: str) -> None:
+    def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or len(self.name) > MAX_NAME_LENGTH:
             raise ValueError(
                 f"A name must be text of 1 to {MAX_NAME_LENGTH} characters, not {self.name!r:.60}."
             )
-        store_numbers(self, f"{self.name}: ", "x_m", "y_m")
-        store_numbers(self, f"{self.name}: ", *overrides, optional=True)
-        if key is not None:
-            object.__setattr__(self, "key", whole_number(f"{self.name}: key", key, 0, MAX_KEY))
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if each.name in SETTINGS and not (value is None and each.default is None):
+                checked = SETTINGS[each.name].checked(value, owner=f"{self.name}: ")
+                object.__setattr__(self, each.name, checked)
+        check_consumption(f"{self.name}: ", getattr(self, "consumption", None))
 
 
 @dataclass(frozen=True)
@@ -84,13 +50,6 @@ class Station(_Node):
     antennas: int | None = None
     consumption: Consumption | None = None
 
-    def __post_init__(self) -> None:
-        self._check(self.key, "power_dbm", "backhaul_mnats")
-        if self.antennas is not None:
-            count = whole_number(f"{self.name}: antennas", self.antennas, 1, MAX_ANTENNAS)
-            object.__setattr__(self, "antennas", count)
-        check_consumption(f"{self.name}: ", self.consumption)
-
 
 @dataclass(frozen=True)
 class User(_Node):
@@ -100,7 +59,3 @@ class User(_Node):
     weight: float = 1.0
     key: int | None = None
     """Names this node's shadowing and fading. The scenario fills it in; edits keep it."""
-
-    def __post_init__(self) -> None:
-        self._check(self.key, "min_sinr_db")
-        store_numbers(self, f"{self.name}: ", "weight")

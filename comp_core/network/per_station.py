@@ -2,9 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from comp_core.model.consumption import Consumption
-from comp_core.network.scenario import Scenario
+from comp_core.network.scenario import Node, Scenario
+
+
+def overriding(scenario: Scenario, setting: str) -> list[str]:
+    """The names of the stations or users that have a value of their own, and so ignore the scenario's."""
+    nodes = (*scenario.stations, *scenario.users)
+    return [node.name for node in nodes if getattr(node, setting, None) is not None]
+
+
+def everywhere(scenario: Scenario, setting: str, value: Any) -> Scenario:
+    """`value` holds at every node, whatever one had of its own."""
+    cleared: dict[str, Any] = {setting: None}
+
+    def following(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
+        return tuple(replace(node, **cleared) if hasattr(node, setting) else node for node in nodes)
+
+    stations, users = following(scenario.stations), following(scenario.users)
+    return replace(scenario, stations=stations, users=users, **{setting: value})
 
 
 def with_antennas(scenario: Scenario, counts: Sequence[int]) -> Scenario:
@@ -21,8 +39,7 @@ def with_consumption(scenario: Scenario, consumption: Consumption | None) -> Sce
     if consumption == scenario.consumption_by_station():
         return scenario
     if consumption is None or not consumption.lengths:
-        following = tuple(replace(each, consumption=None) for each in scenario.stations)
-        return replace(scenario, stations=following, consumption=consumption)
+        return everywhere(scenario, "consumption", consumption)
     stations = zip(scenario.stations, consumption.table(len(scenario.stations)).T, strict=True)
     own = (replace(each, consumption=Consumption(*column)) for each, column in stations)
     return replace(scenario, stations=tuple(own))

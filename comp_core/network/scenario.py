@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,65 +13,50 @@ import numpy as np
 
 from comp_core.model.arrays import Floats
 from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
-from comp_core.model.limits import MAX_ANTENNAS, MAX_STATIONS, MAX_USERS, check_size
-from comp_core.model.objectives import find_objective
+from comp_core.model.limits import MAX_STATIONS, MAX_USERS, check_size
 from comp_core.model.problem import Problem, strongest_links
 from comp_core.model.units import from_db, watts_from_dbm
 from comp_core.network.channels import draw_channels
 from comp_core.network.geometry import hexagonal_sites, random_users
-from comp_core.network.nodes import MAX_KEY, Station, User, check_consumption, store_numbers, whole_number
+from comp_core.network.nodes import Station, User, check_consumption
+from comp_core.network.setting import whole_number
+from comp_core.network.settings import (
+    ALL_CLUSTERS_UP_TO,
+    DEFAULT_CANDIDATES,
+    MAX_CANDIDATES,  # noqa: F401
+    NETWORK_SETTINGS,
+    NetworkSettings,
+)
 
 Node = TypeVar("Node", Station, User)
 
-MAX_CANDIDATES = MAX_STATIONS
-"""As `Scenario.candidates`, this lets every station serve every user at any size."""
-ALL_CLUSTERS_UP_TO = 5
-"""With more stations than this, a user's candidates default to its `DEFAULT_CANDIDATES` strongest."""
-DEFAULT_CANDIDATES = 3
+
+@dataclass(frozen=True)
+class _Nodes:
+    """A base class of their own makes these a scenario's first two arguments."""
+
+    stations: tuple[Station, ...] = ()
+    users: tuple[User, ...] = ()
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(NetworkSettings, _Nodes):
     """Named stations and users, radio settings and a seed. The defaults are the paper's.
 
     It is immutable: each edit returns a new scenario, and `dataclasses.replace` changes a setting.
     No edit to one node changes the shadowing or fading of any link.
-    """
 
-    stations: tuple[Station, ...] = ()
-    users: tuple[User, ...] = ()
-    power_dbm: float = 46.0
-    backhaul_mnats: float = 200.0
-    """Mnats/s per station; inf is unlimited."""
-    min_sinr_db: float = 0.0
-    """-inf is no floor."""
-    antennas: int = 4
-    bandwidth_mhz: float = 10.0
-    """Rates in nats/s/Hz times this are Mnats/s."""
-    noise_dbm_per_hz: float = -174.0
-    shadowing_db: float = 8.0
-    k_factor: float = 0.0
-    """Rician, linear: 0 is Rayleigh fading, and inf a pure line of sight."""
-    candidates: int | None = None
-    """How many of its strongest stations may serve a user. None chooses by the network's size."""
-    seed: int = 0
-    objective: str = "sum_rate"
-    consumption: Consumption | None = None
+    A setting's name ends in its unit. `backhaul_mnats` is in Mnats/s, which is nats/s/Hz times
+    `bandwidth_mhz`; `k_factor` is linear. A limit of inf is none, and so is a floor or an error of -inf.
+    The hardware (`channel_error_db`, `transport`, `total_power_dbm`, `antenna_power_dbm` and `max_links`)
+    starts as the paper's ideal one. `channel_error_db` is the error's share of each link's mean gain.
+    """
 
     def __post_init__(self) -> None:
         check_size(len(self.stations), len(self.users), 1)
-        store_numbers(self, "", "power_dbm", "backhaul_mnats", "min_sinr_db", "bandwidth_mhz")
-        store_numbers(self, "", "noise_dbm_per_hz", "shadowing_db", "k_factor")
-        find_objective(self.objective)
         check_consumption("", self.consumption)
-        checked: dict[str, Any] = {
-            "stations": _with_keys(self.stations, Station),
-            "users": _with_keys(self.users, User),
-            "antennas": whole_number("antennas", self.antennas, 1, MAX_ANTENNAS),
-            "seed": whole_number("seed", self.seed, 0, MAX_KEY),
-        }
-        if self.candidates is not None:
-            checked["candidates"] = whole_number("candidates", self.candidates, 1, MAX_CANDIDATES)
+        checked = {name: row.checked(getattr(self, name)) for name, row in NETWORK_SETTINGS.items()}
+        checked |= {"stations": _with_keys(self.stations, Station), "users": _with_keys(self.users, User)}
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         for name, uses in Counter(node.name for node in self._nodes).items():
@@ -102,17 +88,19 @@ class Scenario:
         """Draw the channels, and state the limits in the library's units."""
         if not self.stations or not self.users:
             raise ValueError(f"The scenario has no {'users' if self.stations else 'stations'}; add one.")
+        channels, mean_gains = draw_channels(
+            positions(self.stations),
+            positions(self.users),
+            [station.key or 0 for station in self.stations],
+            [user.key or 0 for user in self.users],
+            antennas=self.station_antennas,
+            shadowing_db=self.shadowing_db,
+            k_factor=self.k_factor,
+            seed=self.seed,
+        )
+        missed = from_db(self.channel_error_db)
         problem = Problem(
-            channels=draw_channels(
-                positions(self.stations),
-                positions(self.users),
-                [station.key or 0 for station in self.stations],
-                [user.key or 0 for user in self.users],
-                antennas=self.station_antennas,
-                shadowing_db=self.shadowing_db,
-                k_factor=self.k_factor,
-                seed=self.seed,
-            ),
+            channels=channels * math.sqrt(1 - missed) if missed else channels,
             power=[watts_from_dbm(dbm) for dbm in self._each(self.stations, "power_dbm")],
             noise=watts_from_dbm(self.noise_dbm_per_hz) * self.bandwidth_mhz * 1e6,
             backhaul=[mnats / self.bandwidth_mhz for mnats in self._each(self.stations, "backhaul_mnats")],
@@ -120,6 +108,11 @@ class Scenario:
             weights=[user.weight for user in self.users],
             objective=self.objective,
             consumption=self.consumption_by_station(),
+            channel_error=missed * mean_gains,
+            transport=self.transport,
+            total_power=_watts_or_none(self.total_power_dbm),
+            antenna_power=_watts_or_none(self.antenna_power_dbm),
+            max_links=self.max_links,
         )
         return replace(problem, allowed_links=strongest_links(problem, self.candidates_per_user))
 
@@ -151,7 +144,7 @@ class Scenario:
     def with_random_users(self, seed: int) -> Scenario:
         """The same users at new random places in the cells."""
         places = random_users(
-            positions(self.stations), len(self.users), whole_number("seed", seed, 0, MAX_KEY)
+            positions(self.stations), len(self.users), NETWORK_SETTINGS["seed"].checked(seed)
         )
         moved = (replace(user, x_m=x, y_m=y) for user, (x, y) in zip(self.users, places, strict=True))
         return replace(self, users=tuple(moved))
@@ -182,6 +175,10 @@ class Scenario:
 def positions(nodes: Sequence[Station | User]) -> Floats:
     """`[node, (x, y)]` in metres."""
     return np.array([(node.x_m, node.y_m) for node in nodes], dtype=float).reshape(len(nodes), 2)
+
+
+def _watts_or_none(dbm: float) -> float | None:
+    return watts_from_dbm(dbm) if math.isfinite(dbm) else None
 
 
 def _with_keys(nodes: Sequence[Node], kind: type[Node]) -> tuple[Node, ...]:

@@ -9,6 +9,7 @@ from comp_core.model.arrays import Flags, Floats
 from comp_core.model.consumption import Consumption
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.network.scenario import MAX_CANDIDATES, Scenario, Station, User
+from comp_core.network.settings import settings_in
 from comp_core.presentation.view import RATE_UNITS
 
 # Each setting's name in words, and its unit.
@@ -30,11 +31,15 @@ SETTINGS = {
     "sleep": ("power drawn asleep", " W"),
     "per_rate": ("power drawn by the backhaul", " W per nats/s/Hz"),
 }
+_HARDWARE = {row.name: row for row in settings_in("hardware")}
+SETTINGS |= {name: (row.label.lower(), "") for name, row in _HARDWARE.items()}
 _INFINITE = {"backhaul_mnats": "unlimited", "min_sinr_db": "none", "k_factor": "pure line of sight"}
 
 
 def setting_text(name: str, value: float | str | None, unit: str) -> str:
     """A setting's value with its unit, such as "200 Mnats/s"."""
+    if name in _HARDWARE:
+        return _HARDWARE[name].text(value)
     if value is None:
         return "automatic"
     if isinstance(value, str):

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from dataclasses import astuple
 from typing import Any, ClassVar
 
-from comp_core.files.saved.scenario_format import SETTINGS, scenario_to_dict
+from comp_core.files.saved.scenario_format import scenario_to_dict
 from comp_core.model.result import Status
+from comp_core.network.settings import MAX_CANDIDATES, NETWORK_SETTINGS
 from comp_core.sweeps.csv_format import STAMP, Table, number_text
 from comp_core.sweeps.plan import Case, Row, Sweep
 
@@ -63,7 +64,10 @@ def _settings(sweep: Sweep) -> dict[str, str]:
     network = sweep.network
     document = scenario_to_dict(network)
     nodes = json.dumps([document["stations"], document["users"]], sort_keys=True)
-    consumption = network.consumption
+    consumption, values = network.consumption, dict(vars(network))
+    # Files that were begun when 32 was the most stations, and there was no hardware, must still resume.
+    if network.candidates == MAX_CANDIDATES and len(network.stations) <= 32:
+        values["candidates"] = 32
     return {
         "parameter": sweep.parameter,
         "values": "/".join(map(number_text, sweep.values)),
@@ -75,11 +79,10 @@ def _settings(sweep: Sweep) -> dict[str, str]:
         "stations": str(len(network.stations)),
         "users": str(len(network.users)),
         **{
-            name: "auto" if (value := getattr(network, name)) is None else number_text(value)
-            for name in SETTINGS
-            if name != sweep.parameter
+            name: "auto" if value is None else value if row.choices else number_text(value)
+            for name, row in NETWORK_SETTINGS.items()
+            if ((value := values[name]) != row.default or row.group != "hardware") and name != sweep.parameter
         },
-        "objective": network.objective,
         "consumption": "/".join(map(number_text, astuple(consumption))) if consumption else "none",
         "layout": hashlib.sha256(nodes.encode()).hexdigest()[:12],
     }

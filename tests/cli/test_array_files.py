@@ -1,6 +1,7 @@
 """Files shaped as people publish them, each with its known value; and the rule that advice never misleads."""
 
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -113,7 +114,7 @@ def test_a_pytorch_archive_says_how_to_save_it(solve):
 
 
 def followed(solve, line):
-    """Adds the flags that each error gives, to the letter. None if it ends at a blank."""
+    """Adds or changes the flags that each error gives, to the letter. None if it ends at a blank."""
     for _ in range(6):
         answer, errors = solve(line)
         if answer:
@@ -123,6 +124,8 @@ def followed(solve, line):
             assert solve(f"{line} {advice}".replace("'", ""))[0] is None
             return None
         assert advice, errors
+        for flag in (word for word in advice.split() if word.startswith("--")):
+            line = re.sub(rf"{flag} [^-\s]\S*", "", line)
         line += advice
     raise AssertionError(f"The advice goes round in circles: {line}")
 

@@ -80,9 +80,9 @@ def test_stored_designs_use_all_stations_and_give_a_figure_and_a_table(capsys):
 
 def test_powers_of_paired_stations_are_a_design():
     np.savez("set.npz", H=[[[4, 0], [0, 1]]] * 2, P=[[1, 1], [1, 0]])
-    words = ["--axes", "draw,station,user", "--power-gains", "--paired", "--design", "set.npz"]
+    words = ["draw,station,user", *WORDS[6:], "--power-gains", "--paired", "--design", "set.npz"]
     design = ["--design-variable", "P", "--design-axes", "draw,user", "--design-unit", "watts"]
-    assert main([*WORDS, *words, *design, "--out", "table.csv"]) == 0
+    assert main([*WORDS[:5], *words, *design, "--out", "table.csv"]) == 0
     assert pd.read_csv("table.csv").share[1::2].tolist() == pytest.approx([1, np.log10(5)], rel=2e-3)
 
 

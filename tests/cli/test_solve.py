@@ -169,6 +169,12 @@ def test_the_flags_that_an_error_suggests_are_accepted(command, answer):
     assert answer("H.npy " + errors.split("your own values:")[1])["status"] == "optimal"
 
 
+def test_repeated_picks_are_merged(answer):
+    np.save("H.npy", np.arange(1, 7).reshape(2, 3, 1, 1, 1))
+    line = "H.npy --axes draw,tone,station,user,antenna --power-w 1 --noise-w 1 --noise-w 1"
+    assert answer(f"{line} --pick draw=1 --pick tone=2")["value"] == pytest.approx(np.log(37), rel=1e-3)
+
+
 def test_the_sizes_read_from_a_channel_file_are_noted_beside_json(command):
     np.save("H.npy", np.ones((2, 3, 4)))
     status, output, errors = command("solve H.npy --axes antenna,station,user --power-w 1 --noise-w 1 --json")
@@ -213,8 +219,8 @@ def test_an_edited_run_does_not_verify(command, answer):
         ("solve layout.csv --method best", "invalid choice: 'best'"),
         ("solve layout.csv --gap 0", "gap must be"),
         ("solve layout.csv --time-limit nan", "time limit must be"),
-        ("solve layout.csv --power-w 0", "power_dbm must be"),
-        ("solve layout.csv --power-w 1 --power-dbm 30", "together with --power-w"),
+        ("solve layout.csv --power-w 0", "--power-w must be a number from 1e-08 to 1e+07, not 0."),
+        ("solve layout.csv --power-w 1 --power-dbm 30", "together with --power-dbm"),
         ("solve layout.csv --conjugate", "--conjugate cannot be used with a layout"),
         ("solve layout.csv --out layout.csv", "also an input"),
         ("solve layout.csv --out nowhere/run.json", "cannot be written"),
@@ -230,6 +236,12 @@ def test_an_edited_run_does_not_verify(command, answer):
         ("solve layout.csv --backhaul-nats 1 --backhaul-bits 1", "together with --backhaul-nats"),
         (f"solve {EXAMPLE} --objective min_power", "needs an SINR floor"),
         (f"solve {EXAMPLE} --unit bits", "not a unit for this array"),
+        ("solve layout.csv --power-dbm 30 --power-dbm 40", "--power-dbm is given more than once"),
+        (f"solve {EXAMPLE} --pick draw=0 --pick draw=1", "--pick is given more than once"),
+        (f"solve {EXAMPLE} --pick draw=0,draw=1", "names draw twice"),
+        ("sweep --backhaul 100 --backhaul 200 --out s.csv", "--backhaul is given more than once"),
+        ("compare example.mat --methods rzf --methods mrt", "--methods is given more than once"),
+        ("--port 0 --port 1", "--port is given more than once"),
         ("verify layout.csv", "not a scenario or run file"),
         ("--port 0", "--port must be"),
     ],

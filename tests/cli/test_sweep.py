@@ -210,7 +210,8 @@ def test_stations_may_differ_in_their_antennas_and_consumption():
 def test_a_solve_that_raised_fails_the_command(out, capsys):
     sweep = small_sweep(methods=("optimal",), draws=1)
     out.write_bytes(SweepTable(sweep).content([made_up(0, "optimal", stop="error", message="It broke")]))
-    assert main([*WORDS, "--backhaul", "100", "--methods", "optimal", "--draws", "1", "--out", str(out)]) == 1
+    words = ["sweep", "--backhaul", "100", "--methods", "optimal", "--draws", "1", *WORDS[7:]]
+    assert main([*words, "--out", str(out)]) == 1
     assert "It broke" in capsys.readouterr().err
 
 

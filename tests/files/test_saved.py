@@ -133,14 +133,14 @@ def test_a_run_that_an_editor_reformatted_still_verifies(encoding):
 
 @pytest.mark.parametrize(("name", "load"), [("scenario-v1.json", load_scenario), ("run-v1.json", load_run)])
 def test_a_newer_version_and_a_truncated_file_are_refused(name, load):
-    with pytest.raises(ValueError, match="version 3, from a newer CoMP Explorer"):
-        load(edited(name, lambda document: document.update(version=3, novelty=1)))
+    with pytest.raises(ValueError, match="version 9, from a newer CoMP Explorer"):
+        load(edited(name, lambda document: document.update(version=9, novelty=1)))
     with pytest.raises(ValueError, match=r"truncated, or not valid JSON \(line"):
         load(io.BytesIO((SAMPLES / name).read_bytes()[:300]))
 
 
 def test_newer_arrays_are_refused(tmp_path):
-    np.savez(tmp_path / "new.npz", **{**np.load(SAMPLES / "arrays-v1.npz"), "version": 3})
+    np.savez(tmp_path / "new.npz", **{**np.load(SAMPLES / "arrays-v1.npz"), "version": 9})
     with pytest.raises(ValueError, match="from a newer CoMP Explorer"):
         load_problem(tmp_path / "new.npz")
 

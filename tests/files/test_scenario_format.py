@@ -44,7 +44,7 @@ def test_fading_survives_a_deleted_node():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3, from a newer CoMP Explorer"),
+        ({"version": 4}, "version 4, from a newer CoMP Explorer"),
         ({"version": "1"}, '"version" must be a whole number'),
         ({"format": "other"}, "not a CoMP Explorer scenario"),
         ({"power_dBm": 40}, "unknown field 'power_dBm'"),

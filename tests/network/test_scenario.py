@@ -118,7 +118,7 @@ def test_the_largest_network_yields_a_problem():
         (lambda: Scenario().problem(), "no stations"),
         (lambda: Scenario.paper(users=0).problem(), "no users"),
         (lambda: Scenario.paper(stations=0).problem(), "no stations"),
-        (lambda: Scenario.paper(stations=32).add_station(0, 0), "33 stations; the limit is 32"),
+        (lambda: Scenario.paper(stations=128).add_station(0, 0), "129 stations; the limit is 128"),
         (lambda: Scenario.paper(users=65), "users must be a whole number from 0 to 64"),
         (lambda: Scenario(antennas=2.5), "antennas must be a whole number"),
         (lambda: Scenario(seed=-1), "seed must be a whole number"),

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
+from comp_core.files.saved.link_format import MAX_CODE_LENGTH
 from comp_core.files.source import MAX_FILE_BYTES
 from comp_core.ui.jobs import memory
 from comp_core.ui.session import tabs
-from comp_core.ui.session.share_link import MAX_CODE_LENGTH
 
 PAGE = (Path(__file__).parents[2] / "docs" / "classroom.md").read_text(encoding="utf-8")
 

@@ -11,11 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comp_core import Consumption, Scenario, Station, User
+from comp_core.files.saved.link_format import MAX_CODE_LENGTH
 from comp_core.files.saved.scenario_format import scenario_to_dict
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.ui.pages.explore.share import qr_code
 from comp_core.ui.session.settings import Settings
-from comp_core.ui.session.share_link import MAX_CODE_LENGTH, decode_link, encode_link
+from comp_core.ui.session.share_link import decode_link, encode_link
 
 VERSION_1_SAMPLE = (
     "1.eNpdkWFugzAMhe_i39BBRduJO-wEWxW5YIpV4qAkjHYVd5_Dumrav8j2-_Lsd4fQkKBnB_UdOuctRqihcXbM6ToOzpPPnyMZfJ"
@@ -116,7 +117,7 @@ def test_a_link_that_is_cut_short_or_altered_is_refused(place):
 @pytest.mark.parametrize(
     ("code", "words"),
     [
-        ("3" + VERSION_1_SAMPLE[1:], "newer CoMP Explorer"),
+        ("4" + VERSION_1_SAMPLE[1:], "newer CoMP Explorer"),
         ("2" + VERSION_1_SAMPLE[1:], "lists of stations and users"),
         (VERSION_2_SAMPLE[:-9], "damaged"),
         (link_holding({"stations": [], "users": [], "settings": 1}, 2), "must be an object"),
@@ -129,7 +130,7 @@ def test_a_link_that_is_cut_short_or_altered_is_refused(place):
         (link_holding(b"\xff\xfe{"), "damaged"),
         (link_holding(b"[" * 100_000), "damaged"),
         (link_holding([]), "must be an object"),
-        (link_holding({"scenario": PAPER | {"version": 3}, "settings": {}}), "newer"),
+        (link_holding({"scenario": PAPER | {"version": 4}, "settings": {}}), "newer"),
         (link_holding({"scenario": PAPER | {"antennas": 10**6}, "settings": {}}), "antennas"),
         (link_holding({"scenario": PAPER | {"users": PAPER["users"] * 20}, "settings": {}}), "limit is 64"),
         (link_holding({"scenario": PAPER, "settings": {"method": "fast"}}), "method must be one of"),

@@ -5,9 +5,9 @@ from dataclasses import fields
 import numpy as np
 
 from comp_core.files.saved.run import SavedRun
-from comp_core.files.saved.scenario_format import SETTINGS
 from comp_core.model.problem import ARRAYS, Problem
 from comp_core.network.scenario import Scenario, Station, User
+from comp_core.network.settings import NETWORK_SETTINGS
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
@@ -52,8 +52,7 @@ def _scenario_lines(scenario: Scenario) -> list[str]:
         "scenario = Scenario(",
         *("    stations=(", *(f"        {_node(station)}," for station in scenario.stations), "    ),"),
         *("    users=(", *(f"        {_node(user)}," for user in scenario.users), "    ),"),
-        *(f"    {name}={getattr(scenario, name)!r}," for name in SETTINGS),
-        *_goal_lines(scenario),
+        *(f"    {name}={getattr(scenario, name)!r}," for name in (*NETWORK_SETTINGS, "consumption")),
         ")",
         "problem = scenario.problem()",
     ]

@@ -1,6 +1,7 @@
 """A scenario as a versioned plain dict that strict JSON can hold. Files and share links both use it."""
 
-from dataclasses import asdict, fields
+from collections.abc import Mapping
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from comp_core.files.documents import (
@@ -15,41 +16,55 @@ from comp_core.files.documents import (
 from comp_core.model.consumption import Consumption
 from comp_core.model.limits import check_size
 from comp_core.network.scenario import Node, Scenario, Station, User
+from comp_core.network.settings import MAX_CANDIDATES, NETWORK_SETTINGS, SETTINGS
 
-VERSION = 2
-"""Version 1 has no objective, consumption or antennas per station, so their defaults open it."""
+VERSION = 3
+"""Version 1 has no objective, consumption or antennas per station, and version 2 no hardware, so their
+defaults open them."""
 
-_NODE_LISTS = ("stations", "users")
+_FORMER_ALL_CANDIDATES = 32
+"""Up to version 2 this was the most stations, and so stood for all of them."""
+NODE_LISTS: dict[str, type[Any]] = {"stations": Station, "users": User}
 _NODE_REQUIRED = ("name", "x_m", "y_m")
-_WHOLE_NUMBERS = ("antennas", "candidates", "seed", "key")
-_GOAL = ("objective", "consumption")
-SETTINGS = tuple(field.name for field in fields(Scenario) if field.name not in (*_NODE_LISTS, *_GOAL))
-"""Those that are single numbers."""
+_FIELDS = (*NETWORK_SETTINGS, "consumption")
 
 
 def scenario_to_dict(scenario: Scenario) -> Document:
     """Every setting is written, so that a later change of a default cannot change a saved network."""
     return {
         **header("scenario", VERSION),
-        **{name: _encoded(getattr(scenario, name)) for name in (*SETTINGS, *_GOAL)},
-        "stations": [_node_to_dict(station) for station in scenario.stations],
-        "users": [_node_to_dict(user) for user in scenario.users],
+        **{name: _encoded(getattr(scenario, name)) for name in _FIELDS},
+        **{name: [_node_to_dict(node) for node in getattr(scenario, name)] for name in NODE_LISTS},
     }
 
 
-def scenario_from_dict(document: object) -> Scenario:
+def scenario_from_dict(document: Any) -> Scenario:
     """The inverse of `scenario_to_dict`. Anything wrong with `document` raises ValueError, naming it."""
     body = check_header(document, "scenario", VERSION)
-    checked_fields(body, "The scenario", required=_NODE_LISTS, optional=(*SETTINGS, *_GOAL))
-    for name in _NODE_LISTS:
+    checked_fields(body, "The scenario", required=NODE_LISTS, optional=_FIELDS)
+    for name in NODE_LISTS:
         if not isinstance(body[name], list):
             raise ValueError(f'The scenario\'s "{name}" must be a list, not {body[name]!r:.40}.')
-    check_size(len(body["stations"]), len(body["users"]), 1)
-    return Scenario(
-        stations=_nodes_from_dicts(body.pop("stations"), Station),
-        users=_nodes_from_dicts(body.pop("users"), User),
-        **_decoded(body, ""),
-    )
+    if document["version"] < 3 and body.get("candidates") == _FORMER_ALL_CANDIDATES:
+        body["candidates"] = MAX_CANDIDATES
+    return scenario_from_settings(body)
+
+
+def scenario_from_settings(settings: Mapping[str, Any]) -> Scenario:
+    """A scenario from some of a scenario file's fields, with no header. A ValueError names the faulty one.
+
+    `stations` and `users` are each a list, or a count of the paper's: sites 1 km apart, and random users.
+    """
+    values = dict(checked_fields(settings, "The scenario", optional=(*NODE_LISTS, *_FIELDS)))
+    nodes = {name: values.pop(name) for name in NODE_LISTS if name in values}
+    lists = {name: entries for name, entries in nodes.items() if isinstance(entries, list)}
+    check_size(len(lists.get("stations", ())), len(lists.get("users", ())), 1)
+    counts = {name: 0 if name in lists else decode_whole(count, name) for name, count in nodes.items()}
+    listed: Document = {name: _nodes_from_dicts(each, NODE_LISTS[name]) for name, each in lists.items()}
+    if len(listed) == len(NODE_LISTS):
+        return Scenario(**listed, **_decoded(values, ""))
+    scenario = replace(Scenario.paper(**counts, **_decoded(values, "")), **listed)
+    return scenario if "users" in listed else scenario.with_random_users(scenario.seed)
 
 
 def consumption_from_dict(value: object, where: str) -> Consumption | None:
@@ -89,6 +104,6 @@ def _decoded(values: Document, where: str) -> dict[str, Any]:
     for name, value in values.items():
         if name == "consumption":
             decoded[name] = consumption_from_dict(value, where + name)
-        elif name not in ("name", "objective") and value is not None:
-            decoded[name] = (decode_whole if name in _WHOLE_NUMBERS else decode_number)(value, where + name)
+        elif name in SETTINGS and not SETTINGS[name].choices and value is not None:
+            decoded[name] = (decode_whole if SETTINGS[name].whole else decode_number)(value, where + name)
     return decoded
