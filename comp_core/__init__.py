@@ -12,14 +12,13 @@ from comp_core.model.consumption import Consumption
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status, StopReason
+from comp_core.model.version import __version__ as __version__
 from comp_core.network.scenario import Scenario, Station, User
 from comp_core.solvers.api import solve, solve_for_links
 
 if TYPE_CHECKING:
     from comp_core.files.saved.link_format import share_link
     from comp_core.sweeps.comparison.api import compare
-
-__version__ = "2.0.0"
 
 __all__ = [
     "Consumption",
