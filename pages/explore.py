@@ -45,7 +45,7 @@ with st.container(key="notices"):
 
 charts = screen.show_screen(now, tool)
 question_links()
-show_sidebar()
+show_sidebar(now.problem)
 
 best = now.finished[0] if now.finished else None
 results, table, beams, typical = st.tabs(

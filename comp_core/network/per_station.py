@@ -1,17 +1,42 @@
-"""Settings that are typed as one value for all stations, or as one for each."""
+"""Settings of which a station or a user may have a value of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from comp_core.model.consumption import Consumption
 from comp_core.network.scenario import Node, Scenario
+from comp_core.network.settings import SETTINGS
 
 
 def overriding(scenario: Scenario, setting: str) -> list[str]:
     """The names of the stations or users that have a value of their own, and so ignore the scenario's."""
     nodes = (*scenario.stations, *scenario.users)
     return [node.name for node in nodes if getattr(node, setting, None) is not None]
+
+
+def kept_own(scenario: Scenario, settings: Iterable[str]) -> str:
+    """Such as "Backhaul per station does not apply to BS1, which has its own."; empty if all follow."""
+    sentences = []
+    for setting in settings:
+        if names := overriding(scenario, setting):
+            who = ", ".join(names) if len(names) <= 4 else f"{names[0]} and {len(names) - 1} others"
+            own = "has its" if len(names) == 1 else "have their"
+            sentences.append(f"{SETTINGS[setting].label} does not apply to {who}, which {own} own.")
+    return " ".join(sentences)
+
+
+def with_bandwidth(scenario: Scenario, megahertz: float) -> Scenario:
+    """The watts per Mnats/s stay as they are, though a consumption counts them per nats/s/Hz."""
+    changed = replace(scenario, bandwidth_mhz=megahertz)
+    ratio = changed.bandwidth_mhz / scenario.bandwidth_mhz
+
+    def rescaled(holder: Any) -> Any:
+        if not (watts := holder.consumption):
+            return holder
+        return replace(holder, consumption=replace(watts, per_rate=watts.per_rate * ratio))
+
+    return replace(rescaled(changed), stations=tuple(map(rescaled, changed.stations)))
 
 
 def everywhere(scenario: Scenario, setting: str, value: Any) -> Scenario:

@@ -43,6 +43,8 @@ class Setting:
     """What some values are called. A setting whose values are text lists them all here."""
     steps: tuple[float, ...] = ()
     """Those of its slider or list. With none, it is typed."""
+    step: float = 1.0
+    """Of the buttons beside a typed number."""
     name: str = ""
     scale: float = 1.0
     """A value times this is in `unit`."""
@@ -50,6 +52,11 @@ class Setting:
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def title(self) -> str:
+        """Such as "Bandwidth (MHz)"."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
     def choices(self) -> Mapping[str, str]:
@@ -61,26 +68,27 @@ class Setting:
             return self
         return replace(self, unit=rate_unit, scale=RATE_UNITS[rate_unit])
 
-    def text(self, value: Any, digits: int = 6) -> str:
+    def text(self, value: Any, digits: int = 6, with_unit: bool = True) -> str:
         """Such as "200 Mnats/s" or "Unlimited"."""
         if value in self.words:
             return self.words[value]
         number = value if self.whole else f"{float(f'{value * self.scale:.{digits}g}'):.10g}"
-        return f"{number}{' ' * (self.unit not in ('', '%'))}{self.unit}"
+        return f"{number}{' ' * (self.unit not in ('', '%'))}{self.unit}" if with_unit else str(number)
 
-    def parse(self, text: str, called: str | None = None) -> Any:
+    def parse(self, text: str, called: str | None = None, owner: str = "") -> Any:
         """The value that someone typed, in `unit` or as one of `words`. It is checked."""
         typed = text.strip().lower().replace("−", "-")
         known = {word.lower(): value for value, word in self.words.items()}
         if self.choices:
-            return self.checked(typed.replace("-", "_"), called)
+            return self.checked(typed.replace("-", "_"), called, owner)
         if typed in known or (typed in NO_LIMIT and self.off is not None):
             return known.get(typed, self.off)
+        typed = typed.removesuffix(self.unit.lower())
         try:
             value: object = int(typed) if self.whole else float(typed) / self.scale
         except ValueError:
             value = text
-        return self.checked(value, called)
+        return self.checked(value, called, owner)
 
     def checked(self, value: Any, called: str | None = None, owner: str = "") -> Any:
         """`value` as a plain float, int or text. None stands for a default of no limit."""

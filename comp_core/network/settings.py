@@ -78,8 +78,8 @@ class NetworkSettings:
         "Stations that may serve a user", "strongest", None,
         f"Fewer make the proof faster. Automatic is all of them up to {ALL_CLUSTERS_UP_TO} stations, "
         f"and past that each user's strongest {DEFAULT_CANDIDATES}.",
-        "solver", 1, MAX_CANDIDATES, whole=True, words={None: "Automatic", MAX_CANDIDATES: "All"},
-        steps=tuple(range(1, 11)),
+        "solver", 1, MAX_CANDIDATES, whole=True, steps=tuple(range(1, 11)),
+        words={None: "Automatic", MAX_CANDIDATES: "All stations"},
     )
     seed: int = _row(
         "Seed", "", 0,
@@ -133,7 +133,7 @@ _OTHERS = {
     ),
     "efficiency": Setting(
         "Amplifier efficiency", "", 1.0, "The watts sent for each watt that the amplifier draws.",
-        "consumption", 0.01, 1,
+        "consumption", 0.01, 1, step=0.05,
     ),
     "active": Setting(
         "Awake", "W", 0.0, "What a station with a link draws anyway.", "consumption", 0, MAX_WATTS,
@@ -141,7 +141,7 @@ _OTHERS = {
     "sleep": Setting("Asleep", "W", 0.0, "What a station with no link draws.", "consumption", 0, MAX_WATTS),
     "per_rate": Setting(
         "Backhaul", "W per nats/s/Hz", 0.0, "What a station draws for the data that it carries.",
-        "consumption", 0, MAX_WATTS,
+        "consumption", 0, MAX_WATTS, step=0.01,
     ),
     "gap": Setting(
         "Gap", "%", DEFAULT_GAP, "The search ends once no design can beat its best by more than this.",

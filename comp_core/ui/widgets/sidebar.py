@@ -1,15 +1,16 @@
-"""The controls that state the problem: the goal and the limits."""
+"""The controls that state the problem: the goal, the limits and the hardware."""
 
-import math
+from collections.abc import Callable
 
 import streamlit as st
 
 from comp_core.model.objectives import OBJECTIVES
-from comp_core.presentation.view import RATE_UNITS
+from comp_core.network.per_station import kept_own
+from comp_core.network.setting import Group
+from comp_core.network.settings import SETTINGS, settings_in
+from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.session import state
-from comp_core.ui.widgets.fields import choice, ladder
-
-BACKHAUL_STEPS = (*range(0, 400, 10), *range(400, 1001, 50), math.inf)
+from comp_core.ui.widgets.fields import setting_control
 
 
 def goal_picker() -> None:
@@ -17,36 +18,28 @@ def goal_picker() -> None:
         f"- **{goal.label}:** the {'lowest' if goal.minimised else 'highest'} {goal.quantity}"
         for goal in OBJECTIVES.values()
     )
-    labels = {name: goal.label for name, goal in OBJECTIVES.items()}
-    choice("Goal", "objective", labels, "\n".join(["What makes a design the best.", *meanings]))
+    setting_control("objective", help="\n".join([SETTINGS["objective"].help, *meanings]))
 
 
 def limit_sliders() -> None:
-    unit = state.settings().unit
-    ladder(
-        "Power per station",
-        "power_dbm",
-        range(10, 61),
-        "{:g} dBm".format,
-        "The most that a station may send. 46 dBm is 40 W, and 3 dB more doubles it.",
-    )
-    ladder(
-        "Backhaul per station",
-        "backhaul_mnats",
-        BACKHAUL_STEPS,
-        lambda mnats: (
-            "Unlimited" if math.isinf(mnats) else f"{float(f'{mnats * RATE_UNITS[unit]:.4g}'):g} {unit}"
-        ),
-        "The cable that brings a station its data. The rates of the users it serves must fit through it.",
-    )
-    ladder(
-        "SINR floor",
-        "min_sinr_db",
-        (-math.inf, *range(-10, 31)),
-        lambda floor: "None" if math.isinf(floor) else f"{floor:g} dB",
-        "The least signal that every user must get, against interference and noise. At 0 dB they are equal.",
-    )
-    scenario = state.scenario()
-    own = sum((each.power_dbm, each.backhaul_mnats) != (None, None) for each in scenario.stations)
-    own += sum(user.min_sinr_db is not None for user in scenario.users)
-    st.caption(f"Stations and users with their own limits in the table: {own}.") if own else st.empty()
+    controls("limits")
+
+
+def hardware_fold() -> None:
+    fold("Hardware", lambda: controls("hardware"))
+
+
+def controls(group: Group) -> None:
+    """Those of a group of settings, and a note on the nodes that do not follow them."""
+    for row in settings_in(group):
+        setting_control(row.name)
+    kept = kept_own(state.scenario(), [row.name for row in settings_in(group)])
+    st.caption(markdown_text(f"{kept} Explore's Table tab changes that.")) if kept else st.empty()
+
+
+def fold(label: str, fill: Callable[[], None]) -> None:
+    """It is filled only while open: the browser goes over every control at each redraw."""
+    expander = st.expander(label, key=label.lower(), on_change="rerun")
+    if expander.open:
+        with expander:
+            fill()

@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from comp_core.model.limits import MAX_STATIONS, MAX_USERS
-from comp_core.network.nodes import MAX_KEY
+from comp_core.network.settings import MAX_KEY
 from comp_core.studies.power_model import with_goal
 from comp_core.studies.presets import PRESETS
 from comp_core.ui.session import state

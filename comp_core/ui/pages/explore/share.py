@@ -6,8 +6,8 @@ from urllib.parse import urlsplit
 import segno
 import streamlit as st
 
+from comp_core.files.saved.link_format import link_at
 from comp_core.ui.session import state
-from comp_core.ui.session.share_link import LINK_PARAMETER
 
 WIDTH = 320
 
@@ -31,12 +31,12 @@ def qr_code(link: str) -> str | None:
 
 def _show_link() -> None:
     try:
-        query = f"{LINK_PARAMETER}={state.link_code()}"
+        code = state.link_code()
     except ValueError as error:
         st.warning(str(error))
         return
     address = urlsplit(st.context.url or "")
-    link = address._replace(path=address.path or "/", query=query).geturl()
+    link = link_at(address._replace(query="").geturl(), code)
     st.markdown("This link holds the whole network and its settings. So does the address bar.")
     st.code(link, language=None)
     if address.hostname in ("localhost", "127.0.0.1", "::1"):
@@ -45,7 +45,7 @@ def _show_link() -> None:
             "`streamlit run app.py --server.address 0.0.0.0` or `comp-explorer --address 0.0.0.0`, "
             "and open the page by this computer's network name."
         )
-    if code := qr_code(link):
-        st.image(code, width="stretch", alt="A QR code of the link")
+    if image := qr_code(link):
+        st.image(image, width="stretch", alt="A QR code of the link")
     else:
         st.caption("This network's link is too long for a QR code.")

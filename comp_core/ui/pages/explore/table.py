@@ -9,16 +9,25 @@ import pandas as pd
 import streamlit as st
 
 from comp_core.model.design import Design
-from comp_core.model.limits import MAX_ANTENNAS
 from comp_core.model.result import Result
 from comp_core.model.units import to_db
 from comp_core.network.nodes import MAX_NAME_LENGTH
 from comp_core.network.scenario import Station, User
+from comp_core.network.setting import Setting
+from comp_core.network.settings import SETTINGS
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label, shown_method
-from comp_core.presentation.view import RATE_UNITS, NetworkView
+from comp_core.presentation.view import NetworkView
+from comp_core.ui.pages.explore.cells import (
+    Row,
+    edited_rows,
+    is_text,
+    nodes_from_rows,
+    shown_cells,
+    table_rows,
+)
 from comp_core.ui.session import state
-from comp_core.ui.session.edits import Row, edited_rows, nodes_from_rows, table_rows
+from comp_core.ui.widgets.fields import fault_text
 
 WIDTHS = (4, 3)
 
@@ -37,37 +46,14 @@ class _Sheet:
 
 def show_tables(result: Result | None = None) -> None:
     """`result` must be for the tab's scenario as it is now."""
-    unit = state.settings().unit
-    number = st.column_config.NumberColumn
-    follows = "Leave it empty to follow the slider."
-    place = {
-        "name": st.column_config.TextColumn("Name", required=True, max_chars=MAX_NAME_LENGTH),
-        "x_m": number("x (m)", required=True, default=0.0, help="Metres east."),
-        "y_m": number("y (m)", required=True, default=0.0, help="Metres north."),
-    }
     stations, users = st.columns(WIDTHS)
     with stations:
-        limits = {
-            "power_dbm": number("Power (dBm)", help=follows),
-            "backhaul_mnats": number(f"Backhaul ({unit})", help=follows),
-            "antennas": number(
-                "Antennas",
-                min_value=1,
-                max_value=MAX_ANTENNAS,
-                step=1,
-                help="Leave it empty to follow the network's setting.",
-            ),
-        }
-        _table("stations", Station, place | limits)
+        _table("stations", Station, ("power_dbm", "backhaul_mnats", "antennas"))
     with users:
-        limits = {
-            "min_sinr_db": number("SINR floor (dB)", help=follows),
-            "weight": number("Weight", default=1.0, help="What this user's rate counts for in the goal."),
-        }
-        _table("users", User, place | limits)
+        _table("users", User, ("min_sinr_db", "weight"))
     st.caption(
         "Arrow keys move and Enter edits. The last row adds a station or a user; Shift+Space and then Delete "
-        "removes one. A limit left empty follows its slider."
+        "removes one. A limit left empty follows the sidebar; type “none” or “unlimited” to lift it."
     )
     if result is None or result.design is None:
         st.caption("The rates, loads and powers appear here once there is a design.")
@@ -79,7 +65,9 @@ def show_tables(result: Result | None = None) -> None:
     )
     for name, column, frame in tables:
         column.markdown(f"**{label}: the {name}**")
-        formats = {title: number(format="%.4g") for title in frame.select_dtypes("number")}
+        formats = {
+            title: st.column_config.NumberColumn(format="%.4g") for title in frame.select_dtypes("number")
+        }
         column.dataframe(
             frame, hide_index=True, column_config=formats, placeholder="–", key=f"{name}_results"
         )
@@ -102,17 +90,29 @@ def result_tables(view: NetworkView, design: Design) -> tuple[pd.DataFrame, pd.D
     return pd.DataFrame(stations), pd.DataFrame(users)
 
 
-def _table(field: str, kind: type[Any], columns: dict[str, Any]) -> None:
+def _column(row: Setting) -> Any:
+    title = row.title.replace(" per station", "")
+    if row.group == "node":
+        return st.column_config.NumberColumn(title, required=True, default=row.default, help=row.help)
+    follows = "Leave it empty to follow the sidebar."
+    if is_text(row.name):
+        return st.column_config.TextColumn(title, help=follows, alignment="right")
+    return st.column_config.NumberColumn(title, help=follows, step=1 if row.whole else None)
+
+
+def _table(field: str, kind: type[Any], limits: tuple[str, ...]) -> None:
     nodes, unit = getattr(state.scenario(), field), state.settings().unit
     sheet = st.session_state.get(f"{field}_sheet")
     if sheet is None or (sheet.nodes, sheet.unit) != (nodes, unit) or sheet.key not in st.session_state:
         edition = st.session_state[f"{field}_edition"] = st.session_state.get(f"{field}_edition", 0) + 1
         sheet = _Sheet(f"{field}_table_{edition}", table_rows(nodes), unit, nodes)
         st.session_state[f"{field}_sheet"] = sheet
-    frame = pd.DataFrame(sheet.rows, columns=list(columns))
-    frame = frame.astype(dict.fromkeys(columns, float) | {"name": "string"})
-    if "backhaul_mnats" in frame:
-        frame["backhaul_mnats"] *= RATE_UNITS[unit]
+    columns = {"name": st.column_config.TextColumn("Name", required=True, max_chars=MAX_NAME_LENGTH)}
+    columns |= {name: _column(SETTINGS[name].shown_in(unit)) for name in ("x_m", "y_m", *limits)}
+    frame = pd.DataFrame([shown_cells(row, unit) for row in sheet.rows], columns=list(columns))
+    frame = frame.astype(
+        {name: "string" if is_text(name) else float for name in columns} | {"name": "string"}
+    )
     st.markdown(f"**{field.capitalize()}**")
     st.data_editor(
         frame,
@@ -130,10 +130,10 @@ def _table(field: str, kind: type[Any], columns: dict[str, Any]) -> None:
 
 def _accept(field: str, kind: type[Any], sheet: _Sheet) -> None:
     try:
-        rows = edited_rows(sheet.rows, st.session_state[sheet.key], RATE_UNITS[sheet.unit])
+        rows = edited_rows(sheet.rows, st.session_state[sheet.key], sheet.unit)
         changes: dict[str, Any] = {field: nodes_from_rows(kind, rows, sheet.nodes)}
         state.set_scenario(replace(state.scenario(), **changes))
     except ValueError as error:
-        sheet.error = str(error)
+        sheet.error = fault_text(error)
     else:
         sheet.nodes, sheet.error = getattr(state.scenario(), field), ""
