@@ -25,7 +25,7 @@ from comp_core.plots.theme import TEMPLATE
 from comp_core.presentation.names import method_label
 from comp_core.solvers.precoders.directions import matched, regularised
 from comp_core.solvers.run import Options, Run
-from comp_core.solvers.sparse_wmmse import iterate
+from comp_core.solvers.sparse_wmmse.method import iterate
 from comp_core.sweeps.executors import Work, solve_locally
 from comp_core.sweeps.figures import mean_figure, share_figure
 from comp_core.sweeps.journal import open_journal

@@ -28,6 +28,9 @@ class Method:
         return getattr(import_module(f"comp_core.solvers.{module}"), function)
 
 
+_HARDWARE = ("channel_error", "transport", "total_power", "antenna_power", "max_links")
+"""Spelt out, so that every method refuses a new field of `Problem` until it is added here."""
+
 METHODS = {
     "optimal": Method(
         "Optimum",
@@ -46,8 +49,9 @@ METHODS = {
     "sparse_wmmse": Method(
         "Dai-Yu baseline",
         "Reweighted ℓ1 with WMMSE, adapted to the SINR floor.",
-        "sparse_wmmse:iterate",
+        "sparse_wmmse.method:iterate",
         aims_at_sum_rate=True,
+        supports=_HARDWARE,
     ),
     "fast": Method("Fast heuristic", "A dive on the dual prices, then single link changes.", "fast:improve"),
     "nearest": Method(

@@ -1,7 +1,10 @@
 import math
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import islice
 
 import cvxpy as cp
 import numpy as np
@@ -11,8 +14,25 @@ from scipy.optimize import brentq
 from benchmarks.reference import load_cases
 from comp_core import Problem, Scenario, solve
 from comp_core.model.audit import audit
-from comp_core.solvers import sparse_wmmse
+from comp_core.solvers.beam_space import usable_links
+from comp_core.solvers.precoders.directions import at_full_power, regularised
+from comp_core.solvers.run import Options, Run
+from comp_core.solvers.sparse_wmmse import conic, method, priced
 from tests.support import random_problem
+
+HARDWARE = [
+    {"channel_error": 0.5},
+    {"transport": "compression"},
+    {"total_power": 0.3},
+    {"antenna_power": [0.1, 0.3]},
+    {
+        "channel_error": 0.2,
+        "transport": "compression",
+        "backhaul": [6, None],
+        "total_power": 0.7,
+        "antenna_power": 0.2,
+    },
+]
 
 
 def baseline(problem, **options):
@@ -20,6 +40,75 @@ def baseline(problem, **options):
     assert result.upper_bound == math.inf
     assert result.design is None or audit(problem, result.design.beamformers, result.design.links).ok
     return result
+
+
+def started(problem):
+    links = usable_links(problem)
+    return (
+        Run(problem, "test", Options(1e-3, math.inf)),
+        links,
+        at_full_power(problem, regularised(problem, links)),
+    )
+
+
+def assert_twins_agree(monkeypatch, problem, steps):
+    """Each of the kernel's iterations is the one that the cone program makes from the same beams."""
+    monkeypatch.setattr(conic, "ACCURACY", {})
+    run, links, previous = started(problem)
+    twin, compared = priced._conic_iteration(run, links), 0
+    monkeypatch.delattr(priced, "_conic_iteration")
+    for beamformers, rates in islice(priced.priced_iterates(run, links, previous), steps):
+        expected = twin(previous)
+        assert rates == pytest.approx(priced.achieved_rates(problem, expected), abs=2e-3)
+        assert np.abs(beamformers) == pytest.approx(np.abs(expected), abs=2e-3)
+        previous, compared = beamformers, compared + 1
+    assert compared == steps or twin(previous) is None
+    return compared
+
+
+@pytest.mark.parametrize("backhaul", [100, 200, 300])
+def test_the_kernel_follows_the_cone_program_step_by_step(monkeypatch, backhaul):
+    assert assert_twins_agree(monkeypatch, Scenario.paper(1, backhaul_mnats=backhaul).problem(), 20) == 20
+
+
+@pytest.mark.parametrize("hardware", HARDWARE, ids="+".join)
+def test_they_agree_on_real_hardware(monkeypatch, hardware):
+    assert assert_twins_agree(monkeypatch, random_problem(1, users=3, antennas=4, **hardware), 6) == 6
+
+
+@pytest.mark.parametrize(("floor", "steps"), [(12, 6), (1e4, 0)], ids=["looser capacities", "no step"])
+def test_they_agree_where_the_floors_do_not_fit(monkeypatch, floor, steps):
+    problem = random_problem(0, users=3, min_sinr=floor, backhaul=np.log1p(floor) * 1.1)
+    assert assert_twins_agree(monkeypatch, problem, 6) == steps
+
+
+def test_an_iteration_that_the_kernel_cannot_settle_goes_to_the_cone_program():
+    problem = random_problem(1, users=3, weights=[1, 1, 0], backhaul=None)
+    alone = method.iterate(started(problem)[0], iterates=priced.conic_iterates)
+    result = baseline(problem)
+    assert result.value == pytest.approx(alone.value) and result.design.sinr[2] == pytest.approx(
+        0.5, rel=1e-2
+    )
+
+
+def test_the_shortlist_loses_no_better_iterate(monkeypatch):
+    problems = [random_problem(seed, 3, 4, backhaul=5, weights=[1, 1, 1, 1 + seed]) for seed in range(4)]
+    monkeypatch.setattr(method, "MAX_ITERATIONS", 30)
+    found = [baseline(problem).value for problem in problems]
+    monkeypatch.setattr(method, "SHORTLIST_BYTES", 0)
+    for module in (method, sys.modules[method.offer_trimmed.__module__]):
+        monkeypatch.setattr(
+            module, "trimmed_ceiling", lambda _p, _l, rates: np.full(rates.shape[:-1], np.inf)
+        )
+    assert found == pytest.approx([baseline(problem).value for problem in problems], rel=1e-5)
+
+
+@pytest.mark.slow
+def test_a_run_loads_neither_the_search_nor_cvxpy():
+    script = "from comp_core import *; solve(Scenario.paper().problem(), 'sparse_wmmse')"
+    script += "; import sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert priced.__name__ in loaded and not {"cvxpy", "comp_core.solvers.dual.engine"} & set(loaded)
 
 
 def test_it_gets_most_of_the_optimum_at_the_papers_size_and_never_more():
@@ -34,8 +123,7 @@ def test_one_user_with_unlimited_backhaul_gets_the_matched_filters_rate():
     assert baseline(problem).lower_bound == pytest.approx(best, rel=1e-2)
 
 
-def test_with_no_backhaul_limit_and_no_floor_its_iterates_are_those_of_plain_wmmse(monkeypatch):
-    monkeypatch.setattr(sparse_wmmse, "MAX_ITERATIONS", 6)
+def test_with_no_backhaul_limit_and_no_floor_its_iterates_are_those_of_plain_wmmse():
     problem = random_problem(5, stations=1, users=4, antennas=3, backhaul=None, min_sinr=0)
     h = problem.channels[0]
     beams = np.linalg.solve(h.conj().T @ h + 4 * np.eye(3), h.conj().T)
@@ -46,12 +134,12 @@ def test_with_no_backhaul_limit_and_no_floor_its_iterates_are_those_of_plain_wmm
         receiver, weight = signal / total, 1 / (1 - np.abs(signal) ** 2 / total)
         cost, aim = h.conj().T * (weight * np.abs(receiver) ** 2) @ h, h.conj().T * weight * receiver
 
-        def priced(price, cost=cost, aim=aim):
+        def at_price(price, cost=cost, aim=aim):
             return np.linalg.solve(cost + price * np.eye(3), aim)
 
-        beams = priced(brentq(lambda price: np.linalg.norm(priced(price)) - 1, 1e-9, 1e3))
+        beams = at_price(brentq(lambda price: np.linalg.norm(at_price(price)) - 1, 1e-9, 1e3))
         expected.append(audit(problem, [beams.T]).design.objective)
-    found = [point.lower_bound for point in baseline(problem).history[:6]]
+    found = [rates.sum() for _, rates in islice(priced.priced_iterates(*started(problem)), 6)]
     assert found == pytest.approx(expected, rel=1e-3)
     assert expected[-1] > 1.02 * expected[0]
 
@@ -106,7 +194,7 @@ def test_antennas_that_reach_no_one_change_nothing():
     assert baseline(padded).lower_bound == pytest.approx(baseline(problem).lower_bound, rel=1e-3)
 
 
-def test_it_compiles_once(monkeypatch):
+def test_the_cone_program_compiles_once(monkeypatch):
     compiled = []
     compile_problem = cp.Problem.get_problem_data
 
@@ -115,7 +203,7 @@ def test_it_compiles_once(monkeypatch):
         return compile_problem(*args, **kwargs)
 
     monkeypatch.setattr(cp.Problem, "get_problem_data", counting)
-    assert baseline(random_problem(1)).iterations > 5
+    assert method.iterate(started(random_problem(1))[0], iterates=priced.conic_iterates).iterations > 5
     assert len(compiled) == 1
 
 
@@ -133,7 +221,7 @@ def test_a_large_network_is_narrowed_and_says_so():
 
 
 def test_threads_get_the_answers_that_they_would_get_alone(monkeypatch):
-    monkeypatch.setattr(sparse_wmmse, "MAX_ITERATIONS", 10)
+    monkeypatch.setattr(method, "MAX_ITERATIONS", 10)
     problems = [random_problem(seed) for seed in range(4)]
     with ThreadPoolExecutor(4) as pool:
         together = [result.lower_bound for result in pool.map(baseline, problems)]

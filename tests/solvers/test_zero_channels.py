@@ -8,7 +8,8 @@ import pytest
 
 from benchmarks.reference import Case, load_cases
 from comp_core import Problem, solve, solve_for_links
-from comp_core.solvers.conic.beams import Beams, usable_links
+from comp_core.solvers.beam_space import usable_links
+from comp_core.solvers.conic.beams import Beams
 from tests.support import assert_feasible, stopped_after
 
 # Station 1 cannot reach user 0. Without that link the optimum is 5.994, and the floors cannot be met.

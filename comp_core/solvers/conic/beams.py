@@ -6,26 +6,7 @@ from scipy import sparse
 
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
-
-MAX_LINKS = 800
-MAX_ENTRIES = 1_100_000
-"""The most channel coefficients in one program."""
-
-
-def usable_links(problem: Problem) -> Flags:
-    """The allowed links whose station has backhaul for the user's floor and is heard by someone.
-
-    A link with a zero channel stays: it can cancel its stream's interference at other users.
-    """
-    floors = np.log1p(problem.min_sinr)
-    carries = (problem.backhaul[:, None] > 0) & (problem.backhaul[:, None] >= floors * (1 - 1e-12))
-    return problem.allowed_links & carries & problem.link_snr.any(axis=1, keepdims=True)
-
-
-def affordable_links(problem: Problem, entries: int = MAX_ENTRIES) -> int:
-    """How many links a program may hold. By default, one per user fits at every size that is allowed."""
-    entries_per_link = 4 * problem.n_users * min(problem.n_antennas, problem.n_users)
-    return min(MAX_LINKS, entries // entries_per_link)
+from comp_core.solvers.beam_space import coordinates
 
 
 class Beams:
@@ -34,11 +15,10 @@ class Beams:
     def __init__(self, problem: Problem, links: Flags) -> None:
         self._links = links
         self._shape = problem.channels.shape
-        # Power outside the span of a station's channels reaches no one, so K dimensions are enough.
-        self._basis, triangle = np.linalg.qr(problem.scaled_channels.conj().transpose(0, 2, 1))
+        self._basis, channels = coordinates(problem)
         self.stations, self.users = np.nonzero(links)
-        self._channels = triangle.conj().transpose(0, 2, 1)[self.stations]
-        self.width = 2 * self._basis.shape[2]
+        self._channels = channels[self.stations]
+        self.width = 2 * self._basis.shape[1]
         self.variable = cp.Variable(self.width * len(self.users))
 
     def times(self, per_link: cp.Parameter) -> cp.Expression:
@@ -66,20 +46,20 @@ class Beams:
 
         The memory that cvxpy needs to compile grows as variables × parameters × constraints.
         """
-        owners = np.repeat(self.stations, self.width)
-        columns = np.arange(len(owners))
-        place = columns - np.searchsorted(owners, owners)
-        shape = (place.max() + 1, self._shape[0])
-        rows = owners * shape[0] + place
-        matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), shape=(np.prod(shape), len(rows)))
-        return cp.reshape(matrix @ entries, shape, order="F")
+        return _columns(entries, np.repeat(self.stations, self.width), self._shape[0])
+
+    def by_coordinate(self) -> cp.Expression:
+        """The same of `variable`, with a column for each coordinate of each station in turn."""
+        count = self.width // 2
+        owners = count * self.stations[:, None] + np.arange(self.width) % count
+        return _columns(self.variable, owners.ravel(), count * self._shape[0])
 
     def beamformers(self, entries: Floats) -> Complexes:
         """A value of `variable` as `[station, user, antenna]`."""
         real, imaginary = np.split(entries.reshape(-1, self.width).T, 2)
         reduced = np.zeros((*self._links.shape, len(real)), complex)
         reduced[self._links] = (real + 1j * imaginary).T
-        return reduced @ self._basis.transpose(0, 2, 1)
+        return reduced @ self._basis
 
     def _matrix(self, values: Floats, rows: np.ndarray, rows_per_user: int) -> sparse.csc_array:
         """`values[link, i, entry]` goes to row `rows[link, i]`, in the column of that link's entry."""
@@ -89,3 +69,12 @@ class Beams:
         matrix = sparse.csc_array((values.ravel(), tuple(places)), shape=shape)
         matrix.eliminate_zeros()
         return matrix
+
+
+def _columns(entries: cp.Expression, owners: np.ndarray, count: int) -> cp.Expression:
+    order = np.argsort(owners, kind="stable")
+    place = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
+    shape = (place.max() + 1, count)
+    rows = owners[order] * shape[0] + place
+    matrix = sparse.csc_array((np.ones(len(rows)), (rows, order)), shape=(np.prod(shape), len(rows)))
+    return cp.reshape(matrix @ entries, shape, order="F")

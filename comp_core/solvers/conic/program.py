@@ -11,29 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from comp_core.model.arrays import Floats
-from comp_core.model.result import StopReason
 from comp_core.solvers.conic.standard_form import MODELLING, Constraints, StandardForm
+from comp_core.solvers.interruption import stop_if_interrupted
 from comp_core.solvers.run import Run
 
-__all__ = ["MODELLING", "Answer", "Interrupted", "Program", "stop_if_interrupted"]
+__all__ = ["MODELLING", "Answer", "Program"]
 
 SLOW_ABOVE_ENTRIES = 20_000
 SUPERNODAL_ABOVE_ENTRIES = 100_000
 """Past this, faer factorises several times faster than QDLDL."""
 ROUNDING = 1e-13
 """Allowed for in a proved bound, relative to the size of the terms that were summed."""
-
-
-class Interrupted(Exception):
-    """The run was cancelled or is out of time."""
-
-    def __init__(self, reason: StopReason) -> None:
-        self.reason = reason
-
-
-def stop_if_interrupted(run: Run) -> None:
-    if reason := run.interruption():
-        raise Interrupted(reason)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The last step of the cone-program methods: trim rates to the backhaul, and meet them exactly.
+"""The last step of DBRB and the baselines: trim rates to the backhaul, and meet them exactly.
 
 The backhaul carries the rates achieved, so a beamformer that overshoots its target can break it.
 Everything is in scaled units, where noise and power budgets are 1.
@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from comp_core.model import signal
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
+from comp_core.solvers.beam_space import data_capacity
 from comp_core.solvers.run import Run
 
 SLACK = 1e-9
@@ -20,17 +21,32 @@ def achieved_rates(problem: Problem, beamformers: Complexes) -> Floats:
     return signal.rates(problem, signal.in_watts(problem, beamformers))
 
 
-def link_powers(beamformers: Complexes) -> Floats:
-    return (np.abs(beamformers) ** 2).sum(axis=2)
+def budget_use(problem: Problem, beamformers: Complexes) -> float:
+    """The largest share that they take of any budget of power."""
+    sent = signal.antenna_powers(problem, signal.in_watts(problem, beamformers))
+    use = max((sent.sum(axis=1) / problem.power).max(), sent.sum() / (problem.total_power or np.inf))
+    return (
+        use if problem.antenna_power is None else max(use, (sent.max(axis=1) / problem.antenna_power).max())
+    )
 
 
-def within_budget(beamformers: Complexes) -> Complexes:
-    """All beamformers scaled by one factor, which keeps their nulls, so that no station is over budget."""
-    return beamformers / np.sqrt(max(1.0, link_powers(beamformers).sum(axis=1).max()))
+def within_budget(problem: Problem, beamformers: Complexes) -> Complexes:
+    """All beamformers scaled by one factor, which keeps their nulls, so that no budget is passed."""
+    return beamformers / np.sqrt(max(1.0, budget_use(problem, beamformers)))
+
+
+def couplings(problem: Problem, beamformers: Complexes) -> tuple[Floats, Floats]:
+    """Each stream's signal, and what it adds to each user's noise, as `[user, stream]`: its own too."""
+    leaks = np.abs(signal.received(problem.scaled_channels, beamformers)) ** 2
+    gains = leaks.diagonal().copy()
+    np.fill_diagonal(leaks, 0.0)
+    if problem.extras:
+        leaks += np.tensordot(signal.tariff(problem).noise, np.abs(beamformers) ** 2, ((1, 2), (0, 2)))
+    return gains, leaks
 
 
 def overloaded(problem: Problem, links: Flags, rates: Floats) -> Flags:
-    return links @ rates > problem.backhaul * (1 + SLACK)
+    return links @ rates > data_capacity(problem) * (1 + SLACK)
 
 
 def trim_rates(problem: Problem, links: Flags, rates: Floats) -> Floats | None:
@@ -59,12 +75,11 @@ def meet_rates(problem: Problem, beamformers: Complexes, rates: Floats) -> Compl
     For rates no higher than those achieved, no stream's power rises.
     """
     on = rates > 0
-    gains = np.abs(np.einsum("bkm,bjm->kj", problem.scaled_channels[:, on], beamformers[:, on])) ** 2
-    if not gains.diagonal().all():
+    gains, leaks = couplings(problem, beamformers)
+    if not gains[on].all():
         return None
-    need = np.expm1(rates[on]) / gains.diagonal()
-    system = -need[:, None] * gains
-    np.fill_diagonal(system, 1.0)
+    need = np.expm1(rates[on]) / gains[on]
+    system = np.eye(len(need)) - need[:, None] * leaks[on][:, on]
     factors = np.zeros(len(rates))
     try:
         factors[on] = np.linalg.solve(system, need)
@@ -73,14 +88,23 @@ def meet_rates(problem: Problem, beamformers: Complexes, rates: Floats) -> Compl
     return beamformers * np.sqrt(factors)[:, None] if (factors[on] > 0).all() else None
 
 
+def trimmed_ceiling(problem: Problem, links: Flags, rates: Floats) -> Floats:
+    """The weighted sum of `trim_rates` is at most this. `links` and `rates` may hold many designs."""
+    excess = np.maximum((links * rates[..., None, :]).sum(axis=-1) - data_capacity(problem), 0.0)
+    # A cut in one user's rate relieves all of its overloaded stations at once, but no others.
+    relieved = (links & (excess > 0)[..., None]).sum(axis=-2, keepdims=True)
+    shared = excess / (links * relieved).max(axis=-1).clip(1)
+    least_cut = np.maximum(excess.max(axis=-1), shared.sum(axis=-1))
+    return rates @ problem.weights - problem.weights.min() * least_cut
+
+
 def offer_trimmed(run: Run, beamformers: Complexes) -> bool:
     """Make a design of `beamformers` on the links that they use. True if it is the best so far."""
     problem = run.problem
-    beamformers = within_budget(beamformers)
+    beamformers = within_budget(problem, beamformers)
     rates = achieved_rates(problem, beamformers)
-    links = link_powers(beamformers) > 0
-    least_loss = problem.weights.min() * np.max(links @ rates - problem.backhaul, initial=0.0)
-    if problem.weights @ rates - least_loss <= run.sum_rate:
+    links = signal.link_powers(beamformers) > 0
+    if trimmed_ceiling(problem, links, rates) <= run.sum_rate:
         return False
     targets = trim_rates(problem, links, rates)
     exact = None if targets is None else meet_rates(problem, beamformers, targets)

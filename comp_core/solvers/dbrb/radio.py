@@ -54,7 +54,7 @@ class Radio:
         values = {self._root_sinr: np.sqrt(np.expm1(rates))}
         answer = self._program.solve(values, beams.variable, beams.per_entry(links[self._links]))
         if answer.has_point and answer.value(self._noise)[0] >= 1 - 1e-6:
-            beamformers = within_budget(beams.beamformers(answer.value(beams.variable)))
+            beamformers = within_budget(self._run.problem, beams.beamformers(answer.value(beams.variable)))
             self._reached.add(self._demand(links, np.maximum(rates, achieved_rates(problem, beamformers))))
             if not overloaded(problem, links, rates).any():
                 offer_trimmed(self._run, beamformers)

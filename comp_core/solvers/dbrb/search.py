@@ -9,14 +9,15 @@ import numpy as np
 from comp_core.model.arrays import Flags
 from comp_core.model.result import Result, StopReason
 from comp_core.model.trace import MAX_RECORDED_NODES
-from comp_core.solvers.conic.beams import affordable_links, usable_links
-from comp_core.solvers.conic.program import MODELLING, Interrupted, stop_if_interrupted
+from comp_core.solvers.beam_space import affordable_links, usable_links
+from comp_core.solvers.conic.program import MODELLING
 from comp_core.solvers.dbrb.box import Box, Branch, bisect, first_box
 from comp_core.solvers.dbrb.link_search import search_links
 from comp_core.solvers.dbrb.radio import Radio
 from comp_core.solvers.dbrb.recorder import Recorder
 from comp_core.solvers.dbrb.reduction import CANNOT_WIN, Discarded, reduce_box
 from comp_core.solvers.dbrb.relaxation import Relaxation
+from comp_core.solvers.interruption import Interrupted, stop_if_interrupted
 from comp_core.solvers.run import Run
 
 MAX_OPEN_BOXES = 100_000

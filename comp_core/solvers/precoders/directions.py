@@ -9,7 +9,8 @@ import numpy as np
 
 from comp_core.model.arrays import Complexes, Flags
 from comp_core.model.problem import Problem
-from comp_core.solvers.conic.trimming import achieved_rates, link_powers
+from comp_core.model.signal import link_powers
+from comp_core.solvers.conic.trimming import achieved_rates, budget_use
 
 ROUNDING = 1e-12
 """An amplitude this far under its neighbours is the rounding error of a zero."""
@@ -45,7 +46,7 @@ def nulling(problem: Problem, links: Flags) -> Complexes:
         beams = _beams(problem, links & users, _exact_inverse)
         if not link_powers(beams).sum(axis=0)[users].all():
             return -np.inf
-        return float(problem.weights @ achieved_rates(problem, at_full_power(beams)))
+        return float(problem.weights @ achieved_rates(problem, at_full_power(problem, beams)))
 
     chosen = wanted & (problem.min_sinr > 0)
     best = sum_rate(chosen)
@@ -58,9 +59,9 @@ def nulling(problem: Problem, links: Flags) -> Complexes:
     return _beams(problem, links & chosen, _exact_inverse)
 
 
-def at_full_power(beams: Complexes) -> Complexes:
-    """Scaled together, which keeps their nulls, until the busiest station spends its budget."""
-    return beams / np.sqrt(link_powers(beams).sum(axis=1).max() or 1.0)
+def at_full_power(problem: Problem, beams: Complexes) -> Complexes:
+    """Scaled together, which keeps their nulls, until some budget is spent."""
+    return beams / np.sqrt(budget_use(problem, beams) or 1.0)
 
 
 def _exact_inverse(channels: Complexes) -> Complexes:

@@ -6,7 +6,7 @@ import numpy as np
 
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
-from comp_core.solvers.conic.trimming import link_powers
+from comp_core.model.signal import link_powers
 
 PRICE_ROUNDS = 25
 GRID = np.linspace(0, 1, 17)

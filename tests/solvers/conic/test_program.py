@@ -14,6 +14,8 @@ from comp_core.solvers.conic.beams import Beams
 from comp_core.solvers.conic.program import Program
 from comp_core.solvers.conic.standard_form import StandardForm
 from comp_core.solvers.run import Options, Run
+from comp_core.solvers.sparse_wmmse.method import iterate
+from comp_core.solvers.sparse_wmmse.priced import conic_iterates
 from tests.support import random_problem
 
 
@@ -35,6 +37,10 @@ def test_parameters_reach_both_the_matrix_and_the_offset():
     assert not answer.has_point and answer.proved_maximum(reach=10) == -math.inf
 
 
+def conic_baseline(problem):
+    return iterate(Run(problem, "test", Options(gap=0.01, time_limit=math.inf)), iterates=conic_iterates)
+
+
 def without_the_map(compiled):
     return SimpleNamespace()
 
@@ -46,7 +52,7 @@ def with_the_parameters_elsewhere(compiled):
 @pytest.mark.parametrize("changed", [without_the_map, with_the_parameters_elsewhere])
 def test_a_cvxpy_with_other_private_parts_gives_the_same_answers(monkeypatch, changed):
     case = load_cases("small")[4]
-    usual = solve(case.problem, "sparse_wmmse").value
+    usual = conic_baseline(case.problem).value
     public = cp.Problem.get_problem_data
 
     def get_problem_data(*arguments, **options):
@@ -55,15 +61,15 @@ def test_a_cvxpy_with_other_private_parts_gives_the_same_answers(monkeypatch, ch
 
     monkeypatch.setattr(cp.Problem, "get_problem_data", get_problem_data)
     test_parameters_reach_both_the_matrix_and_the_offset()
-    assert solve(case.problem, "sparse_wmmse").value == pytest.approx(usual, rel=1e-4)
+    assert conic_baseline(case.problem).value == pytest.approx(usual, rel=1e-4)
     result = solve(case.problem, "dbrb", gap=0.05, time_limit=None)
     assert result.status == "optimal" and result.value <= case.optimum[1] and case.optimum[0] <= result.bound
 
 
-@pytest.mark.parametrize("method", ["dbrb", "sparse_wmmse"])
-def test_the_tested_cvxpy_needs_no_fallback(monkeypatch, method):
+def test_the_tested_cvxpy_needs_no_fallback(monkeypatch):
     monkeypatch.delattr(StandardForm, "_entries_from_cvxpy")
-    assert solve(random_problem(0), method, gap=0.05, time_limit=None).design
+    assert solve(random_problem(0), "dbrb", gap=0.05, time_limit=None).design
+    assert conic_baseline(random_problem(0, channel_error=0.1)).design
 
 
 def test_units_do_not_change_the_answer_but_zero_fixes_an_entry():

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core.solvers.conic.trimming import achieved_rates, link_powers, meet_rates, trim_rates
+from comp_core.model.signal import link_powers
+from comp_core.solvers.conic.trimming import achieved_rates, meet_rates, trim_rates
 from tests.support import random_problem
 
 ALL_LINKS = np.ones((2, 2), bool)

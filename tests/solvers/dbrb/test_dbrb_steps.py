@@ -43,7 +43,9 @@ def test_neither_reduction_nor_the_bound_loses_a_design_above_the_threshold(seed
     links = rng.random((2, 2)) < 0.5
     links[rng.integers(2, size=2), [0, 1]] = True
     radio_only = random_problem(seed)
-    rates = achieved_rates(radio_only, within_budget(radio_only.channels.conj() * links[:, :, None]))
+    rates = achieved_rates(
+        radio_only, within_budget(radio_only, radio_only.channels.conj() * links[:, :, None])
+    )
     # The design fills every backhaul that it uses, so the reduction has no room for error.
     problem = random_problem(seed, backhaul=np.maximum(links @ rates, 0.1), min_sinr=0, weights=[1, 2])
     value = problem.weights @ rates
