@@ -5,6 +5,7 @@ from pathlib import Path
 
 from comp_core.files.saved.link_format import MAX_CODE_LENGTH
 from comp_core.files.source import MAX_FILE_BYTES
+from comp_core.solvers.budget import FULL_MEGABYTES, Budget
 from comp_core.ui.jobs import memory
 from comp_core.ui.session import tabs
 
@@ -18,6 +19,7 @@ def test_the_proxy_passes_the_host_the_largest_upload_and_the_longest_link():
 
 
 def test_the_stated_memory_and_times_are_the_real_ones():
-    assert f"| {tabs.KEPT_MEGABYTES} MB, for {tabs.KEPT_HOURS} hours |" in PAGE
-    assert f"| {memory.RESULT_MEGABYTES} MB |" in PAGE
-    assert f"| {memory.PAUSED_MEGABYTES} MB, for {memory.PAUSED_MINUTES} minutes |" in PAGE
+    full, small = (Budget(megabytes, 2, 2).megabytes_for for megabytes in (16_000, 1024))
+    assert all(f"| {full(use)} MB | {small(use)} MB |" in PAGE for use in FULL_MEGABYTES)
+    assert f"for {tabs.KEPT_HOURS} hours" in PAGE
+    assert f"for {memory.PAUSED_MINUTES} minutes" in PAGE

@@ -7,15 +7,14 @@ from typing import Any, NamedTuple
 
 from cachetools import LRUCache, TTLCache
 
-from comp_core.files.source import MEGABYTE
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason
 from comp_core.solvers.api import Resumable, solve
+from comp_core.solvers.budget import BUDGET, MEGABYTE
 from comp_core.ui.session.footprint import footprint
 
-RESULT_MEGABYTES = 64
-PAUSED_MEGABYTES = 600
-"""Enough for one search tree at the solver's own cap."""
+RESULT_MEGABYTES = BUDGET.megabytes_for("results")
+PAUSED_MEGABYTES = BUDGET.megabytes_for("paused")
 PAUSED_MINUTES = 30
 
 

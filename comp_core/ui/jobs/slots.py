@@ -1,6 +1,5 @@
 """A tab's background jobs: one per named slot, replaced when its inputs change."""
 
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 import streamlit as st
 
+from comp_core.solvers.budget import BUDGET
 from comp_core.ui.jobs.scheduler import Scheduler, State, Task
 from comp_core.ui.session import internals, reloads, state
 from comp_core.ui.session.tabs import TABS
@@ -16,19 +16,7 @@ T = TypeVar("T")
 Start = Literal["now", "drawn", "asked"]
 
 POLL_SECONDS = 0.25
-CORES = (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
-
-
-def _capacity() -> int:
-    setting = os.environ.get("COMP_MAX_SOLVES", "").strip()
-    if not setting:
-        return min(max(2, CORES), 8)
-    if not setting.isdecimal() or int(setting) < 1:
-        raise ValueError(f"COMP_MAX_SOLVES must be a whole number of at least 1, not {setting!r}.")
-    return int(setting)
-
-
-SCHEDULER = Scheduler(_capacity(), cores=CORES)
+SCHEDULER = Scheduler(BUDGET.solves, cores=BUDGET.cores)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,18 +10,17 @@ from typing import Any
 
 from cachetools import LRUCache, TTLCache
 
-from comp_core.files.source import MEGABYTE
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
+from comp_core.solvers.budget import BUDGET, MEGABYTE
 from comp_core.ui.session.footprint import footprint
 from comp_core.ui.session.settings import Settings
 
 DEFAULT_SCENARIO = Scenario.paper()
 HELD_DESIGNS = 16
 KEPT_HOURS = 12
-KEPT_MEGABYTES = 600
-"""For all tabs that are away. It holds the largest channel file with the largest design."""
+KEPT_MEGABYTES = BUDGET.megabytes_for("away")
 
 
 def _new_key() -> str:

@@ -15,6 +15,7 @@ from comp_core.files.layouts.places import read_places
 from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
 from comp_core.presentation.markdown import markdown_text
+from comp_core.solvers.budget import BUDGET
 from comp_core.ui.session import state
 
 NETWORK, USERS, DESIGN = "data_network", "data_users", "data_design"
@@ -79,7 +80,7 @@ def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile]
         except ValueError as error:
             st.session_state[f"{slot}_error"] = str(error)
 
-    limit = MAX_FILE_BYTES // MEGABYTE
+    limit = min(MAX_FILE_BYTES // MEGABYTE, BUDGET.megabytes_for("upload"))
     st.file_uploader(
         label,
         types,
