@@ -1,77 +1,119 @@
 """The bound of docs/method.md, recomputed from a certificate's prices."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from comp_core.checker.cover import Regions
-from comp_core.checker.facts import Question, amplitudes, unit_channels
-from comp_core.model.arrays import Complexes, Flags, Floats, Integers
+from comp_core.checker.cover import Prices, Regions, split_prices
+from comp_core.checker.facts import Question
+from comp_core.checker.network import Network
+from comp_core.checker.reach import reaches
+from comp_core.model.arrays import Flags, Floats, Integers
 from comp_core.model.certificate import Certificate
 from comp_core.model.problem import Problem
 
 ROUNDING = 1e-13
 """A bound is raised by this fraction of its terms' sizes, so that huge prices cannot round it down."""
-QR_ROUNDING = 2e-15
-"""How far a factorisation's rounding may have moved each column, relative to its length."""
 RATE_ROUNDING = 1e-12
-MATRIX_ENTRIES = 1_000_000
+
+
+class Case(NamedTuple):
+    """What is the same for every node."""
+
+    problem: Problem
+    network: Network
+    question: Question
+    on_call: Flags
+    pause: Callable[[], None]
+    """Called often. It may raise, to stop the check."""
+
+
+class _Choices(NamedTuple):
+    """What is open to the users of some nodes. The arrays are `[node, live option]`."""
+
+    live: Integers
+    options: Flags
+    gain: Floats
+    cap: Floats
+    low: Floats
+    high: Floats
+    awake: list[Flags]
+    """`[node, station]`, as more and more options were ruled out."""
 
 
 @np.errstate(all="ignore")  # A NaN compares as false, and so settles nothing.
-def node_bounds(
-    problem: Problem, proof: Certificate, question: Question, regions: Regions, rows: slice
-) -> Floats:
+def node_bounds(case: Case, proof: Certificate, regions: Regions, rows: slice) -> Floats:
     """For these nodes: the bound on the region, and the bound on all that the reduction removed."""
-    users, stations = problem.n_users, problem.n_stations
+    choices = _choices(case, proof, regions, rows)
+    # Each view of who is surely awake gives a valid bound, and the prices were chosen for one of them.
+    views = choices.awake if case.question.watt_price else choices.awake[:1]
+    return np.fmin.reduce(
+        [_bounds(case, proof, rows, choices, awake, regions.asleep[rows]) for awake in views]
+    )
+
+
+def _choices(case: Case, proof: Certificate, regions: Regions, rows: slice) -> _Choices:
+    network, floors, users = case.network, case.question.floors, case.problem.n_users
     live = np.flatnonzero(regions.options[rows].any(axis=0))
     owner, members = proof.option_user[live], proof.option_stations[live]
-    options, low, high = (
-        regions.options[rows][:, live],
-        regions.low[rows][:, owner],
-        regions.high[rows][:, owner],
-    )
-    interference_price, power_price, backhaul_price = np.split(
-        proof.prices[rows], [users, users + stations], 1
-    )
-    efficiency, active, sleep, per_rate = problem.consumption_table
-    floor, linear, logarithmic = question.floors[owner], question.linear[owner], question.logarithmic[owner]
-    gain = (members * amplitudes(problem).T[owner]).sum(axis=1) ** 2
+    low, high = regions.low[rows][:, owner], regions.high[rows][:, owner]
+    floor, logarithmic = floors[owner], case.question.logarithmic[owner]
+    on_call = ~regions.asleep[rows] @ (case.on_call * network.amplitudes)
+    gain = ((members * network.amplitudes.T[owner]).sum(axis=1) + on_call[:, owner]) ** 2
 
-    options = options & ((gain > 0) | (logarithmic == 0))
+    options = regions.options[rows][:, live]
+    views: list[Flags] = []
     # A rate is capped by the signal, and by the backhaul left after the floors that must use it. Dropping
     # an option whose cap is under its floor can leave a user no way round a station, and so lower more caps.
     while True:
         must_use = np.stack([~(options[:, owner == k] @ ~members[owner == k]) for k in range(users)], 1)
-        spare = problem.backhaul - question.floors @ must_use
+        awake = regions.awake[rows] | must_use.any(axis=1)
+        if not views or (network.waking * (awake != views[-1])).any():
+            views.append(awake)
+        spare = network.capacity - floors @ must_use
         cap = np.log1p(gain / low)
-        for station in np.flatnonzero(np.isfinite(problem.backhaul)):
-            left = spare[:, station, None] + (question.floors * must_use[:, :, station])[:, owner]
+        for station in np.flatnonzero(np.isfinite(network.capacity)):
+            left = spare[:, station, None] + (floors * must_use[:, :, station])[:, owner]
             cap = np.where(members[:, station], np.minimum(cap, left), cap)
-        starved = options & (cap < floor - RATE_ROUNDING)
+        starved = options & ((cap < floor - RATE_ROUNDING) | ((gain == 0) & (logarithmic > 0)))
         if not starved.any():
             break
         options = options & ~starved
     cap = np.maximum(cap, np.maximum(floor, RATE_ROUNDING * (logarithmic > 0)))
     high = np.clip(np.where(floor > 0, gain / np.expm1(floor), np.inf), low, high)
+    return _Choices(live, options, gain, cap, low, high, views)
 
-    full_power_price = power_price + question.watt_price * problem.power / efficiency
-    reach = _reach(problem, owner, members, options, interference_price, full_power_price)
-    toll = (backhaul_price + question.watt_price * per_rate) @ members.T
+
+def _bounds(
+    case: Case, proof: Certificate, rows: slice, choices: _Choices, awake: Flags, asleep: Flags
+) -> Floats:
+    problem, network, question = case.problem, case.network, case.question
+    live, options, gain, cap, low, high, _ = choices
+    owner, members, users = proof.option_user[live], proof.option_stations[live], problem.n_users
+    floor, linear, logarithmic = question.floors[owner], question.linear[owner], question.logarithmic[owner]
+    prices = split_prices(problem, proof.prices[rows])
+    power_price = np.where(asleep[..., None], np.inf, _antenna_prices(case, prices, awake))
+    senders = members | case.on_call.T[owner]
+    reach = reaches(network, owner, senders, options, prices.interference, power_price, case.pause)
+    toll = (prices.backhaul + question.watt_price * network.per_rate) @ members.T
 
     def most_by_user(values: Floats) -> Floats:
         return np.stack([values[:, owner == user].max(axis=1, initial=-np.inf) for user in range(users)], 1)
 
     def term(interference: Floats, where: Flags) -> Floats:
         unit_cost = interference / reach
-        parts = [interference_price[:, owner] * interference]
+        parts = [prices.interference[:, owner] * interference]
         parts += _earnings(linear - toll, logarithmic, unit_cost, floor, cap)
         return most_by_user(np.where(where, sum(part + ROUNDING * np.abs(part) for part in parts), -np.inf))
 
     # The term is convex in the interference, so the ends of any interval bound it there.
     best = np.maximum(term(low, options), term(high, options))
-    budgets = power_price.sum(axis=1) + backhaul_price @ np.nan_to_num(problem.backhaul, posinf=0)
-    static = np.where(regions.awake[rows] | must_use.any(axis=1), active, sleep).sum(axis=1)
+    budgets = np.hstack([prices.power, prices.total, prices.antenna]).sum(axis=1)
+    budgets += prices.backhaul @ np.nan_to_num(network.capacity, posinf=0)
+    static = problem.consumption_table[2].sum() + awake @ network.waking
     bound = budgets * (1 + ROUNDING) - question.watt_price * static * (1 - ROUNDING)
-    bound += (best - interference_price * (1 - ROUNDING)).sum(axis=1)
+    bound += (best - prices.interference * (1 - ROUNDING)).sum(axis=1)
     if question.void_if:
         deaf = most_by_user(np.where(options, gain, 0.0))[:, problem.weights > 0] <= 0
         bound[deaf.any(axis=1) if question.void_if == "any" else deaf.all(axis=1)] = -np.inf
@@ -90,6 +132,23 @@ def node_bounds(
     # Taking a huge best term out of the sum again would lose the small ones, hence the margin.
     margin = ROUNDING * np.abs(best).sum(axis=1)
     return np.array([bound, bound + margin + (lost - best).max(axis=1)])
+
+
+def _antenna_prices(case: Case, prices: Prices, awake: Flags) -> Floats:
+    """`[node, station, antenna]`: all that a unit of data power pays. Equal antennas share one entry."""
+    problem, network = case.problem, case.network
+    # A station that may yet sleep pays for waking by the share of its budget that it uses, which is 0 to 1.
+    watts = problem.power / problem.consumption_table[0] + network.waking * ~awake
+    per_station = prices.power + case.question.watt_price * watts
+    if problem.total_power is not None:
+        per_station = per_station + prices.total * (problem.power / problem.total_power)
+    price, added = per_station[..., None], network.added_noise
+    if problem.antenna_power is not None:
+        own = prices.antenna.reshape(len(price), problem.n_stations, -1)
+        price = price + own * (problem.power / problem.antenna_power)[:, None]
+    if (added == added[:, :, :1]).all():
+        added = added[:, :, :1]
+    return price * network.sent[:, None] + np.tensordot(prices.interference, added, 1)
 
 
 def _earnings(
@@ -111,45 +170,3 @@ def _earnings(
         rate = np.clip(np.log(np.maximum(linear / unit_cost, 1e-300)), floor, cap)
         extra = [np.where(logarithmic > 0, logarithmic * (np.log(point) - 1), 0.0)]
     return [linear * rate, -unit_cost * np.expm1(rate), *extra]
-
-
-def _reach(
-    problem: Problem,
-    owner: Integers,
-    members: Flags,
-    options: Flags,
-    interference_price: Floats,
-    power_price: Floats,
-) -> Floats:
-    """`h_k (diag(power price) + sum over j != k of price_j h_j^H h_j)^-1 h_k^H` for each node and option.
-
-    It is the squared residual of a least-squares fit of user k's channel by the other users' channels.
-    """
-    users, reach = problem.n_users, np.ones(options.shape)
-    channels = np.asarray(np.linalg.qr(unit_channels(problem).transpose(0, 2, 1), mode="r"))
-    sizes = members.sum(axis=1)
-    for user, size in set(zip(owner.tolist(), sizes.tolist(), strict=True)):
-        order = [*range(user), *range(user + 1, users), user]
-        pairs = np.argwhere(options & (owner == user) & (sizes == size))
-        batch = max(1, MATRIX_ENTRIES // (users * (users + size * channels.shape[1])))
-        for first in range(0, len(pairs), batch):
-            node, option = pairs[first : first + batch].T
-            cluster = np.nonzero(members[option])[1].reshape(len(node), size)
-            signal = (
-                channels[:, :, order][cluster] / np.sqrt(power_price[node[:, None], cluster])[..., None, None]
-            )
-            penalty = np.eye(users) / np.sqrt(interference_price[node][:, None, order])
-            penalty[:, -1] = 0
-            signal = signal.reshape(len(node), size * channels.shape[1], users)
-            reach[node, option] = _residual(np.concatenate([signal, penalty], axis=1)) ** 2 + 1e-100
-    return reach
-
-
-def _residual(matrices: Complexes) -> Floats:
-    """At least the distance from each matrix's last column to the span of its others."""
-    triangle = np.asarray(np.linalg.qr(matrices, mode="r"))
-    fit = np.ones(triangle.shape[:2], complex)
-    for row in range(triangle.shape[1] - 2, -1, -1):
-        fit[:, row] = -(triangle[:, row, row + 1 :] * fit[:, row + 1 :]).sum(axis=1) / triangle[:, row, row]
-    rounding = QR_ROUNDING * (np.abs(fit) * np.linalg.norm(triangle, axis=1)).sum(axis=1)
-    return np.abs(triangle[:, -1, -1]) + rounding

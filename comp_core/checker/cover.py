@@ -1,10 +1,12 @@
 """That a certificate is well formed, and that its regions cover every design."""
 
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from comp_core.checker.facts import Incomplete, Links, amplitudes, require
+from comp_core.checker.facts import Incomplete, Links, check_arrays, require
+from comp_core.checker.network import Network, loudest
 from comp_core.model.arrays import Flags, Floats
 from comp_core.model.certificate import Certificate
 from comp_core.model.problem import Problem
@@ -18,50 +20,72 @@ class Regions(NamedTuple):
     high: Floats
     awake: Flags
     """`[node, station]`: every design in the region has a link at this station."""
+    asleep: Flags
+    """The same, for no design."""
 
 
-def check_form(problem: Problem, proof: Certificate) -> None:
+class Prices(NamedTuple):
+    """`[node, ...]`. Those of a limit that the problem does not have are empty."""
+
+    interference: Floats
+    power: Floats
+    backhaul: Floats
+    total: Floats
+    antenna: Floats
+
+
+def price_counts(problem: Problem) -> list[int]:
+    """How many prices a node has of each kind, in the order of `Prices`."""
+    stations, users, antennas = problem.channels.shape
+    total, antenna = problem.total_power is not None, problem.antenna_power is not None
+    return [users, stations, stations, int(total), antenna * stations * antennas]
+
+
+def split_prices(problem: Problem, prices: Floats) -> Prices:
+    return Prices(*np.split(prices, np.cumsum(price_counts(problem))[:-1], axis=1))
+
+
+def check_form(problem: Problem, network: Network, proof: Certificate) -> None:
     stations, users = problem.n_stations, problem.n_users
     nodes, options = proof.split_user.size, proof.option_user.size
-    for name, kind, shape in (
-        ("problem_digest", "u", (32,)),
-        ("option_user", "i", (options,)),
-        ("option_stations", "b", (options, stations)),
-        ("prices", "f", (nodes, users + 2 * stations)),
-        ("kept_options", "b", (nodes, options)),
-        ("kept_interference", "f", (nodes, users, 2)),
-        ("children", "i", (nodes, 2)),
-        ("split_user", "i", (nodes,)),
-        ("split_station", "i", (nodes,)),
-        ("split_cut", "f", (nodes,)),
-    ):
-        array = getattr(proof, name)
-        well_formed = nodes and array.shape == shape and array.dtype.kind == kind and np.isfinite(array).all()
-        require(well_formed, f"The certificate's {name} is malformed.")
-        require(
-            kind != "f" or array.dtype == np.float64, f"The certificate's {name} is not in double precision."
-        )
-    backhaul_prices = proof.prices[:, users + stations :]
+    check_arrays(
+        proof,
+        option_user=("i", options),
+        option_stations=("b", options, stations),
+        prices=("f", nodes, sum(price_counts(problem))),
+        kept_options=("b", nodes, options),
+        kept_interference=("f", nodes, users, 2),
+        children=("i", nodes, 2),
+        split_user=("i", nodes),
+        split_station=("i", nodes),
+        split_cut=("f", nodes),
+    )
+    prices = split_prices(problem, proof.prices)
     require(proof.prices[:, : users + stations] > 0, "An interference or power price is not positive.")
-    require(backhaul_prices >= 0, "A backhaul price is negative.")
-    require(backhaul_prices[:, np.isinf(problem.backhaul)] == 0, "An unlimited backhaul has a price.")
+    require(proof.prices >= 0, "A price is negative.")
+    require(prices.backhaul[:, np.isinf(network.capacity)] == 0, "An unlimited backhaul has a price.")
     require(proof.kept_interference >= 1, "An interference interval reaches below the noise.")
     require((proof.option_user >= 0) & (proof.option_user < users), "An option names no user.")
 
 
-def check_clusters(proof: Certificate, links: Links) -> None:
+def check_clusters(problem: Problem, proof: Certificate, links: Links) -> None:
     """Every cluster that a design can need is an option. Further options only make the proof harder."""
-    for user, (free, optional) in enumerate(zip(links.free.T, links.optional.T, strict=True)):
+    for user in range(problem.n_users):
+        required, free, optional = links.required[:, user], links.free[:, user], links.optional[:, user]
+        room = int(problem.most_links[user] - required.sum())
         listed = np.unique(proof.option_stations[proof.option_user == user], axis=0)
-        needed = (listed == free)[:, ~optional].all(axis=1)
-        count = 2 ** int(optional.sum())
-        if optional.any() and not free.any() and not links.may_be_empty[user]:
-            needed, count = needed & listed.any(axis=1), count - 1
+        listed = listed[(listed == required)[:, ~(free | optional)].all(axis=1)]
+        added = listed[:, free | optional].sum(axis=1)
+        needed = (added == room) | ((added < room) & listed[:, free].all(axis=1))
+        frees, optionals = int(free.sum()), int(optional.sum())
+        count = comb(frees + optionals, room) + sum(comb(optionals, more) for more in range(room - frees))
+        if optional.any() and not (free | required).any() and not links.may_be_empty[user]:
+            needed, count = needed & (added > 0), count - 1
         if needed.sum() != count:
             raise Incomplete(f"The tree leaves out a cluster of user {user}.")
 
 
-def regions_of(problem: Problem, proof: Certificate) -> Regions:
+def regions_of(problem: Problem, network: Network, proof: Certificate) -> Regions:
     """Everything at the root, and below it one side of what the parent kept."""
     nodes, users, stations = len(proof.prices), problem.n_users, problem.n_stations
     parents = np.flatnonzero((proof.children >= 0).any(axis=1))
@@ -72,11 +96,11 @@ def regions_of(problem: Problem, proof: Certificate) -> Regions:
     on_sleep = user == users
     named = (user >= 0) & (user <= users) & (station < stations) & ((station >= 0) | ~on_sleep)
     require(named, "A split names no user or station.")
-    most = 1 + amplitudes(problem).sum(axis=0) ** 2
     regions = Regions(
         np.ones_like(proof.kept_options),
         np.ones((nodes, users)),
-        np.tile(most, (nodes, 1)),
+        np.tile(loudest(network), (nodes, 1)),
+        np.tile(problem.required.any(axis=1), (nodes, 1)),
         np.zeros((nodes, stations), bool),
     )
     on_link = (station >= 0)[:, None] & (proof.option_user == user[:, None])
@@ -91,7 +115,8 @@ def regions_of(problem: Problem, proof: Certificate) -> Regions:
         regions.high[child] = np.where(on_interference & (side == 0), cut, high)
     require(regions.low <= regions.high, "An interference interval is reversed.")
     if on_sleep.any():
-        for parent, pair, wakes, woken in zip(parents, children, on_sleep, station, strict=True):
-            regions.awake[pair] = regions.awake[parent]
-            regions.awake[pair[1], woken] |= wakes
+        for parent, pair, on_station, which in zip(parents, children, on_sleep, station, strict=True):
+            regions.awake[pair], regions.asleep[pair] = regions.awake[parent], regions.asleep[parent]
+            if on_station:
+                regions.asleep[pair[0], which] = regions.awake[pair[1], which] = True
     return regions

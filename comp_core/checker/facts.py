@@ -1,17 +1,18 @@
 """What the checker derives from the problem's statement. docs/certificates.md proves each step."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from comp_core.model.arrays import Complexes, Flags, Floats
+from comp_core.checker.network import Network
+from comp_core.model.arrays import Flags, Floats
 from comp_core.model.problem import Problem
 
 TOLERANCE = 1e-7
 """How far a recomputed bound may pass the claimed one, relative to it."""
 
 
-class Rejected(Exception):
+class Rejected(ValueError):
     """Why a certificate proves nothing."""
 
 
@@ -19,19 +20,22 @@ class Incomplete(Rejected):
     """The certificate does not cover the whole problem."""
 
 
+class Stopped(Rejected):
+    """The check was cancelled, so nothing is known."""
+
+
 def require(condition: object, failure: str) -> None:
     if not np.all(np.asarray(condition)):
         raise Rejected(failure)
 
 
-def unit_channels(problem: Problem) -> Complexes:
-    """In units where every power budget and every noise is 1."""
-    return problem.channels * np.sqrt(problem.power)[:, None, None] / np.sqrt(problem.noise)[:, None]
-
-
-def amplitudes(problem: Problem) -> Floats:
-    """`[station, user]`: the most that a station can add to the amplitude that a user receives."""
-    return np.linalg.norm(unit_channels(problem), axis=2)
+def check_arrays(proof: object, **forms: tuple[Any, ...]) -> None:
+    """Each form is the array's kind of number, and then its shape."""
+    for name, (kind, *shape) in forms.items():
+        array = getattr(proof, name)
+        well_formed = array.size and list(array.shape) == shape and array.dtype.kind == kind
+        require(well_formed and np.isfinite(array), f"The certificate's {name} is malformed.")
+        require(kind != "f" or array.dtype == float, f"The certificate's {name} is not in double precision.")
 
 
 class Question(NamedTuple):
@@ -72,21 +76,33 @@ def unbeaten(problem: Problem, bound: float) -> Question:
 
 
 class Links(NamedTuple):
-    """Every design can be matched by one whose clusters hold all of `free` and any of `optional`."""
+    """Every design can be matched by one whose clusters hold all of `required`, any of `optional`, and as
+    many of `free` as `max_links` lets them.
+    """
 
+    required: Flags
     free: Flags
     optional: Flags
+    on_call: Flags
+    """Links that no option lists. They count as on, and cost nothing, unless their station sleeps."""
     may_be_empty: Flags
     """Per user. Any other user's cluster can be taken to hold a station, if one is there to be had."""
 
 
-def needed_links(problem: Problem, question: Question) -> Links:
-    _, active, sleep, per_rate = problem.consumption_table
+def needed_links(problem: Problem, network: Network, question: Question, listed: Flags) -> Links:
+    """`listed` marks the stations that some option of the certificate names."""
+    required = problem.required
     # A zero channel is not enough to drop a link: its station could cancel the stream at another user.
     transmits = (problem.channels != 0).any(axis=(1, 2)) & (problem.backhaul > 0)
-    usable = problem.allowed_links & transmits[:, None]
-    most_rates = np.log1p(amplitudes(problem).sum(axis=0) ** 2).sum()
-    costs_watts = (problem.objective in ("energy_efficiency", "min_power")) & (question.watt_price > 0)
-    never_binds = problem.backhaul >= most_rates * (1 + 1e-9)
-    free = usable & (never_binds & ~(costs_watts & ((active > sleep) | (per_rate > 0))))[:, None]
-    return Links(free, usable & ~free, (problem.min_sinr == 0) & costs_watts & (active > sleep).any())
+    usable = problem.allowed_links & transmits[:, None] & ~required
+    may_sleep = (network.waking > 0) & ~required.any(axis=1)
+    counts_watts = problem.objective in ("energy_efficiency", "min_power")
+    on_call = usable & (counts_watts & may_sleep & ~listed)[:, None]
+    usable &= ~on_call
+
+    most_rates = np.log1p(network.amplitudes.sum(axis=0) ** 2).sum()
+    never_binds = network.capacity >= most_rates * (1 + 1e-9)
+    costs_watts = question.watt_price > 0
+    free = usable & (never_binds & ~(costs_watts & (may_sleep | (network.per_rate > 0))))[:, None]
+    may_be_empty = on_call.any(axis=0) | ((problem.min_sinr == 0) & costs_watts & may_sleep.any())
+    return Links(required, free, usable & ~free, on_call, may_be_empty)

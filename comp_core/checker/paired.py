@@ -1,13 +1,16 @@
 """Check a power-control certificate in plain NumPy. docs/power-control.md has the proof.
 
-It bounds the problem with its floors, its backhaul and any sharing of a budget left out, which can only
-raise the optimum. So it need not trust the solver's view of which limits matter.
+It bounds the problem with its floors, backhaul, hardware and any sharing of a budget left out, which can
+only raise the optimum. So it need not trust the solver's view of which limits matter.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from comp_core.checker.facts import Rejected, check_arrays, require
+from comp_core.checker.network import read_network
 from comp_core.model.arrays import Flags, Floats
 from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
@@ -26,57 +29,57 @@ class _Network(NamedTuple):
     leak: Floats
 
 
-def check_paired(problem: Problem, certificate: PairedCertificate, ceiling: float) -> None:
-    """Raise ValueError, with the reason, unless the certificate shows that no design beats `ceiling`."""
+def check_paired(
+    problem: Problem,
+    certificate: PairedCertificate,
+    ceiling: float,
+    tell: Callable[[int], None] = lambda _: None,
+) -> None:
+    """Raise `Rejected` unless the certificate shows that no design beats `ceiling`.
+
+    `tell` hears how many nodes are done.
+    """
     _check_form(problem, certificate)
     # A NaN fails every comparison below, and so never settles a node.
     with np.errstate(all="ignore"):
-        _check_tree(_network(problem), certificate, ceiling, float(problem.weights.max()))
-
-
-def _require(condition: object, failure: str) -> None:
-    if not np.all(np.asarray(condition)):
-        raise ValueError(failure)
+        _check_tree(_network(problem), certificate, ceiling, float(problem.weights.max()), tell)
 
 
 def _check_form(problem: Problem, proof: PairedCertificate) -> None:
-    _require(proof.problem_digest.tobytes().hex() == problem.fingerprint, "It is for a different problem.")
-    _require(problem.objective == "sum_rate", "A tree of powers bounds only the sum rate.")
-    _require(problem.channels[:, :, 1:] == 0, "A tree of powers needs stations with one antenna.")
-    _require(problem.allowed_links.sum(axis=0) <= 1, "A tree of powers needs one station for each user.")
+    require(problem.objective == "sum_rate", "A tree of powers bounds only the sum rate.")
+    require(problem.channels[:, :, 1:] == 0, "A tree of powers needs stations with one antenna.")
+    require(problem.allowed_links.sum(axis=0) <= 1, "A tree of powers needs one station for each user.")
     nodes = proof.rounds.size
-    for name, kind, shape in (
-        ("gap", "f", (1,)),
-        ("rounds", "u", (nodes,)),
-        ("first_child", "i", (nodes,)),
-        ("split_user", "i", (nodes,)),
-        ("split_cut", "f", (nodes,)),
-    ):
-        array = getattr(proof, name)
-        well_formed = nodes and array.shape == shape and array.dtype.kind == kind and np.isfinite(array).all()
-        _require(well_formed, f"The certificate's {name} is malformed.")
-    _require(proof.rounds <= 255, "The certificate's rounds is malformed.")
+    check_arrays(
+        proof, rounds=("u", nodes), first_child=("i", nodes), split_user=("i", nodes), split_cut=("f", nodes)
+    )
+    require(proof.rounds <= 255, "The certificate's rounds is malformed.")
     parents = np.flatnonzero(proof.first_child >= 0)
     first, user = proof.first_child[parents], proof.split_user[parents]
-    _require((first > parents) & (first < nodes - 1), "A split is missing a branch.")
-    _require(np.diff(np.sort(first)) >= 2, "Two branches lead to one node.")
-    _require((user >= 0) & (user < problem.n_users), "A split names no user.")
+    require((first > parents) & (first < nodes - 1), "A split is missing a branch.")
+    require(np.diff(np.sort(first)) >= 2, "Two branches lead to one node.")
+    require((user >= 0) & (user < problem.n_users), "A split names no user.")
 
 
 def _network(problem: Problem) -> _Network:
-    heard = problem.allowed_links.T @ np.abs(problem.scaled_channels[:, :, 0]) ** 2
+    heard = problem.allowed_links.T @ np.abs(read_network(problem).channels[:, :, 0]) ** 2
     full = np.where(problem.weights > 0, heard.diagonal(), 0.0)
     leak = np.where(full[:, None] > 0, heard / full[:, None], 0.0)
     np.fill_diagonal(leak, 0.0)
-    _require(np.isfinite(leak), "A user's own channel is too faint, beside its others, to be checked.")
+    require(np.isfinite(leak), "A user's own channel is too faint, beside its others, to be checked.")
     return _Network(problem.weights / problem.weights.max(), full, leak)
 
 
-def _check_tree(network: _Network, proof: PairedCertificate, ceiling: float, unit: float) -> None:
+def _check_tree(
+    network: _Network, proof: PairedCertificate, ceiling: float, unit: float, tell: Callable[[int], None]
+) -> None:
     """A node is settled if it holds no optimum, or by its own bound, or else by both of its children."""
     pending = [(np.zeros(1, np.int64), np.zeros((1, len(network.full))), network.full[None].copy())]
+    seen = 0
     while pending:
+        tell(seen)
         nodes, low, high = pending.pop()
+        seen += len(nodes)
         possible = np.asarray((low <= high).all(axis=1))
         for done in range(proof.rounds[nodes].max()):
             rows = possible & (proof.rounds[nodes] > done)
@@ -87,7 +90,7 @@ def _check_tree(network: _Network, proof: PairedCertificate, ceiling: float, uni
         nodes, low, high, bound = nodes[unsettled], low[unsettled], high[unsettled], bound[unsettled]
         first, user = proof.first_child[nodes].astype(np.int64), proof.split_user[nodes]
         for leaf in np.flatnonzero(first < 0):
-            raise ValueError(
+            raise Rejected(
                 f"Node {nodes[leaf]} has no children, yet its bound {bound[leaf]:.9g} is over {ceiling:.9g}."
             )
         is_split = np.arange(len(network.full)) == user[:, None]

@@ -2,32 +2,42 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
 
 import numpy as np
 
-from comp_core.checker.bounds import node_bounds
+from comp_core.checker.bounds import Case, node_bounds
 from comp_core.checker.cover import check_clusters, check_form, regions_of
+from comp_core.checker.design import value_of
 from comp_core.checker.facts import (
     TOLERANCE,
     Incomplete,
     Question,
     Rejected,
+    Stopped,
+    check_arrays,
     infeasibility,
     needed_links,
     require,
     unbeaten,
 )
+from comp_core.checker.network import read_network
 from comp_core.checker.paired import check_paired
-from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
 from comp_core.model.rounding import number
 
-BATCH_ENTRIES = 200_000
+BATCH_ENTRIES = 100_000
 _UNITS = {"rate": "nats/s/Hz", "efficiency": "nats/s/Hz per W", "power": "W"}
+
+
+class _Flag(Protocol):
+    def is_set(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,8 @@ class Verification:
     tolerance: float = TOLERANCE
     incomplete: bool = False
     """Whether the failure is only that the certificate leaves out part of the problem."""
+    cancelled: bool = False
+    """Whether it is only that the check was stopped."""
 
     @property
     def ok(self) -> bool:
@@ -55,26 +67,48 @@ class Verification:
         return f"Verified: {self.claim} ({self.nodes:,} nodes, relative tolerance {self.tolerance:g})."
 
 
-def verify(problem: Problem, result: Result) -> Verification:
-    """Check `result`'s design and, from its certificate alone, its bound or its infeasibility."""
+def verify(
+    problem: Problem,
+    result: Result,
+    *,
+    progress: Callable[[float], object] | None = None,
+    cancel: _Flag | None = None,
+) -> Verification:
+    """Check `result`'s design and, from its certificate alone, its bound or its infeasibility.
+
+    A result for fixed or required links is about `result.problem`, so pass that.
+
+    Args:
+        progress: Called now and then with the fraction that is done.
+        cancel: A `threading.Event`. Once it is set, the check ends, with `cancelled` true and `ok` false.
+    """
     started, proof = time.perf_counter(), result.certificate
+
+    def tell(done: int) -> None:
+        if cancel is not None and cancel.is_set():
+            raise Stopped("The check was stopped.")
+        if progress:
+            progress(done / nodes)
+
     try:
         require(proof is not None, "The result has no certificate; solve with certificate=True.")
         assert proof is not None
+        check_arrays(proof, gap=("f", 1), problem_digest=("u", 32))
         require(proof.problem_digest.tobytes().hex() == problem.fingerprint, "It is for a different problem.")
-        gap = proof.gap
-        require(
-            gap.shape == (1,) and gap.dtype.kind == "f" and np.isfinite(gap),
-            "The certificate's gap is malformed.",
-        )
-        question, claim = _check_claim(problem, result, float(gap[0]))
+        question, claim = _check_claim(problem, result, float(proof.gap[0]))
+        nodes = proof.split_user.size
         if isinstance(proof, PairedCertificate):
-            nodes = _check_powers(problem, proof, result, question)
+            require(
+                result.status != Status.INFEASIBLE, "A tree of powers cannot show that there is no design."
+            )
+            check_paired(problem, proof, question.target, tell)
         else:
-            nodes = _check_tree(problem, proof, question)
+            _check_tree(problem, proof, question, tell)
     except Rejected as rejection:
-        seconds = time.perf_counter() - started
-        return Verification((str(rejection),), "", 0, seconds, incomplete=isinstance(rejection, Incomplete))
+        why = isinstance(rejection, Incomplete), isinstance(rejection, Stopped)
+        return Verification((str(rejection),), "", 0, time.perf_counter() - started, TOLERANCE, *why)
+    if progress:
+        progress(1.0)
     return Verification((), claim, nodes, time.perf_counter() - started)
 
 
@@ -91,12 +125,7 @@ def _check_claim(problem: Problem, result: Result, gap: float) -> tuple[Question
     if result.design is None:
         require(result.status == Status.UNKNOWN and value == goal.worst, "It claims a design but holds none.")
     else:
-        try:
-            report = audit(problem, result.design.beamformers, result.design.links)
-        except ValueError as error:
-            raise Rejected(f"The design is malformed: {error}") from None
-        require(report.ok, f"The design is not feasible: {'; '.join(map(str, report.violations[:3]))}.")
-        achieved = report.design.objective
+        achieved = value_of(problem, result.design)
         require(abs(achieved - value) <= TOLERANCE * achieved, f"The design reaches {achieved}, not {value}.")
         closed = upper <= lower * (1 + gap + TOLERANCE)
         require(closed or result.status != Status.OPTIMAL, "It claims optimality but its gap is open.")
@@ -105,25 +134,23 @@ def _check_claim(problem: Problem, result: Result, gap: float) -> tuple[Question
     return unbeaten(problem, bound), claim
 
 
-def _check_powers(problem: Problem, proof: PairedCertificate, result: Result, question: Question) -> int:
-    require(result.status != Status.INFEASIBLE, "A tree of powers cannot show that there is no design.")
-    try:
-        check_paired(problem, proof, question.target)
-    except ValueError as error:
-        raise Rejected(str(error)) from None
-    return len(proof.rounds)
-
-
-def _check_tree(problem: Problem, proof: Certificate, question: Question) -> int:
+def _check_tree(
+    problem: Problem, proof: Certificate, question: Question, tell: Callable[[int], None]
+) -> None:
     """A node is settled by its own bound, or else by its reductions and both of its children."""
-    check_form(problem, proof)
-    check_clusters(proof, needed_links(problem, question))
-    regions, target = regions_of(problem, proof), question.target
+    network = read_network(problem)
+    check_form(problem, network, proof)
+    links = needed_links(problem, network, question, proof.option_stations.any(axis=0))
+    check_clusters(problem, proof, links)
+    regions, target = regions_of(problem, network, proof), question.target
     if problem.objective == "min_power" and question.watt_price and target == 0:
-        return len(proof.prices)  # No design draws less than nothing.
-    size = max(1, BATCH_ENTRIES // len(proof.option_user))
-    batches = [slice(first, first + size) for first in range(0, len(proof.prices), size)]
-    bound, removed = np.hstack([node_bounds(problem, proof, question, regions, rows) for rows in batches])
+        return  # No design draws less than nothing.
+    size = max(1, BATCH_ENTRIES // (len(proof.option_user) + network.added_noise[0].size))
+    batches = []
+    for first in range(0, len(proof.prices), size):
+        case = Case(problem, network, question, links.on_call, partial(tell, first))
+        batches.append(node_bounds(case, proof, regions, slice(first, first + size)))
+    bound, removed = np.hstack(batches)
     pending = [0]
     while pending:
         node = pending.pop()
@@ -138,4 +165,3 @@ def _check_tree(problem: Problem, proof: Certificate, question: Question) -> int
                 f"Node {node} cuts away a part whose bound {removed[node]:.9g} is over {target:.9g}."
             )
         pending += proof.children[node].tolist()
-    return len(proof.prices)

@@ -306,7 +306,6 @@ def test_no_change_to_a_certificate_proves_a_false_bound():
 @pytest.mark.parametrize(
     ("name", "value", "reason"),
     [
-        ("problem_digest", 0, "different problem"),
         ("rounds", 0, "has no children"),
         ("first_child", -1, "has no children"),
         ("first_child", 0, "missing a branch"),
@@ -328,8 +327,8 @@ def test_a_damaged_certificate_is_rejected_with_the_reason(finished, name, value
 def test_short_arrays_and_shared_branches_are_rejected(finished):
     true = finished.certificate
     for field in fields(true):
-        with pytest.raises(ValueError, match=r"malformed|different problem"):
-            check_paired(HARD, replace(true, **{field.name: getattr(true, field.name)[:-1]}), math.inf)
+        short = replace(true, **{field.name: getattr(true, field.name)[:-1]})
+        assert "malformed" in str(verify(HARD, replace(finished, certificate=short)))
     with pytest.raises(ValueError, match="Two branches"):
         check_paired(HARD, replace(true, first_child=np.r_[1, 2, true.first_child[2:]]), math.inf)
 
