@@ -4,10 +4,15 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from comp_core.files.exports.table import scope_text
+from comp_core.files.saved.run import network_view
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
+from comp_core.model.version import MADE_BY
 from comp_core.network.scenario import Scenario
+from comp_core.presentation.messages import violation_text
 from comp_core.presentation.numbers import percent_up
+from comp_core.presentation.scope import hardware_line, scoped
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.diagnosis import Diagnosis
@@ -27,10 +32,7 @@ class Answer:
 
     @property
     def view(self) -> NetworkView:
-        """As the dashboard names the nodes and states the rates."""
-        if self.scenario:
-            return NetworkView.of_scenario(self.scenario, self.unit)
-        return NetworkView.of_problem(self.problem, self.unit)
+        return network_view(self.problem, self.scenario, self.unit)
 
     def as_json(self) -> dict[str, Any]:
         result, design, score = self.result, self.result.design, self.score
@@ -41,7 +43,9 @@ class Answer:
 
         answer = {
             "status": str(result.status),
+            "scope": {"words": scope_text(result), **asdict(result.scope)},
             "objective": self.problem.objective,
+            "hardware": hardware_line(self.problem, self.scenario),
             "value": finite(result.value),
             "lower_bound": finite(result.lower_bound),
             "upper_bound": finite(result.upper_bound),
@@ -56,6 +60,7 @@ class Answer:
             "rates": (design.rates * view.scale).tolist() if design else None,
             "links": design.links.tolist() if design else None,
             "watts": finite(design.watts, 1) if design else None,
+            "made_by": MADE_BY,
         }
         if self.diagnosis:
             answer["diagnosis"] = asdict(self.diagnosis)
@@ -66,7 +71,7 @@ class Answer:
                 "objective_as_given": finite(score.value_as_given),
                 "share": score.share,
                 "proved_share": score.proved_share,
-                "violations": [str(violation) for violation in score.violations],
+                "violations": self._violations(score),
                 "hints": list(score.hints),
             }
         return answer
@@ -77,7 +82,8 @@ class Answer:
         stop = result.stop_reason.replace("_", " ")
         lines = [
             verdict(self.view, result),
-            f"Status:       {result.status}{gap}",
+            hardware_line(self.problem, self.scenario),
+            f"Status:       {scoped(result.status, result.scope)}{gap}",
             f"Best design:  {self._in_each_unit(result.value)}",
             f"{'Lower' if goal.minimised else 'Upper'} bound:  {self._in_each_unit(result.bound, goal.sign)}",
             f"Method:       {result.method}; {stop} after {result.seconds:.2f} s",
@@ -89,9 +95,12 @@ class Answer:
             lines.append(f"Your design:  {self._in_each_unit(score.design.objective)}")
             if score.value_as_given != score.design.objective:
                 lines.append(f"As given:     {self._in_each_unit(score.value_as_given)}")
-            lines += [str(score), *(f"  {line}" for line in (*score.violations, *score.hints))]
+            lines += [str(score), *(f"  {line}" for line in (*self._violations(score), *score.hints))]
         # A node's name may hold control characters, which a terminal would obey.
         return "\n".join("".join(filter(str.isprintable, line)) for line in lines if line)
+
+    def _violations(self, score: Score) -> list[str]:
+        return [violation_text(self.view, violation) for violation in score.violations]
 
     def _in_each_unit(self, value: float, direction: int = 0) -> str:
         """Per hertz in the chosen unit; then over the bandwidth, and in bits, where those differ."""

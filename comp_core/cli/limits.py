@@ -12,11 +12,14 @@ from comp_core.cli.flags import flag_of, given, numbers, refuse
 from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
 from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from comp_core.model.units import BITS_PER_NAT, dbm_from_watts, from_db, watts_from_dbm
-from comp_core.network.per_station import with_antennas, with_consumption
+from comp_core.network.per_station import kept_own, with_antennas, with_consumption
 from comp_core.network.scenario import Scenario
 from comp_core.network.setting import OutOfRange
 from comp_core.network.settings import MAX_CANDIDATES, NETWORK_SETTINGS, SETTINGS
+from comp_core.presentation.view import NetworkView
+from comp_core.presentation.wording import listed
 
+_OF_USERS = ("min_sinr", "noise", "weights", "max_links")
 _CONSUMPTION = {
     "efficiency": "efficiency",
     "active_w": "active",
@@ -140,7 +143,10 @@ def scenario_settings(arguments: Namespace, base: Scenario) -> dict[str, Any]:
     # The bandwidth comes first, since a backhaul per hertz needs it.
     for name, limit, values in sorted(_typed(arguments), key=lambda typed: typed[0] != "bandwidth_mhz"):
         if len(values) > 1:
-            raise ValueError(f"{flag_of(name)} takes one value here. Put per-node limits in the file.")
+            raise ValueError(
+                f"{flag_of(name)} takes one value with a layout or scenario. Put each node's own limit in "
+                "the file; to try several values in turn, use `sweep --scenario`."
+            )
         assert limit.setting
         megahertz = settings.get("bandwidth_mhz", base.bandwidth_mhz)
         settings[limit.setting] = _in_scenario_units(name, limit, values[0], megahertz)
@@ -153,6 +159,21 @@ def with_goal_and_antennas(scenario: Scenario, arguments: Namespace) -> Scenario
     goal = _goal(arguments, stated)
     scenario = with_consumption(scenario, goal.pop("consumption", stated))
     return with_antennas(replace(scenario, **goal), arguments.antennas or [scenario.antennas])
+
+
+def flag_notes(arguments: Namespace, view: NetworkView, scenario: Scenario | None = None) -> list[str]:
+    """How each comma list was read, since `sweep` differs; and the nodes that a flag misses."""
+    notes = []
+    for name, values in given(arguments, (*_LIMITS, *_CONSUMPTION, "antennas")).items():
+        if len(values) > 1:
+            of_users = name in _LIMITS and _LIMITS[name].argument in _OF_USERS
+            kind, nodes = ("user", view.users) if of_users else ("station", view.stations)
+            pairs = listed([f"{value:g} for {node}" for node, value in zip(nodes, values, strict=False)])
+            notes.append(f"{flag_of(name)} was read as one value per {kind}, not as a sweep: {pairs}.")
+    if scenario:
+        typed = [str(limit.setting) for _, limit, _ in _typed(arguments)]
+        notes.append(kept_own(scenario, typed + ["antennas"] * (len(arguments.antennas or ()) == 1)))
+    return list(filter(None, notes))
 
 
 def _add(group: Any, names: Iterable[str]) -> None:

@@ -16,18 +16,19 @@ from tqdm import tqdm
 
 from comp_core.cli.answer import Answer
 from comp_core.cli.inputs import Loaded, add_input_arguments, load_input
-from comp_core.cli.limits import add_stopping_arguments
+from comp_core.cli.limits import add_stopping_arguments, flag_notes
 from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import network_summary
-from comp_core.files.saved.run import check_stopping
+from comp_core.files.saved.run import check_stopping, network_view
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, Status, StopReason, result_of_design
 from comp_core.network.setting import whole_number
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.api import MAX_THREADS, solve
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import refusal
 from comp_core.studies.diagnosis import diagnose
 from comp_core.studies.scoring import OWN_METHOD, score_design, with_own_design
 
@@ -49,7 +50,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     loaded = load_input(arguments)
     _check_before_solving(arguments, loaded)
-    for note in loaded.notes:
+    view = network_view(loaded.problem, loaded.scenario, _unit(arguments))
+    for note in (*loaded.notes, *flag_notes(arguments, view, loaded.scenario)):
         _note(note)
     if not arguments.json:
         print(network_summary(loaded.problem), flush=True)
@@ -75,6 +77,8 @@ def run(arguments: Namespace) -> int:
 
 def _check_before_solving(arguments: Namespace, loaded: Loaded) -> None:
     check_stopping(arguments.gap, arguments.time_limit)
+    if reason := refusal(arguments.method, loaded.problem):
+        raise ValueError(reason.replace("Use method", "Use --method").replace('"', ""))
     whole_number("--threads", arguments.threads, 1, MAX_THREADS)
     if arguments.save_scenario and loaded.scenario is None:
         raise ValueError("--save-scenario needs positions, and channels have none. Use --out or --export.")
@@ -129,7 +133,7 @@ def _solve(arguments: Namespace, problem: Problem, cancel: threading.Event) -> R
             time_limit=arguments.time_limit,
             progress=show,
             cancel=cancel,
-            certificate=arguments.out is not None and arguments.method == "optimal",
+            certificate=arguments.out is not None and METHODS[arguments.method].certifies,
             threads=arguments.threads,
         )
 

@@ -79,10 +79,10 @@ class Setting:
         """The value that someone typed, in `unit` or as one of `words`. It is checked."""
         typed = text.strip().lower().replace("−", "-")
         known = {word.lower(): value for value, word in self.words.items()}
+        if typed in known or (typed in NO_LIMIT and self.off is not None):
+            return self.checked(known.get(typed, self.off))
         if self.choices:
             return self.checked(typed.replace("-", "_"), called, owner)
-        if typed in known or (typed in NO_LIMIT and self.off is not None):
-            return known.get(typed, self.off)
         typed = typed.removesuffix(self.unit.lower())
         try:
             value: object = int(typed) if self.whole else float(typed) / self.scale

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from comp_core import Scenario, Station, User
-from comp_core.files.saved.scenario_format import scenario_from_dict, scenario_to_dict
+from comp_core.files.saved.scenario_format import scenario_from_dict, scenario_from_settings, scenario_to_dict
 
 places = st.floats(-1e6, 1e6)
 json_values = st.recursive(
@@ -73,3 +73,13 @@ def test_any_damage_gives_a_value_error_or_a_scenario_that_saves_again(data, val
     except ValueError:
         return
     assert scenario_from_dict(json.loads(json.dumps(scenario_to_dict(scenario), allow_nan=False))) == scenario
+
+
+def test_some_fields_make_a_scenario_from_the_papers():
+    assert scenario_from_settings({"users": 2, "seed": 4, "max_links": 1}) == Scenario.paper(
+        4, users=2, max_links=1
+    )
+    listed = scenario_from_settings({"stations": [{"name": "Far", "x_m": 9000, "y_m": 0}], "users": 3})
+    assert [abs(user.x_m - 9000) < 600 for user in listed.users] == [True] * 3
+    with pytest.raises(ValueError, match="unknown field 'power'"):
+        scenario_from_settings({"power": 3})

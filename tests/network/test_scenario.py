@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from comp_core import Scenario, Station, User
 from comp_core.network.channels import path_amplitude
 from comp_core.network.scenario import positions
+from comp_core.network.settings import MAX_CANDIDATES, NETWORK_SETTINGS, SETTINGS
+from tests.files.hardware import HARDWARE
 
 PAPER = Scenario.paper(seed=3)
 NAMES = st.sampled_from([node.name for node in PAPER.stations + PAPER.users])
@@ -143,3 +145,39 @@ def test_a_bad_setting_is_named(attempt, message):
 def test_a_user_is_not_a_station():
     with pytest.raises(TypeError, match="stations must all be Station objects"):
         Scenario(stations=PAPER.users)
+
+
+def test_the_hardware_reaches_the_problem_in_its_units():
+    plain, problem = Scenario.paper().problem(), Scenario.paper(**HARDWARE).problem()
+    assert not plain.extras and problem.compresses and problem.max_links.tolist() == [1] * 6
+    assert (problem.total_power, *problem.antenna_power) == pytest.approx([10**1.7, *[10**1.2] * 3])
+    assert problem.channels == pytest.approx(plain.channels * 0.99**0.5, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("k_factor", [0, 3, math.inf])
+def test_the_channel_error_is_a_share_of_each_links_mean_gain(k_factor):
+    """With many antennas, their average gain is close to the mean over the fading."""
+    scenario = Scenario.paper(antennas=128, k_factor=k_factor)
+    gains = (np.abs(scenario.problem().channels) ** 2).mean(axis=2)
+    ratios = replace(scenario, channel_error_db=-10).problem().channel_error / gains
+    assert ratios.mean() == pytest.approx(0.1, rel=0.06) and ratios.max() < 1.6 * ratios.min()
+
+
+@pytest.mark.parametrize("name", NETWORK_SETTINGS)
+@pytest.mark.parametrize("value", [math.nan, "much", 1e12, -1e12, [1]])
+def test_a_bad_value_of_any_setting_names_it(name, value):
+    with pytest.raises(ValueError, match=f"^{name} must be"):
+        replace(Scenario(), **{name: value})
+
+
+@pytest.mark.parametrize("row", SETTINGS.values(), ids=SETTINGS)
+def test_each_value_that_a_control_shows_can_be_typed_back(row):
+    for shown in (row, row.shown_in("Mbit/s")):
+        for value in {row.default, *row.steps, *row.words} - {None}:
+            typed = shown.text(value, digits=10)
+            assert shown.parse(typed) == pytest.approx(row.checked(value)), typed
+
+
+def test_a_hundred_stations_can_all_serve():
+    problem = Scenario.paper(stations=100, users=12, antennas=1, candidates=MAX_CANDIDATES).problem()
+    assert problem.channels.shape == (100, 12, 1) and problem.allowed_links.all()

@@ -3,9 +3,10 @@ import math
 import pytest
 
 from comp_core import Consumption, Scenario
+from comp_core.files.saved import storage
 from comp_core.network.settings import NETWORK_SETTINGS
 from comp_core.studies.power_model import with_goal
-from tests.ui.driving import opened
+from tests.ui.driving import opened, settled
 
 SMALL = Scenario.paper(seed=3, stations=2, users=2)
 
@@ -70,3 +71,20 @@ def test_the_bandwidth_leaves_the_watts_per_rate_as_they_were_typed():
     widget(refolded(app).number_input, "Bandwidth").set_value(20.0)
     assert widget(refolded(app).number_input, "Backhaul (W per").value == pytest.approx(0.3)
     assert scenario_of(app).problem().consumption_table[3].tolist() == pytest.approx([4, 6])
+
+
+def download_menu(app):
+    """Opens it, and waits for the proof that it records."""
+    for _ in range(2):
+        settled(app).session_state["export"] = True
+        assert not app.run().exception
+        assert app.session_state["tab"].jobs["export_certificate"].finished.wait(60)
+    app.session_state["export"] = True
+    return [each.proto.label for each in app.run().get("download_button")]
+
+
+def test_the_download_menu_says_beforehand_if_the_run_will_lack_its_proof(monkeypatch):
+    app = opened(SMALL, comparison="fast")
+    assert "bounds and proof" in download_menu(app)[1] and not app.warning
+    monkeypatch.setattr(storage, "MAX_CERTIFICATE_BYTES", 10)
+    assert "proof" not in download_menu(app)[1] and "bound is unchecked" in app.warning[0].value

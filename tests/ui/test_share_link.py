@@ -10,13 +10,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comp_core import Consumption, Scenario, Station, User
+from comp_core import Consumption, Scenario, Station, User, share_link
 from comp_core.files.saved.link_format import MAX_CODE_LENGTH
 from comp_core.files.saved.scenario_format import scenario_to_dict
 from comp_core.model.objectives import OBJECTIVES
+from comp_core.network.settings import MAX_CANDIDATES
 from comp_core.ui.pages.explore.share import qr_code
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import decode_link, encode_link
+from tests.files.hardware import HARDWARE
 
 VERSION_1_SAMPLE = (
     "1.eNpdkWFugzAMhe_i39BBRduJO-wEWxW5YIpV4qAkjHYVd5_Dumrav8j2-_Lsd4fQkKBnB_UdOuctRqihcXbM6ToOzpPPnyMZfJ"
@@ -31,6 +33,14 @@ VERSION_2_SAMPLE = (
     "VWG_PIrfODjXzzG2JuuwW9sAWHsewPB01aEqmOSNE_1g9YpILrG26R2Jz5ftAiVcFXCnlRZzj6LBWHNp4yszx5i_AJUjXHy"
 )
 VERSION_2_OF_DEFAULTS = "2.eNqrViouSSzJzM8rVrKKjjbQMYiN1VEqLU4tAvMNDQx0TIFCtQAEQgxW"
+VERSION_2_OF_ALL_CANDIDATES = (
+    "2.eNpVzbEOAiEQBNB_oV4Ie8Ah_grZYiNbXLMmgpXx3yXkorF8M5PMy7AOUeVurgjmxtqOxkMmwwami7RV9MHjuOuMa70EF8BijC4"
+    "QVPT_Tot5Q5enbMTd5R_L4nd81hY9eheJwDy7PNZLyTukkojeH4jcKrE"
+)
+VERSION_3_SAMPLE = (
+    "3.eNpVjMEKwjAQRP9lzxtIa2Igv1JCWGvAYrspuxEF8d-NevI0vHnDPGG-EHNZcxGpks8niGa0CE2Ida_SIMJct12K6lIZuqmN1r"
+    "zXe_nMN4guIBC3wkx_9Yiw0SOvC18V4oCgjVr_6DBNxluLNuH0y4Rw0yJf5dwBnQ_dGX9EM4YhpdcbYj02yQ"
+)
 PAPER = scenario_to_dict(Scenario.paper())
 
 
@@ -70,6 +80,37 @@ def test_a_version_2_link_opens_with_the_defaults_that_it_was_made_with():
     )
 
 
+def test_32_candidates_meant_all_of_them_until_version_3():
+    assert decode_link(VERSION_2_OF_ALL_CANDIDATES)[0].candidates == MAX_CANDIDATES
+    assert decode_link("3" + VERSION_2_OF_ALL_CANDIDATES[1:])[0].candidates == 32
+
+
+def test_a_version_3_link_opens_with_its_hardware_and_one_without_has_the_papers():
+    assert decode_link(VERSION_3_SAMPLE) == (Scenario.paper(stations=2, users=2, **HARDWARE), Settings())
+    plain = decode_link("3" + VERSION_2_OF_DEFAULTS[1:])
+    assert plain == decode_link(VERSION_2_OF_DEFAULTS) and not plain[0].problem().extras
+
+
+@pytest.mark.parametrize(
+    ("base", "start"),
+    [
+        ("https://example.org", "https://example.org/?s="),
+        (
+            "https://example.org/comp/what_if?s=old&embed=true",
+            "https://example.org/comp/what_if?embed=true&s=",
+        ),
+    ],
+)
+def test_the_library_makes_a_link_that_the_dashboard_reads(base, start):
+    scenario = Scenario.paper(stations=100, users=12, **HARDWARE)
+    link = share_link(scenario, base)
+    assert link.startswith(start) and decode_link(link.removeprefix(start)) == (scenario, Settings())
+    with pytest.raises(ValueError, match="base_url must be"):
+        share_link(scenario, "example.org")
+    with pytest.raises(TypeError, match="cannot hold channels"):
+        share_link(Scenario.paper().problem(), base)
+
+
 def test_the_default_link_is_short_and_only_a_very_long_one_has_no_qr_code():
     assert len(encode_link(Scenario.paper(), Settings())) < 160
     largest = encode_link(Scenario.paper(stations=32, users=64), Settings())
@@ -95,7 +136,7 @@ def test_a_link_gives_back_the_same_network_and_problem(seed, x_m, name, gap):
 
 
 def test_the_largest_network_fits_unless_its_names_are_extreme():
-    scenario = Scenario.paper(stations=32, users=64)
+    scenario = Scenario.paper(stations=128, users=64)
     assert decode_link(encode_link(scenario, Settings()))[0] == scenario
     letters = random.Random(0)
     for user in scenario.users:

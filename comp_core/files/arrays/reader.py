@@ -13,7 +13,7 @@ from comp_core.files.documents import check_header, header
 from comp_core.files.source import ARRAY_KINDS, ChoiceNeeded, InputFile, Source, one_of, reading
 
 EXPORT_KIND = "arrays"
-EXPORT_VERSION = 2
+EXPORT_VERSION = 3
 CHANNELS, BEAMFORMERS = "channels", "beamformers"
 _USUAL_NAMES = {
     CHANNELS: re.compile(r"[hg]([_\d].*|re|real|r)?|.*(chan|gain|loss|csi).*", re.IGNORECASE),

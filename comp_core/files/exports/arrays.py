@@ -8,6 +8,7 @@ import numpy as np
 from comp_core.files.arrays.axes import KEPT
 from comp_core.files.arrays.reader import EXPORT_KIND, EXPORT_VERSION
 from comp_core.files.documents import header
+from comp_core.files.exports.table import scope_text
 from comp_core.files.saved.run import SavedRun
 from comp_core.model.problem import ARRAYS
 
@@ -27,20 +28,25 @@ def mat_bytes(run: SavedRun) -> bytes:
 
 
 def _variables(run: SavedRun) -> dict[str, Any]:
-    result = run.result
+    result, problem = run.result, run.problem_of(run.result)
     variables = {
         **header(EXPORT_KIND, EXPORT_VERSION),
+        "made_by": run.made_by,
         "axes": ",".join(KEPT),
-        **{name: getattr(run.problem, name) for name in ARRAYS},
-        "objective": run.problem.objective,
-        "antennas": run.problem.antennas,
+        **{name: getattr(problem, name) for name in ARRAYS},
+        **problem.extras,
+        "objective": problem.objective,
+        "antennas": problem.antennas,
         "method": result.method,
         "status": str(result.status),
+        "scope": scope_text(result),
         "lower_bound": result.lower_bound,
         "upper_bound": result.upper_bound,
     }
-    if run.problem.consumption:
-        variables["consumption"] = run.problem.consumption_table
+    if result.scope.candidates:
+        variables["candidates"] = result.scope.candidates
+    if problem.consumption:
+        variables["consumption"] = problem.consumption_table
     if result.design:
         variables["value"] = result.value
         names = ("beamformers", "links", "rates", "sinr", "loads", "powers", "watts")

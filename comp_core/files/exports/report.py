@@ -8,18 +8,21 @@ import plotly.graph_objects as go
 import plotly.io
 from plotly.offline import get_plotlyjs
 
-from comp_core.files.exports.table import Row, design_rows, view_of
+from comp_core.files.exports.table import CONSUMPTION_COLUMNS, Row, design_rows
 from comp_core.files.plausibility import network_sizes
+from comp_core.files.saved.consistency import title
 from comp_core.files.saved.run import SavedRun
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
+from comp_core.network.settings import settings_in
 from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.names import method_label, shown_method
-from comp_core.presentation.numbers import number, share_text
-from comp_core.presentation.verdict import effort, share_sentence, verdict
+from comp_core.presentation.numbers import number
+from comp_core.presentation.scope import hardware_line, scoped
+from comp_core.presentation.verdict import effort, share_phrase, share_sentence, verdict
 from comp_core.presentation.view import NetworkView
-from comp_core.solvers.registry import METHODS
+from comp_core.presentation.wording import capitalised, joined
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;
@@ -34,10 +37,9 @@ footer { margin-top: 2rem; color: #667; }
 """
 _CONSUMPTION = {
     "drawn_w": "Draws (W)",
-    "efficiency": "Efficiency",
-    "active_w": "Awake (W)",
-    "sleep_w": "Asleep (W)",
-    "per_rate_w": "W per nats/s/Hz",
+    **{
+        column: row.title for column, row in zip(CONSUMPTION_COLUMNS, settings_in("consumption"), strict=True)
+    },
 }
 _PAPER = (
     "Nguyen, Vu, Juntti and Tran, “Globally Optimal Beamforming Design for Downlink CoMP Transmission "
@@ -46,7 +48,7 @@ _PAPER = (
 
 
 def report_bytes(run: SavedRun, unit: str = "Mnats/s") -> bytes:
-    view = view_of(run, unit)
+    view = run.view(unit)
     charts = (_chart(number, *titled) for number, titled in enumerate(_figures(run, view)))
     page = f"""<!doctype html>
 <html lang="en">
@@ -65,7 +67,7 @@ def report_bytes(run: SavedRun, unit: str = "Mnats/s") -> bytes:
 {_results_table(run, view)}
 <div class="charts">{"".join(charts)}</div>
 {"".join(_design_tables(run, result, view) for result in run.results if result.design)}
-<footer>Made with CoMP Explorer. The problem is that of {_PAPER}.</footer>
+<footer>Made with {escape(run.made_by)}. The problem is that of {_PAPER}.</footer>
 </body>
 </html>
 """
@@ -74,23 +76,17 @@ def report_bytes(run: SavedRun, unit: str = "Mnats/s") -> bytes:
 
 def _account(run: SavedRun, view: NetworkView) -> str:
     best = run.result
-    searched = best.method in METHODS and METHODS[best.method].exact
-    others = (share_sentence(best, other) for other in run.results[1:] if searched)
-    return " ".join(filter(None, [effort(view, best) * searched, best.message, *others]))
+    searched = best.proved or math.isfinite(best.bound)
+    shares = (share_sentence(best, other) for other in run.results[1:])
+    return joined(
+        hardware_line(run.problem, run.scenario), effort(view, best) * searched, best.message, *shares
+    )
 
 
 def _setting(run: SavedRun) -> str:
-    problem, scenario = run.problem, run.scenario
-    text = f"Goal: {problem.goal.label.lower()}. {network_sizes(problem)}"
-    if scenario:
-        text += (
-            f" Bandwidth {scenario.bandwidth_mhz:g} MHz, noise {scenario.noise_dbm_per_hz:g} dBm/Hz,"
-            f" shadowing {scenario.shadowing_db:g} dB, K-factor {scenario.k_factor:g}, seed {scenario.seed}."
-        )
-    if not problem.allowed_links.all():
-        allowed = problem.allowed_links
-        text += f" Only {allowed.sum()} of the {allowed.size} links may be used; the bounds are over those."
-    return f"{text} “Optimal” means proved to be within {100 * run.gap:g}% of the best possible."
+    text = f"Goal: {run.problem.goal.label.lower()}. {network_sizes(run.problem)}"
+    rows = (row for row in settings_in("radio") if run.scenario and row.name != "antennas")
+    return joined(text, *(f"{row.label}: {row.text(getattr(run.scenario, row.name))}." for row in rows))
 
 
 def _results_table(run: SavedRun, view: NetworkView) -> str:
@@ -102,18 +98,17 @@ def _results_table(run: SavedRun, view: NetworkView) -> str:
     rows = [
         (
             method_label(shown_method(result)),
-            str(result.status),
+            scoped(str(result.status), result.scope),
             shown(result.value, 0),
             shown(result.bound, goal.sign),
-            share_text(goal.share(result.value, best.value)) if result.design and best.design else "–",
+            share_phrase(result.value, best) if result is not best and result.design and best.design else "–",
             f"{result.seconds:.3g}" if result.history else "–",
         )
         for result in run.results
     ]
-    value = f"{view.quantity.capitalize()} ({view.value_unit})"
-    share = "Share of the optimum" if best.status == Status.OPTIMAL else "Share of the first"
+    value = f"{capitalised(view.quantity)} ({view.value_unit})"
     bound = "Lower bound" if goal.minimised else "Upper bound"
-    return _table(("Method", "Status", value, bound, share, "Seconds"), rows)
+    return _table(("Method", "Status", value, bound, "Share", "Seconds"), rows)
 
 
 def _figures(run: SavedRun, view: NetworkView) -> list[tuple[str, go.Figure]]:
@@ -123,7 +118,7 @@ def _figures(run: SavedRun, view: NetworkView) -> list[tuple[str, go.Figure]]:
     for result in run.results:
         rival = second if result is first else first
         figure = network_figure(view, result.design, rival.design if rival else None)
-        figures.append((f"Links: {method_label(shown_method(result))}", figure))
+        figures.append((f"Links: {title(result)}", figure))
     if designs:
         figures += [
             ("Backhaul per station", backhaul_figure(view, run.problem, designs)),
@@ -136,7 +131,7 @@ def _figures(run: SavedRun, view: NetworkView) -> list[tuple[str, go.Figure]]:
     return figures
 
 
-def _chart(number: int, title: str, figure: go.Figure) -> str:
+def _chart(number: int, caption: str, figure: go.Figure) -> str:
     division = plotly.io.to_html(
         figure,
         config={"displaylogo": False, "showSendToCloud": False, "responsive": True},
@@ -146,7 +141,7 @@ def _chart(number: int, title: str, figure: go.Figure) -> str:
         validate=False,
         div_id=f"chart{number}",
     )
-    return f"<figure><figcaption>{escape(title)}</figcaption>{division}</figure>"
+    return f"<figure><figcaption>{escape(caption)}</figcaption>{division}</figure>"
 
 
 def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
@@ -177,7 +172,7 @@ def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
     ]
     titles = ("Station", "Antennas", "Power (W)", "Budget", f"Backhaul load ({view.unit})", "Capacity")
     return (
-        f"<h2>{escape(method_label(shown_method(result)))}</h2>"
+        f"<h2>{escape(title(result))}</h2>"
         + _table((*titles, *consumption.values()), stations)
         + _table(("User", f"Rate ({view.unit})", "SINR (dB)", "Floor", "Weight", "Served by"), users)
     )
@@ -191,6 +186,6 @@ def _table(titles: Iterable[str], rows: Iterable[Iterable[str | float]]) -> str:
             f"{round(value, 6) + 0.0:.5g}" if math.isfinite(value) else "unlimited" if value > 0 else "none"
         )
 
-    head = "".join(f"<th>{escape(title)}</th>" for title in titles)
+    head = "".join(f"<th>{escape(each)}</th>" for each in titles)
     body = "".join(f"<tr>{''.join(f'<td>{cell(value)}</td>' for value in row)}</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

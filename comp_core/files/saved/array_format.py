@@ -14,7 +14,7 @@ _PACKED_TYPES = {np.dtype(code).newbyteorder("<").str for code in "?bBhHiIqQfdD"
 def encode_array(array: np.ndarray) -> Any:
     if np.iscomplexobj(array):
         return {"re": array.real.tolist(), "im": array.imag.tolist()}
-    return array.tolist() if np.isfinite(array).all() else [encode_number(value) for value in array.tolist()]
+    return [encode_number(value) for value in array.tolist()] if array.ndim == 1 else array.tolist()
 
 
 def decode_real(value: Any, where: str) -> np.ndarray:

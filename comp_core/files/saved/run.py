@@ -2,17 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from comp_core.model.arrays import Flags
+from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT, MIN_GAP
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
+from comp_core.model.version import MADE_BY
 from comp_core.network.scenario import Scenario
-from comp_core.solvers.api import MIN_GAP
+from comp_core.presentation.view import NetworkView
 
 
 @dataclass(frozen=True, eq=False)
 class SavedRun:
-    """`results[0]` is the main result; the others are comparisons on the same problem."""
+    """`results[0]` is the main result; the others are comparisons on the same problem.
+
+    A result may restrict the links further, as one from `solve_for_links` does. Its claims are then about
+    its own `problem`, and every file says so.
+    """
 
     problem: Problem
     results: Sequence[Result]
@@ -20,7 +29,9 @@ class SavedRun:
     """Where the problem came from a map: it gives the names and positions."""
     gap: float = 0.0
     """What `solve` was given. Left at 0, it is read from the results."""
-    time_limit: float | None = 60.0
+    time_limit: float | None = DEFAULT_TIME_LIMIT
+    made_by: str = field(default=MADE_BY, kw_only=True)
+    """The release that found the results."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.problem, Problem):
@@ -50,11 +61,33 @@ class SavedRun:
     def result(self) -> Result:
         return self.results[0]
 
+    def view(self, unit: str = "Mnats/s") -> NetworkView:
+        return network_view(self.problem, self.scenario, unit)
+
+    def problem_of(self, result: Result) -> Problem:
+        return result.problem or self.problem
+
+
+def network_view(problem: Problem, scenario: Scenario | None, unit: str) -> NetworkView:
+    """The names and units that the dashboard would use."""
+    return NetworkView.of_scenario(scenario, unit) if scenario else NetworkView.of_problem(problem, unit)
+
+
+def own_links(problem: Problem, base: Problem) -> dict[str, Flags]:
+    """The arguments that turn `base` into `problem`, which differs from it in its links at most."""
+    pairs = {
+        "allowed_links": (problem.allowed_links, base.allowed_links),
+        "required_links": (problem.required, base.required),
+    }
+    return {name: mine for name, (mine, theirs) in pairs.items() if not np.array_equal(mine, theirs)}
+
 
 def _gap_of(results: Sequence[Result]) -> float:
     """A certificate records the gap that was asked for; otherwise `solve`'s default, if it covers them."""
     asked = [float(result.certificate.gap.max(initial=MIN_GAP)) for result in results if result.certificate]
-    return max([*(asked or [1e-3]), *(result.gap for result in results if result.status == Status.OPTIMAL)])
+    return max(
+        [*(asked or [DEFAULT_GAP]), *(result.gap for result in results if result.status == Status.OPTIMAL)]
+    )
 
 
 def check_stopping(gap: float, time_limit: float | None) -> None:

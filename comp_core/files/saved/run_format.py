@@ -3,9 +3,11 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict, fields
+from dataclasses import MISSING, asdict, fields, replace
 from enum import StrEnum
 from typing import Any, TypeVar
+
+import numpy as np
 
 from comp_core.files.documents import (
     Document,
@@ -23,17 +25,19 @@ from comp_core.files.saved.array_format import (
     pack_array,
     unpack_array,
 )
-from comp_core.files.saved.run import SavedRun
+from comp_core.files.saved.run import SavedRun, own_links
 from comp_core.files.saved.scenario_format import consumption_from_dict, scenario_from_dict, scenario_to_dict
 from comp_core.model.audit import audit
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
 from comp_core.model.paired_certificate import PairedCertificate
-from comp_core.model.problem import ARRAYS, Problem
+from comp_core.model.problem import ARRAYS, EXTRAS, Problem
 from comp_core.model.result import Progress, Result, Status, StopReason
+from comp_core.model.scope import with_fixed_links
 
-VERSION = 2
-"""Version 1 has no objective or consumption, so their defaults open it."""
+VERSION = 3
+"""Version 1 has no objective or consumption, and version 2 no hardware, so their defaults open them.
+Neither holds the links that a result was restricted to."""
 
 Choice = TypeVar("Choice", bound=StrEnum)
 _RUN_FIELDS = ("sha256", "gap", "time_limit", "results", "scenario", "problem")
@@ -41,45 +45,40 @@ _RESULT_FIELDS = (
     *("method", "status", "lower_bound", "upper_bound", "stop_reason", "seconds", "iterations"),
     *("message", "design", "history", "certificate"),
 )
+_LINKS = ("allowed_links", "required_links")
 
 
 def run_to_dict(run: SavedRun) -> Document:
     body = {
+        "made_by": run.made_by,
         "gap": run.gap,
         "time_limit": None if run.time_limit is None else encode_number(float(run.time_limit)),
-        "results": [_result_to_dict(result) for result in run.results],
+        "results": [_result_to_dict(result, run) for result in run.results],
         "scenario": scenario_to_dict(run.scenario) if run.scenario else None,
         "problem": {
             **{name: encode_array(getattr(run.problem, name)) for name in ARRAYS},
             "objective": run.problem.objective,
             "consumption": run.problem.consumption and asdict(run.problem.consumption),
+            **{name: encode_array(np.asarray(value)) for name, value in run.problem.extras.items()},
         },
     }
     return {**header("run", VERSION), "sha256": checksum(body), **body}
 
 
-def run_from_dict(document: object) -> tuple[SavedRun, bool]:
+def run_from_dict(document: Any) -> tuple[SavedRun, bool]:
     """The run, and whether its checksum still holds. Designs are recomputed from their beamformers."""
-    body = checked_fields(check_header(document, "run", VERSION), "The run", required=_RUN_FIELDS)
-    stored = checked_fields(
-        body["problem"], "The problem", required=ARRAYS, optional=("objective", "consumption")
-    )
-    problem = Problem(
-        decode_complex(stored["channels"], "channels"),
-        **{name: decode_real(stored[name], name) for name in ARRAYS[1:]},
-        objective=stored.get("objective", "sum_rate"),
-        consumption=consumption_from_dict(stored.get("consumption"), "The problem's consumption"),
-    )
-    results = _list(body["results"], "results")
+    body = check_header(document, "run", VERSION)
+    checked_fields(body, "The run", required=_RUN_FIELDS, optional=("made_by",))
+    problem = _problem(body["problem"])
+    entries = enumerate(_list(body["results"], "results"), start=1)
+    results = [_result_from_dict(each, problem, f"Result {number}") for number, each in entries]
     run = SavedRun(
         problem,
-        [
-            _result_from_dict(each, problem, f"Result {number}")
-            for number, each in enumerate(results, start=1)
-        ],
+        results if document["version"] >= 3 else [_with_its_links(each, problem) for each in results],
         None if body["scenario"] is None else scenario_from_dict(body["scenario"]),
         decode_number(body["gap"], "gap"),
         None if body["time_limit"] is None else decode_number(body["time_limit"], "time_limit"),
+        made_by=_text(body.get("made_by", "an earlier CoMP Explorer"), "made_by"),
     )
     return run, body.pop("sha256") == checksum(body)
 
@@ -90,8 +89,31 @@ def checksum(body: Document) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
 
 
-def _result_to_dict(result: Result) -> Document:
+def _problem(value: object) -> Problem:
+    stored = checked_fields(
+        value, "The problem", required=ARRAYS, optional=("objective", "consumption", *EXTRAS)
+    )
+    decoders: Document = {
+        "channels": decode_complex,
+        "objective": _text,
+        "transport": _text,
+        "consumption": consumption_from_dict,
+    }
+    return Problem(**{name: decoders.get(name, decode_real)(each, name) for name, each in stored.items()})
+
+
+def _with_its_links(result: Result, problem: Problem) -> Result:
+    """An older file does not say which links `solve_for_links` was given, but its design has them."""
+    if result.method != "fixed_links":
+        return result
+    if result.design is None:
+        return replace(result, status=Status.UNKNOWN, lower_bound=-math.inf, upper_bound=math.inf, history=())
+    return replace(result, problem=with_fixed_links(problem, result.design.links))
+
+
+def _result_to_dict(result: Result, run: SavedRun) -> Document:
     design, proof = result.design, result.certificate
+    parts = {each.name: getattr(proof, each.name) for each in fields(proof)} if proof else {}
     return {
         "method": result.method,
         "status": str(result.status),
@@ -101,6 +123,7 @@ def _result_to_dict(result: Result) -> Document:
         "seconds": float(result.seconds),
         "iterations": int(result.iterations),
         "message": result.message,
+        **{name: links.tolist() for name, links in own_links(run.problem_of(result), run.problem).items()},
         "design": design
         and {"links": design.links.tolist(), "beamformers": encode_array(design.beamformers)},
         "history": [
@@ -112,25 +135,26 @@ def _result_to_dict(result: Result) -> Document:
             ]
             for point in result.history
         ],
-        "certificate": proof and {each.name: pack_array(getattr(proof, each.name)) for each in fields(proof)},
+        "certificate": proof and {name: pack_array(part) for name, part in parts.items() if part is not None},
     }
 
 
 def _result_from_dict(value: object, problem: Problem, where: str) -> Result:
-    stored = checked_fields(value, where, required=_RESULT_FIELDS)
-    for name in ("method", "message"):
-        if not isinstance(stored[name], str):
-            raise ValueError(f"{where}: {name} must be text.")
+    stored = checked_fields(value, where, required=_RESULT_FIELDS, optional=_LINKS)
+    links: Document = {
+        name: decode_real(stored[name], f"{where}: {name}") for name in _LINKS if name in stored
+    }
+    problem = replace(problem, **links) if links else problem
     return Result(
         status=_choice(Status, stored["status"], f"{where}: status"),
         lower_bound=decode_number(stored["lower_bound"], f"{where}: lower_bound"),
         upper_bound=decode_number(stored["upper_bound"], f"{where}: upper_bound"),
         design=_design(stored["design"], problem, f"{where}: design"),
-        method=stored["method"],
+        method=_text(stored["method"], f"{where}: method"),
         stop_reason=_choice(StopReason, stored["stop_reason"], f"{where}: stop_reason"),
         seconds=_seconds(stored["seconds"], where),
         iterations=decode_whole(stored["iterations"], f"{where}: iterations"),
-        message=stored["message"],
+        message=_text(stored["message"], f"{where}: message"),
         history=tuple(_progress(point, f"{where}: history") for point in _list(stored["history"], "history")),
         certificate=_certificate(stored["certificate"], f"{where}: certificate"),
         problem=problem,
@@ -149,7 +173,9 @@ def _certificate(value: object, where: str) -> Certificate | PairedCertificate |
     if value is None:
         return None
     kind = PairedCertificate if isinstance(value, dict) and "rounds" in value else Certificate
-    stored = checked_fields(value, where, required=[each.name for each in fields(kind)])
+    needed = [each.name for each in fields(kind) if each.default is MISSING]
+    later = [each.name for each in fields(kind) if each.name not in needed]
+    stored = checked_fields(value, where, required=needed, optional=later)
     return kind(**{name: unpack_array(packed, f"{where}'s {name}") for name, packed in stored.items()})
 
 
@@ -171,6 +197,12 @@ def _choice(kind: type[Choice], value: Any, where: str) -> Choice:
     if value not in list(kind):
         raise ValueError(f"{where} must be one of {', '.join(kind)}, not {value!r:.40}.")
     return kind(value)
+
+
+def _text(value: object, where: str) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{where} must be text.")
+    return value
 
 
 def _list(value: object, name: str) -> list[object]:

@@ -1,6 +1,7 @@
 """Scenario files and run files: JSON, versioned, and written atomically."""
 
 import json
+import math
 import warnings
 from dataclasses import fields, replace
 
@@ -15,6 +16,7 @@ from comp_core.files.source import MEGABYTE, InputFile, Source, reading
 from comp_core.files.text import json_value
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
+from comp_core.presentation.wording import joined
 
 MAX_CERTIFICATE_BYTES = 100 * MEGABYTE
 """With this, a run file stays under the size limit for reading."""
@@ -62,11 +64,26 @@ def scenario_bytes(scenario: Scenario) -> bytes:
 def run_bytes(run: SavedRun) -> bytes:
     if faults := faults_in(run):  # Such a file could never be opened again.
         raise ValueError(f"The results are not those of this problem and gap. {faults[0]}")
-    if sum(map(_certificate_bytes, run.results)) > MAX_CERTIFICATE_BYTES:
-        limit = MAX_CERTIFICATE_BYTES // MEGABYTE
-        warnings.warn(f"The certificate is over {limit} MB, so the run is saved without it.", stacklevel=3)
-        run = replace(run, results=[replace(result, certificate=None) for result in run.results])
+    run, loss = fitting_a_file(run)
+    if loss:
+        warnings.warn(loss, stacklevel=3)
     return (_one_field_a_line(run_to_dict(run)) + "\n").encode("ascii")
+
+
+def fitting_a_file(run: SavedRun) -> tuple[SavedRun, str]:
+    """The run without certificates that are too large, and a sentence that says so. The run keeps it too."""
+    size = sum(map(_certificate_bytes, run.results))
+    if size <= MAX_CERTIFICATE_BYTES:
+        return run, ""
+    loss = (
+        f"The certificate has {math.ceil(size / MEGABYTE)} MB, which is over "
+        f"{MAX_CERTIFICATE_BYTES // MEGABYTE} MB, so the run is saved without it. Its bound is unchecked."
+    )
+    results = [
+        replace(each, certificate=None, message=joined(each.message, loss)) if each.certificate else each
+        for each in run.results
+    ]
+    return replace(run, results=results), loss
 
 
 def read_document(file: InputFile) -> object:
@@ -85,7 +102,7 @@ def _sound_run(document: object) -> SavedRun:
 
 def _certificate_bytes(result: Result) -> int:
     proof = result.certificate
-    return sum(getattr(proof, each.name).nbytes for each in fields(proof)) if proof else 0
+    return sum(getattr(getattr(proof, each.name), "nbytes", 0) for each in fields(proof)) if proof else 0
 
 
 def _one_field_a_line(document: Document, indent: str = "") -> str:
