@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from comp_core import Consumption, Problem
-from comp_core.model.problem import HARDWARE
+from comp_core.model.problem import ARRAYS, HARDWARE
 
 SETS = ("small", "paper", "edge", "large")
 NO_BRACKET = (-math.inf, math.inf)
@@ -39,8 +39,7 @@ def cell_free(seed: int, stations: int, users: int, backhaul: float | None) -> P
 def _case(row: dict) -> Case:
     problem = Problem(
         channels=np.array(row["channels_re"]) + 1j * np.array(row["channels_im"]),
-        **{name: row[name] for name in ("power", "noise", "backhaul", "min_sinr", "allowed_links")},
-        **{name: row[name] for name in HARDWARE if name in row},
+        **{name: row[name] for name in (*ARRAYS, *HARDWARE) if name in row},
         objective=row.get("objective", "sum_rate"),
         consumption=Consumption(**row["consumption"]) if row.get("consumption") else None,
     )

@@ -61,6 +61,7 @@ def _choices(case: Case, proof: Certificate, regions: Regions, rows: slice) -> _
     floor, logarithmic = floors[owner], case.question.logarithmic[owner]
     on_call = ~regions.asleep[rows] @ (case.on_call * network.amplitudes)
     gain = ((members * network.amplitudes.T[owner]).sum(axis=1) + on_call[:, owner]) ** 2
+    gain[:, members[:, network.capacity == 0].any(axis=1)] = 0  # Such a cluster carries no rate.
 
     options = regions.options[rows][:, live]
     views: list[Flags] = []
