@@ -3,11 +3,21 @@
 import streamlit as st
 
 from comp_core.model.result import Status
+from comp_core.network.scenario import Scenario
 from comp_core.plots.network import network_figure
+from comp_core.presentation.scope import hardware_line
+from comp_core.presentation.verdict import is_sharp
+from comp_core.presentation.wording import joined
 from comp_core.ui import jobs
 from comp_core.ui.pages.beat_the_optimum.attempt import attempt_job
 from comp_core.ui.pages.beat_the_optimum.link_picker import pick_links
-from comp_core.ui.pages.beat_the_optimum.panels import show_hint, show_limit, show_loads, show_shares
+from comp_core.ui.pages.beat_the_optimum.panels import (
+    link_caption,
+    show_hint,
+    show_limit,
+    show_loads,
+    show_shares,
+)
 from comp_core.ui.pages.beat_the_optimum.sentences import score
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.chart import chart
@@ -21,13 +31,14 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("Beat the optimum")
     network = pick_network("beat_network")
 problem, view = require_problem(network)
+scenario = network if isinstance(network, Scenario) else None
 top = st.container()
 choosing, mapped, scored = st.columns((3, 4, 4), gap="medium")
 with choosing:
     st.markdown("**Tick the stations that serve each user**")
     links = pick_links(view, problem)
     reveal = st.toggle(
-        "Show the optimum's links", help="Draw them beside yours, with the differences dashed."
+        "Show the optimum's links", help="Draw them beside yours, with the differences dashed.", wrap=True
     )
 
 yours = attempt_job(problem, links)
@@ -39,14 +50,14 @@ baseline = None
 if not (optimum.active or infeasible):
     baseline = jobs.solve("beat_baseline", problem, "sparse_wmmse", start="drawn")
 result, rival = attempt.result if attempt else None, baseline.result if baseline else None
-best = jobs.best_known(
-    optimum.latest, result, rival, attempt.hint.result if attempt and attempt.hint else None
-)
+best = jobs.best_known(optimum.latest, rival, *(attempt.designs(problem) if attempt else ()))
 design, revealed = result.design if result else None, best.design if reveal and best else None
 
 with top:
     title, note = score(view, result, best, rival)
-    note = f"{note if attempt else jobs.waiting_notice(yours)} {caveats(problem)}"
+    note = joined(
+        note if attempt else jobs.waiting_notice(yours), hardware_line(problem, scenario), caveats(problem)
+    )
     headline(title, note, key="beat")
     jobs.show_errors(yours, optimum, baseline)
 with choosing:
@@ -56,12 +67,10 @@ with choosing:
 with mapped.container(gap="xsmall"):
     st.markdown("**Your links**")
     chart(network_figure(view, design or links, revealed), "beat_map", height=MAP_HEIGHT, alt="Your links")
-    st.caption("Each extra link adds signal, but charges the user's whole rate to one more backhaul.")
+    st.caption(link_caption(problem))
 with scored.container(gap="xsmall"):
     if best and revealed:
-        st.markdown(
-            "**The optimum's links**" if best.status == Status.OPTIMAL else "**The best links found**"
-        )
+        st.markdown("**The optimum's links**" if is_sharp(best) else "**The best links found**")
         chart(network_figure(view, revealed, links), "beat_answer", height=MAP_HEIGHT, alt="The best links")
     show_shares(view, result, baseline, best)
     show_limit(view, problem, links, attempt, infeasible)

@@ -19,7 +19,7 @@ def shares_figure(view: NetworkView, results: Mapping[str, Result | None], best:
         if result is None or result.design is None:
             return 0, "no design" if result else "solving…"
         share = shares(result.value, best)[0]
-        return 100 * share, f"{share_text(share)} · {view.value(result.value)}"
+        return 100 * share, share_text(share)
 
     lengths, texts = zip(*map(bar, results.values()), strict=True)
     bars = {
@@ -31,5 +31,9 @@ def shares_figure(view: NetworkView, results: Mapping[str, Result | None], best:
         "outsidetextfont": {"color": INK},
         "hoverinfo": "skip",
     }
-    names = [plotly_text(method_label(name)) for name in results]
+    # The value stands under the name, since a narrow bar has room for the share alone.
+    names = [
+        plotly_text(method_label(name)) + (f"<br>{view.value(each.value)}" if each and each.design else "")
+        for name, each in results.items()
+    ]
     return rows_figure(bars, names, {"range": [0, 100], "ticksuffix": "%"})

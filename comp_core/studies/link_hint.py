@@ -1,7 +1,7 @@
 """The one change to a choice of links that gains most."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -35,20 +35,24 @@ class Move(NamedTuple):
 @dataclass(frozen=True)
 class Hint:
     move: Move | None
-    """None if no change was proved to gain."""
+    """None if no change was seen to gain more than the gap."""
     result: Result | None
     """For the links after the move."""
     complete: bool
     """Whether every change was settled, so that none gains more by more than the gap."""
+    bound: float | None = field(default=None, compare=False)
+    """If it is complete: no single change leads to a design that beats this."""
 
 
 def moves(problem: Problem, links: Flags) -> list[Move]:
-    """Every single change, with those that bring in the strongest links first."""
+    """Every single change that the problem admits, with those that bring in the strongest links first."""
     found = []
     for user in range(problem.n_users):
         spare = np.flatnonzero(problem.allowed_links[:, user] & ~links[:, user]).tolist()
-        serving = np.flatnonzero(links[:, user]).tolist()
-        found += [Move(user, on, off) for on in (None, *spare) for off in (None, *serving) if on != off]
+        serving = np.flatnonzero(links[:, user] & ~problem.required[:, user]).tolist()
+        found += [Move(user, on, off) for on in (None, *spare) for off in serving]
+        if links[:, user].sum() < problem.most_links[user]:
+            found += [Move(user, on, None) for on in spare]
     return sorted(
         found, key=lambda move: -np.inf if move.on is None else -problem.link_snr[move.on, move.user]
     )
@@ -84,7 +88,11 @@ def best_move(
         if goal.better(bounds[move], best[1].value):
             result = solved(move, gap)
             complete &= bool(result and result.proved)
+            bounds[move] = result.bound if result else bounds[move]
+    bound = max(bounds.values(), key=lambda each: goal.sign * each, default=goal.worst) if complete else None
     winner, result = best
     if winner and (current.design is None or gain(current, result, gap).low > 0):
-        return Hint(winner, result, complete)
-    return Hint(None, None, complete and current.proved)
+        return Hint(winner, result, complete, bound)
+    if winner and not current.proved and goal.share(current.value, result.value) < 1 - gap:
+        return Hint(winner, result, False)  # It beats the design in hand, if not all that these links allow.
+    return Hint(None, None, complete and current.proved, bound)

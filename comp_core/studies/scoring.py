@@ -10,12 +10,13 @@ from comp_core.model import signal
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.audit import Audit, Violation, audit
 from comp_core.model.design import Design
-from comp_core.model.limits import DEFAULT_GAP, MAX_STATIONS
+from comp_core.model.limits import MAX_STATIONS
 from comp_core.model.problem import Problem, nearly_equal
 from comp_core.model.result import Result, Status, shares, with_best_design
 from comp_core.model.scope import covers, unrestricted
 from comp_core.model.units import from_db
 from comp_core.presentation.numbers import share_text
+from comp_core.presentation.verdict import share_phrase
 
 OWN_METHOD = "Your design"
 OWN_IS_BEST = "The best design known is your own."
@@ -83,7 +84,10 @@ def score_design(
         of_best, of_bound = shares(design.objective, optimum)
         summary = "Your design meets every constraint. The optimum has no bounds to compare it with."
         if 0 < optimum.bound < math.inf:
-            share, proved, summary = of_best, of_bound, _sentence(of_best, of_bound, optimum)
+            share, proved = of_best, of_bound
+            # Any bound brackets the optimum, so a search that was stopped counts as a proof to a wide gap.
+            bracketed = replace(optimum, status=Status.OPTIMAL)
+            summary = f"Your design reaches {share_phrase(design.objective, bracketed)}."
     hints = _hints(problem, report)
     if cut := (given.design.links & ~design.links).sum():
         cost = cost_text(_loss(problem, given, report))
@@ -151,13 +155,6 @@ def _overloads(report: Audit) -> bool:
 def _loss(problem: Problem, given: Audit, cut: Audit) -> float:
     """Even a faint link can matter: it may be cancelling interference."""
     return 1 - problem.goal.share(cut.design.objective, given.design.objective)
-
-
-def _sentence(share: float, proved: float, optimum: Result) -> str:
-    name = "the optimum" if optimum.scope.whole else "the best design with the links that were allowed"
-    if optimum.status == Status.OPTIMAL and optimum.gap <= DEFAULT_GAP:
-        return f"Your design reaches {share_text(share)} of {name}."
-    return f"Your design reaches {share_text(proved, -1)} to {share_text(share, 1)} of {name}."
 
 
 def _hints(problem: Problem, report: Audit) -> list[str]:

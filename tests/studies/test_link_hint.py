@@ -31,6 +31,22 @@ def test_the_moves_are_every_link_switched_and_every_handover_that_is_allowed():
     assert sorted(move.applied(links).tobytes() for move in moves(problem, links)) == sorted(expected)
 
 
+def test_no_move_drops_a_required_link_or_passes_the_limit_on_links():
+    required = [[1, 0], [0, 0], [0, 0]]
+    problem = Problem(np.ones((3, 2, 1)), 1, 1, max_links=[2, 1], required_links=required)
+    links = np.array([[1, 0], [0, 1], [0, 0]], bool)
+    added = {Move(0, 1, None), Move(0, 2, None)}
+    assert set(moves(problem, links)) == added | {Move(1, on, 1) for on in (None, 0, 2)}
+
+
+@pytest.mark.parametrize("gap", [0.001, 0.05, 0.3])
+def test_the_bound_of_a_hint_covers_every_change_at_any_gap(gap):
+    problem = Scenario.paper(stations=2, users=3, antennas=2).problem()
+    links = strongest_links(problem, 1)
+    best = max(solve_for_links(problem, move.applied(links)).value for move in moves(problem, links))
+    assert best <= hint_for(problem, links, gap=gap).bound <= best * (1 + gap) * 1.001
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_no_single_change_beats_the_hint(objective):
     problem = with_goal(

@@ -23,7 +23,7 @@ BEST = bounded(10, 10.01)
             bounded(8, 8),
             BEST,
             replace(bounded(9, 9), method="sparse_wmmse"),
-            "Your sum rate is 80 Mnats/s: 80.0% of the optimum. The baseline reaches 90.0%.",
+            "Your sum rate is 80 Mnats/s: 80.0% of the optimum. The baseline reaches 90.0% of the optimum.",
         ),
         (
             bounded(9.995, 10),
@@ -33,6 +33,7 @@ BEST = bounded(10, 10.01)
         ),
         (bounded(8, 12, Status.FEASIBLE), BEST, None, "80.0% of the optimum."),
         (bounded(11, 11), bounded(11, 20, Status.FEASIBLE), None, "100.0% of the best design found."),
+        (bounded(10, 10), bounded(10, 10.5), None, "95.2% to 100.0% of the optimum."),
         (bounded(0, 0), bounded(0, 0), bounded(0, 0), "Your sum rate is 0 Mnats/s."),
         (bounded(8, 8), None, None, "Your sum rate is 80 Mnats/s."),
         (INFEASIBLE, BEST, None, "These links cannot work."),
@@ -49,6 +50,8 @@ def test_under_least_power_fewer_watts_score_higher():
     yours, best = (replace(bounded(watts, watts), problem=scenario.problem()) for watts in (250, 200))
     view = NetworkView.of_scenario(scenario)
     assert score(view, yours, best, None)[0] == "Your power drawn is 250 W: 80.0% of the optimum."
+    baseline = replace(yours, lower_bound=500, upper_bound=500, method="sparse_wmmse")
+    assert "draws 2.50 times the watts of the optimum" in score(view, yours, best, baseline)[0]
     assert score(view, best, best, None)[0].endswith("you match the optimum.")
 
 
@@ -72,6 +75,9 @@ def test_under_least_power_fewer_watts_score_higher():
         ),
         (bounded(8, 8), Hint(None, None, True), "No single change gains, so it takes two or more"),
         (BEST, Hint(None, None, True), "No single change gains."),
+        (bounded(8, 8), Hint(None, None, True, 7), "No single change gains, so it takes two or more"),
+        (bounded(9.6, 9.6), Hint(None, None, True, 10.08), "No single change gains more than 5%."),
+        (bounded(0, 0), Hint(None, None, True, 1), "No single change takes you past 10"),
         (INFEASIBLE, Hint(None, None, True), "No single change makes these links work."),
         (BEST, Hint(None, None, False), "None of the single changes that there was time to try"),
     ],

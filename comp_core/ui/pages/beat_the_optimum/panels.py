@@ -11,6 +11,7 @@ from comp_core.plots.loads import backhaul_figure, rate_figure
 from comp_core.plots.shares import shares_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import shown_method
+from comp_core.presentation.verdict import is_sharp, optimum_name
 from comp_core.presentation.view import NetworkView
 from comp_core.ui.jobs import Job
 from comp_core.ui.pages.beat_the_optimum.attempt import Attempt
@@ -19,7 +20,12 @@ from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.infeasible import show_diagnosis
 
 YOU = "You"
-EASING_LABELS = {"backhaul": "Twice the backhaul", "power": "Twice the power", "floor": "Half the SINR floor"}
+EASING_LABELS = {
+    "backhaul": "Twice the backhaul",
+    "power": "Twice the power",
+    "floor": "Half the SINR floor",
+    "error": "Half the channel error",
+}
 
 
 def show_shares(
@@ -27,12 +33,20 @@ def show_shares(
 ) -> None:
     if best is None or best.design is None or best.value <= 0:
         return
-    title = "Share of the optimum" if best.status == Status.OPTIMAL else "Share of the best design found"
+    title = f"Share of {optimum_name(best) if is_sharp(best) else 'the best design found'}"
     results = {YOU: yours, "sparse_wmmse": baseline.result if baseline else None, shown_method(best): best}
     if baseline and baseline.error:
         del results["sparse_wmmse"]
     st.markdown(f"**{title}**")
-    chart(shares_figure(view, results, best), "beat_shares", height=140, alt=title)
+    chart(shares_figure(view, results, best), "beat_shares", height=160, alt=title)
+
+
+def link_caption(problem: Problem) -> str:
+    if problem.compresses:
+        return (
+            "Each extra link adds signal. Under compression it takes no backhaul, but its power adds noise."
+        )
+    return "Each extra link adds signal, but charges the user's whole rate to one more backhaul."
 
 
 def show_hint(view: NetworkView, attempt: Attempt | None, best: Result | None) -> None:
@@ -74,8 +88,16 @@ def show_loads(view: NetworkView, problem: Problem, yours: Design, revealed: Res
     with loads:
         st.markdown("**Backhaul per station**")
         chart(backhaul_figure(view, problem, designs), "beat_loads", height=280, alt="Backhaul per station")
-        st.caption("Move users off a full station, and let one with room to spare help.")
+        st.caption(
+            "A station that compresses fills its backhaul as soon as it serves anyone."
+            if problem.compresses
+            else "Move users off a full station, and let one with room to spare help."
+        )
     with rates:
         st.markdown("**Rate per user**")
         chart(rate_figure(view, problem, designs), "beat_rates", height=280, alt="Rate per user")
-        st.caption("A user at its floor is cheap to serve from several stations.")
+        st.caption(
+            "A user's rate takes no backhaul here."
+            if problem.compresses
+            else "A user at its floor is cheap to serve from several stations."
+        )

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status, shares
-from comp_core.presentation.numbers import percent_up, share_text
-from comp_core.presentation.verdict import share_sentence
+from comp_core.model.result import Result, Status, relative_gap
+from comp_core.presentation.numbers import percent_up
+from comp_core.presentation.scope import scoped
+from comp_core.presentation.verdict import is_sharp, optimum_name, share_phrase, share_sentence
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.studies.bottleneck import Easing, blockage
@@ -17,6 +18,7 @@ _LIMITS = {
     "backhaul": ("backhaul", "Full"),
     "power": ("power", "At full power"),
     "floor": ("the SINR floor", "Held at the floor"),
+    "error": ("the channel error", ""),
 }
 
 
@@ -25,12 +27,13 @@ def score(
 ) -> tuple[str, str]:
     """The headline, and a note under it."""
     title, note = _own_score(view, yours, best)
-    return f"{title} {share_sentence(best, baseline)}".strip(), note
+    return f"{title} {share_sentence(best, baseline, named=True)}".strip(), note
 
 
 def _own_score(view: NetworkView, yours: Result | None, best: Result | None) -> tuple[str, str]:
     if best is not None and best.status == Status.INFEASIBLE:
-        return "No choice of links can work.", "It is proved that this network has no design at all."
+        title = f"{scoped('No choice of links', best.scope)} can work."
+        return title, f"It is proved that {scoped('no design', best.scope)} meets every limit."
     if yours is None:
         return "Finding the best beamformers for your links…", ""
     if yours.status == Status.INFEASIBLE:
@@ -48,12 +51,12 @@ def _own_score(view: NetworkView, yours: Result | None, best: Result | None) -> 
         return f"{reached}.", note
     if view.goal.minimised:
         note += " Less is better here, so a share is the best value over yours."
-    share = share_text(shares(yours.value, best)[0])
     if best.status != Status.OPTIMAL:
-        return f"{reached}: {share} of the best design found.", f"{note} The optimum is not proved."
-    if yours.status == Status.OPTIMAL and not view.goal.better(best.value, yours.bound):
-        return f"{reached}: you match the optimum.", f"{note} Nobody can beat it by more than the gap."
-    return f"{reached}: {share} of the optimum.", note
+        note += " The optimum is not proved."
+    elif is_sharp(best, yours) and not view.goal.better(best.value, yours.bound):
+        beaten = f"{scoped('No design', best.scope)} can beat it by more than the gap."
+        return f"{reached}: you match {optimum_name(best)}.", f"{note} {beaten}"
+    return f"{reached}: {share_phrase(yours.value, best)}.", note
 
 
 def advice(view: NetworkView, yours: Result, hint: Hint, best: Result | None) -> str:
@@ -63,8 +66,13 @@ def advice(view: NetworkView, yours: Result, hint: Hint, best: Result | None) ->
             return "None of the single changes that there was time to try is proved to gain."
         if yours.design is None:
             return "No single change makes these links work."
-        behind = best is not None and view.goal.better(best.value, yours.bound)
-        return "No single change gains" + (", so it takes two or more at once." if behind else ".")
+        goal, reach = view.goal, yours.value if hint.bound is None else hint.bound
+        room = relative_gap(*goal.bracket(yours.value, reach))
+        if room == math.inf:
+            return f"No single change takes you past {view.bound(reach)}."
+        opening = "No single change gains" + (f" more than {percent_up(room)}" if room else "")
+        behind = best and goal.better(best.value, yours.bound) and goal.better(best.value, reach)
+        return opening + (", so it takes two or more at once." if behind else ".")
     user, on, off = view.users[hint.move.user], hint.move.on, hint.move.off
     if on is not None and off is not None:
         change = f"hand {user} over from {view.stations[off]} to {view.stations[on]}"
@@ -81,12 +89,12 @@ def holding_back(view: NetworkView, found: Sequence[Easing]) -> str:
     """Which limit costs most, where it bites, and nothing about limits that cannot be told apart."""
     leaders = [easing for easing in found if easing.rank == 1]
     if not leaders:
-        return "Easing a limit brings no proved gain. What is left is interference and the choice of links."
-    named = " and ".join(_LIMITS[easing.limit][0] for easing in leaders)
+        return "Easing a limit brings no proved gain."
+    named = listed([_LIMITS[easing.limit][0] for easing in leaders])
     sentences = [
         f"Of the limits, you are held back most by {named}."
         if len(leaders) == 1
-        else f"Of the limits, you are held back by {named}, too close to rank."
+        else f"Of the limits, {named} are too close to rank."
     ]
     for easing in leaders:
         names = view.users if easing.limit == "floor" else view.stations
@@ -104,4 +112,9 @@ def why_blocked(view: NetworkView, problem: Problem, links: Flags) -> str:
     if cause.obstacle == "backhaul":
         stations = listed([view.stations[station] for station in cause.nodes])
         return f"The backhaul of {stations} cannot carry its users even at their floors. Take a user off."
+    if cause.obstacle == "quantisation":
+        return (
+            "With the noise that compression adds, no beams on these links lift every user to its floor. "
+            "Try stronger links, or more backhaul."
+        )
     return "The radio is the limit: no beams on these links lift every user to its floor. Try stronger links."
