@@ -30,12 +30,13 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def numbers(none: float = math.nan) -> Callable[[str], list[float]]:
-    """A parser of "1,2.5,none", where `none` is the value that means no limit."""
+def numbers(none: float = math.nan, words: Mapping[str, float] | None = None) -> Callable[[str], list[float]]:
+    """A parser of "1,2.5,none", where `none` is the value that means no limit. `words` are any others."""
+    known = dict.fromkeys(NO_LIMIT, none) | dict(words or {})
 
     def parse(text: str) -> list[float]:
         try:
-            values = [none if part.strip().lower() in NO_LIMIT else float(part) for part in text.split(",")]
+            values = [float(known.get(part.strip().lower(), part)) for part in text.split(",")]
         except ValueError:
             values = [math.nan]
         if any(math.isnan(value) for value in values):

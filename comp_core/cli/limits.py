@@ -17,7 +17,7 @@ from comp_core.network.scenario import Scenario
 from comp_core.network.setting import OutOfRange
 from comp_core.network.settings import MAX_CANDIDATES, NETWORK_SETTINGS, SETTINGS
 from comp_core.presentation.view import NetworkView
-from comp_core.presentation.wording import listed
+from comp_core.presentation.wording import joined, listed
 
 _OF_USERS = ("min_sinr", "noise", "weights", "max_links")
 _CONSUMPTION = {
@@ -181,13 +181,14 @@ def _add(group: Any, names: Iterable[str]) -> None:
     for name in sorted(names, key=lambda name: order.index(_LIMITS[name].setting)):
         limit = _LIMITS[name]
         about = _help(limit.setting, limit.unit) if limit.setting else limit.help
-        group.add_argument(flag_of(name), type=numbers(limit.none), metavar="X", help=about)
+        words = SETTINGS[limit.setting].values_by_word if limit.setting else {}
+        group.add_argument(flag_of(name), type=numbers(limit.none, words), metavar="X", help=about)
 
 
 def _help(setting: str, unit: str) -> str:
     row = SETTINGS[setting]
-    ending = f", or {row.words[row.off].lower()}" if row.off is not None else ""
-    return f"{row.label[0].lower()}{row.label[1:]}{f', in {unit}' * bool(unit)}{ending}"
+    word = f'May be "{row.words[row.off].lower()}".' if row.off else ""
+    return joined(row.help, f"In {unit}." * bool(unit), word)
 
 
 def _typed(arguments: Namespace) -> list[tuple[str, _Limit, list[float]]]:

@@ -13,7 +13,7 @@ KEEP_OUT_M = 35.0
 
 def hexagonal_sites(count: int) -> Floats:
     """Sites 1 km apart, ring by ring: 3 make a triangle, and 7 or 19 a hexagon. Centred on the origin."""
-    rings = range(-count, count + 1)
+    rings = range(-math.isqrt(count) - 1, math.isqrt(count) + 2)
     lattice = [(column + row / 2, row * math.sqrt(3) / 2) for row in rings for column in rings]
     lattice.sort(key=lambda site: (round(math.hypot(*site), 6), math.atan2(site[1], site[0]) % math.tau))
     sites = SITE_SPACING_M * np.array(lattice[:count]).reshape(count, 2)

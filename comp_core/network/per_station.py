@@ -16,13 +16,13 @@ def overriding(scenario: Scenario, setting: str) -> list[str]:
 
 
 def kept_own(scenario: Scenario, settings: Iterable[str]) -> str:
-    """Such as "Backhaul per station does not apply to BS1, which has its own."; empty if all follow."""
+    """Such as "BS1 keeps its own backhaul."; empty if all follow the scenario."""
     sentences = []
     for setting in settings:
         if names := overriding(scenario, setting):
             who = ", ".join(names) if len(names) <= 4 else f"{names[0]} and {len(names) - 1} others"
-            own = "has its" if len(names) == 1 else "have their"
-            sentences.append(f"{SETTINGS[setting].label} does not apply to {who}, which {own} own.")
+            own = "keeps its" if len(names) == 1 else "keep their"
+            sentences.append(f"{who} {own} own {SETTINGS[setting].noun}.")
     return " ".join(sentences)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -59,8 +59,20 @@ class Setting:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
+    def noun(self) -> str:
+        """For the middle of a sentence: "backhaul", or "SINR floor"."""
+        words = self.label.removesuffix(" per station")
+        return words[0].lower() + words[1:] if words[1:2].islower() else words
+
+    @property
     def choices(self) -> Mapping[str, str]:
         return self.words if isinstance(self.default, str) else {}
+
+    @property
+    def values_by_word(self) -> dict[str, Any]:
+        """What may be typed in place of a number, in lower case."""
+        no_limit = dict.fromkeys(NO_LIMIT, self.off) if self.off else {}
+        return no_limit | {word.lower(): value for value, word in self.words.items()}
 
     def shown_in(self, rate_unit: str) -> Setting:
         """The same setting, for someone who reads rates in `rate_unit`."""
@@ -78,9 +90,8 @@ class Setting:
     def parse(self, text: str, called: str | None = None, owner: str = "") -> Any:
         """The value that someone typed, in `unit` or as one of `words`. It is checked."""
         typed = text.strip().lower().replace("−", "-")
-        known = {word.lower(): value for value, word in self.words.items()}
-        if typed in known or (typed in NO_LIMIT and self.off is not None):
-            return self.checked(known.get(typed, self.off))
+        if typed in self.values_by_word:
+            return self.checked(self.values_by_word[typed])
         if self.choices:
             return self.checked(typed.replace("-", "_"), called, owner)
         typed = typed.removesuffix(self.unit.lower())
@@ -103,19 +114,14 @@ class Setting:
         error.setting, error.value, error.owner = self, value, owner
         raise error
 
-    def fault(
-        self,
-        called: str,
-        value: object,
-        shown: Callable[[float], float] | None = None,
-        with_unit: bool = False,
-    ) -> str:
-        """Why `value` is refused. `shown` turns it and the range into the unit that it was typed in."""
+    def fault(self, called: str, value: object, with_unit: bool = False) -> str:
+        """Why `value` is refused, in `unit`."""
+        with_unit = with_unit or self.scale != 1
         if self.choices:
             return f"{called} must be one of {', '.join(self.choices)}, not {value!r:.40}."
 
         def number(value: float) -> str:
-            return f"{shown(value) if shown else value * self.scale:.{10 if self.whole else 6}g}"
+            return f"{value * self.scale:.{10 if self.whole else 6}g}"
 
         typed = number(value) if isinstance(value, float) and not self.whole else f"{value!r:.40}"
         span = f"from {number(self.low)} to {number(self.high)}{f' {self.unit}'.rstrip() * with_unit}"

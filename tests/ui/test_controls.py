@@ -54,7 +54,7 @@ def test_any_limit_can_be_typed_and_its_slider_then_holds_it():
         refolded(app)
     held = [widget(app.select_slider, label).value for label in ("Backhaul", "Power per station", "SINR")]
     assert held == [386, 76, -math.inf]
-    assert any("does not apply to BS2" in each.value for each in app.sidebar.caption)
+    assert any("BS2 keeps its own backhaul" in each.value for each in app.sidebar.caption)
 
 
 def test_a_refused_value_is_quoted_as_it_was_typed():

@@ -99,7 +99,8 @@ def _problem(value: object) -> Problem:
         "transport": _text,
         "consumption": consumption_from_dict,
     }
-    return Problem(**{name: decoders.get(name, decode_real)(each, name) for name, each in stored.items()})
+    arguments: Document = {name: decoders.get(name, decode_real)(each, name) for name, each in stored.items()}
+    return Problem(**arguments)
 
 
 def _with_its_links(result: Result, problem: Problem) -> Result:

@@ -34,7 +34,7 @@ def controls(group: Group) -> None:
     for row in settings_in(group):
         setting_control(row.name)
     kept = kept_own(state.scenario(), [row.name for row in settings_in(group)])
-    st.caption(markdown_text(f"{kept} Explore's Table tab changes that.")) if kept else st.empty()
+    st.caption(markdown_text(f"{kept} See Explore's Table tab.")) if kept else st.empty()
 
 
 def fold(label: str, fill: Callable[[], None]) -> None:
