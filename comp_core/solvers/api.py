@@ -121,8 +121,6 @@ def solve_for_links(
     problem only: "infeasible" means that they cannot meet every floor, and other links may beat the bound.
     The other arguments are those of `solve`.
     """
-    from comp_core.solvers.fixed_links import with_links  # Loads numba.
-
     options = _checked_options(problem, gap, time_limit, progress, cancel)
     _require_support("optimal", problem)
     chosen = checked_links("links", links, problem.allowed_links.shape)
@@ -130,7 +128,7 @@ def solve_for_links(
         raise ValueError(f"links[{station}, {user}] is on, but allowed_links forbids it.")
     for station, user in np.argwhere(problem.required & ~chosen):
         raise ValueError(f"links[{station}, {user}] is off, but required_links needs it.")
-    return with_links(Run(with_fixed_links(problem, chosen), "fixed_links", options), chosen)
+    return find_method("optimal").load()(Run(with_fixed_links(problem, chosen), "fixed_links", options))
 
 
 def solve_requiring(
@@ -142,12 +140,10 @@ def solve_requiring(
     cancel: CancelFlag | None = None,
 ) -> Result:
     """As `solve_for_links`, but any other allowed link may be on as well."""
-    from comp_core.solvers.fixed_links import with_at_least  # Loads numba.
-
     options = _checked_options(problem, gap, time_limit, None, cancel)
     _require_support("optimal", problem)
     held = replace(problem, required_links=links & problem.allowed_links | problem.required)
-    return with_at_least(Run(held, "fixed_links", options), held.required)
+    return find_method("optimal").load()(Run(held, "fixed_links", options))
 
 
 def _require_support(method: str, problem: Problem, certificate: bool = False, record: bool = False) -> None:

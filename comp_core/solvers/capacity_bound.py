@@ -15,8 +15,9 @@ TRUSTED_SNR = 1e9
 def capacity_bound(problem: Problem, usable: Flags) -> float:
     """The objective's best over rates that obey a cap on each rate and a cap on their total.
 
-    Each rate is capped by its signal with no interference, and by one station's backhaul. The total
-    is capped by all the backhaul, and by the capacity of the broadcast channel.
+    Each rate is capped by its signal with no interference, and by one station's backhaul, or under
+    compression by that of all its stations. The total is capped by all the backhaul, and by the capacity of
+    the broadcast channel.
     """
     weights, (_, active, sleep, _) = problem.weights, problem.consumption_table
     # A design that carries anything has a station awake.
@@ -24,7 +25,8 @@ def capacity_bound(problem: Problem, usable: Flags) -> float:
     if problem.objective == "min_power":
         return watts
     gain = (np.sqrt(problem.link_snr) * usable).sum(axis=0) ** 2
-    caps = np.minimum(np.log1p(gain), np.where(usable, problem.backhaul[:, None], 0).max(axis=0))
+    carried = np.where(usable, problem.backhaul[:, None], 0)
+    caps = np.minimum(np.log1p(gain), carried.sum(axis=0) if problem.compresses else carried.max(axis=0))
     left = min(problem.backhaul[usable.any(axis=1)].sum(), _broadcast_capacity(problem))
     if problem.objective in ("max_min", "proportional_fair"):
         # Under the cap on the total alone, both are best at rates in proportion to the weights.
@@ -44,7 +46,8 @@ def floor_watts(problem: Problem) -> float:
     efficiency, _, _, per_rate = problem.consumption_table
     snr_per_watt = (efficiency / problem.power) @ problem.link_snr
     amplifiers = problem.min_sinr / np.maximum(snr_per_watt, 1e-100)
-    return float(amplifiers.sum() + per_rate.min() * np.log1p(problem.min_sinr).sum()) * (1 - 1e-9)
+    toll = 0.0 if problem.compresses else per_rate.min()  # A station that compresses pays by being awake.
+    return float(amplifiers.sum() + toll * np.log1p(problem.min_sinr).sum()) * (1 - 1e-9)
 
 
 def _broadcast_capacity(problem: Problem) -> float:

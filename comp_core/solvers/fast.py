@@ -4,10 +4,9 @@ import math
 
 from comp_core.model.result import Result
 from comp_core.solvers.capacity_bound import capacity_bound
-from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.candidates import all_clusters, searchable_links, usable_links
+from comp_core.solvers.dual.candidates import all_clusters, searchable_menu, usable_links
 from comp_core.solvers.dual.driver import drive, prepare
-from comp_core.solvers.dual.relinking import Relinker
+from comp_core.solvers.dual.relinking import Relinker, needs_relinking
 from comp_core.solvers.dual.search import Search
 from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
@@ -23,10 +22,10 @@ PATIENCE = 5
 def improve(run: Run) -> Result:
     problem, gap = run.problem, run.options.gap
     prepare(run)
-    choices, complete = searchable_links(problem)
-    if wide := not complete or choices.sum(axis=0).max() >= tuning.RELINKING_STATIONS:
-        choices, complete = searchable_links(problem, MOST_OPTIONS_PER_USER * problem.n_users)
-    search = Search(problem, all_clusters(problem, choices), gap)
+    menu = searchable_menu(problem)
+    if wide := needs_relinking(menu):
+        menu = searchable_menu(problem, MOST_OPTIONS_PER_USER * problem.n_users)
+    search = Search(problem, all_clusters(problem, menu), gap)
     search.plan.head_start = math.inf
     team = Team(search, Relinker(problem, gap) if wide else None)
     work = (LEAST_WORK + WORK_PER_DIVE_SIZE * search.dive_size) * (1 + wide)
@@ -38,6 +37,6 @@ def improve(run: Run) -> Result:
     )
     if run.best is None:
         return run.finish(reason, message='No design was found. Only method "optimal" can rule one out.')
-    if complete:
+    if menu.complete:
         run.report(team.nodes, team.bound)
     return run.finish(reason)

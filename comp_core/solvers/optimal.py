@@ -3,11 +3,10 @@
 from comp_core.model.result import TOO_MANY_CLUSTERS, Result, StopReason
 from comp_core.model.trace import MAX_RECORDED_NODES, Incumbent
 from comp_core.solvers.capacity_bound import capacity_bound
-from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.candidates import all_clusters, searchable_links, usable_links
+from comp_core.solvers.dual.candidates import all_clusters, searchable_menu, usable_links
 from comp_core.solvers.dual.driver import drive, prepare
 from comp_core.solvers.dual.evidence import make_certificate, make_trace
-from comp_core.solvers.dual.relinking import Relinker
+from comp_core.solvers.dual.relinking import Relinker, needs_relinking
 from comp_core.solvers.dual.search import UNLIMITED, Search
 from comp_core.solvers.dual.team import Team
 from comp_core.solvers.paired.scope import applies as is_power_control
@@ -20,14 +19,13 @@ def search(run: Run) -> Result:
     if not options.record and is_power_control(problem):
         return search_powers(run)
     prepare(run)
-    choices, complete = searchable_links(problem)
+    menu = searchable_menu(problem)
     if run.workspace is None:
         kept = UNLIMITED if options.certificate else MAX_RECORDED_NODES * options.record
-        lead = Search(problem, all_clusters(problem, choices), options.gap, kept * complete)
-        lead.records_designs = options.record and complete
-        wide = not complete or choices.sum(axis=0).max() >= tuning.RELINKING_STATIONS
-        run.workspace = Team(lead, Relinker(problem, options.gap) if wide else None)
-    return _search_all(run, run.workspace) if complete else _search_part(run, run.workspace)
+        lead = Search(problem, all_clusters(problem, menu), options.gap, kept * menu.complete)
+        lead.records_designs = options.record and menu.complete
+        run.workspace = Team(lead, Relinker(problem, options.gap) if needs_relinking(menu) else None)
+    return _search_all(run, run.workspace) if menu.complete else _search_part(run, run.workspace)
 
 
 def _search_part(run: Run, team: Team) -> Result:
@@ -55,6 +53,6 @@ def _search_all(run: Run, team: Team) -> Result:
         certificate = make_certificate(lead)
     if team.nodes and options.record:
         trace = make_trace(lead, team.incumbents, MAX_RECORDED_NODES, reason == StopReason.COMPLETED)
-    if team.nodes and run.bound == -problem.goal.worst:
+    if team.work and run.bound == -problem.goal.worst:
         run.report(team.nodes, capacity_bound(problem, usable_links(problem)))
     return run.finish(reason, certificate=certificate, trace=trace)

@@ -30,6 +30,7 @@ class Method:
 
 _HARDWARE = ("channel_error", "transport", "total_power", "antenna_power", "max_links")
 """Spelt out, so that every method refuses a new field of `Problem` until it is added here."""
+_ON_PRICES = (*_HARDWARE, "required_links")
 
 METHODS = {
     "optimal": Method(
@@ -38,6 +39,7 @@ METHODS = {
         "optimal:search",
         exact=True,
         certifies=True,
+        supports=_ON_PRICES,
     ),
     "dbrb": Method(
         "DBRB",
@@ -53,12 +55,20 @@ METHODS = {
         aims_at_sum_rate=True,
         supports=_HARDWARE,
     ),
-    "fast": Method("Fast heuristic", "A dive on the dual prices, then single link changes.", "fast:improve"),
+    "fast": Method(
+        "Fast heuristic",
+        "A dive on the dual prices, then single link changes.",
+        "fast:improve",
+        supports=_ON_PRICES,
+    ),
     "nearest": Method(
-        "Nearest station", "Each user is served by its strongest station only.", "fixed_links:nearest"
+        "Nearest station",
+        "Each user is served by its strongest station only.",
+        "fixed_links:nearest",
+        supports=_ON_PRICES,
     ),
     "full_cooperation": Method(
-        "Full cooperation", "Every allowed link is on.", "fixed_links:full_cooperation"
+        "Full cooperation", "Every allowed link is on.", "fixed_links:full_cooperation", supports=_ON_PRICES
     ),
     "mrt": Method(
         "MRT",

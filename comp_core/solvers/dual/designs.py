@@ -5,8 +5,9 @@ import math
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.goals import score
 from comp_core.solvers.dual.model import MAX_MIN, MIN_POWER, SUM_RATE, Model
-from comp_core.solvers.dual.node import Node, static_watts
-from comp_core.solvers.kernels.arrays import Complexes3, Floats1, Floats2, Integers1
+from comp_core.solvers.dual.node import Node
+from comp_core.solvers.dual.region import serves, static_watts
+from comp_core.solvers.kernels.arrays import Complexes3, Flags1, Flags2, Floats1, Floats2, Integers1
 from comp_core.solvers.kernels.compiler import kernel
 from comp_core.solvers.kernels.lanes import LANE_BITS, LANE_MASK
 from comp_core.solvers.kernels.structs import Struct, sized
@@ -25,8 +26,9 @@ class Best(Struct):
     watts: float
     found: int
     """How often it has changed."""
-    beams: Complexes3 = sized("stations", "users", "antennas")
-    clusters: Integers1 = sized("users")
+    beams: Complexes3 = sized("feeds", "users", "antennas")
+    links: Flags2 = sized("users", "stations")
+    awake: Flags1 = sized("stations")
     rates: Floats1 = sized("users")
     interference: Floats1 = sized("users")
     prices: Floats1 = sized("prices")
@@ -37,19 +39,23 @@ class Candidate(Struct):
 
     choice: Integers1 = sized("users")
     """Each user's heaviest slot."""
-    chosen_stations: Integers1 = sized("users")
     certainty: Floats1 = sized("users")
     """The weight of that slot."""
+    chosen: Flags2 = sized("users", "stations")
+    woken: Flags1 = sized("stations")
+    """The links of those slots, and the stations that have any."""
     mean_interference: Floats1 = sized("users")
     extra_rate: Floats1 = sized("users")
     """What each user should get above its floor."""
     trial_rates: Floats1 = sized("users")
     trial_watts: float
     room: Floats1 = sized("stations")
-    directions: Complexes3 = sized("stations", "users", "antennas")
+    directions: Complexes3 = sized("feeds", "users", "antennas")
     direction_power: Floats2 = sized("stations", "users")
+    """The share of each station's budget that a direction takes."""
+    signal: Floats1 = sized("users")
     coupling: Floats2 = sized("users", "users")
-    """`[k, j]`: the power that user k receives from direction j."""
+    """`[k, j]`: what direction j adds to the interference plus noise of user k."""
     system: Floats2 = sized("users", "users")
     powers: Floats1 = sized("users")
 
@@ -58,30 +64,27 @@ class Designs(Best, Candidate):
     def __init__(self, model: Model) -> None:
         super().__init__()
         self.value = -math.inf
-        self.allocate_sized(
-            users=model.users, stations=model.stations, antennas=model.antennas, prices=len(model.surcharge)
-        )
+        self.allocate_sized(**model.sizes)
 
 
 @kernel
 def read_mix(model: Model, node: Node, designs: Designs) -> float:
     """Each user's heaviest cluster, mean interference and rate. Returns the least certainty."""
-    least = 1.0
+    least, region, slots, terms, weights = 1.0, node.region, node.slots, node.terms, node.mix.weight
     for user in range(model.users):
         heaviest = interference = signal = rate = 0.0
-        designs.choice[user] = node.first_slot[user]
-        for slot in range(node.first_slot[user], node.first_slot[user + 1]):
-            weight = node.mix[0, slot] + node.mix[1, slot]
+        designs.choice[user] = slots.first[user]
+        for slot in range(slots.first[user], slots.first[user + 1]):
+            weight = weights[0, slot] + weights[1, slot]
             if weight > heaviest:
                 heaviest, designs.choice[user] = weight, slot
             for end in range(2):
-                interference += node.mix[end, slot] * node.interference[end, slot]
-                signal += node.mix[end, slot] * node.interference[end, slot] * node.sinr[end, slot]
-                rate += node.mix[end, slot] * node.rate[end, slot]
+                interference += weights[end, slot] * slots.interference[end, slot]
+                signal += weights[end, slot] * slots.interference[end, slot] * terms.sinr[end, slot]
+                rate += weights[end, slot] * terms.rate[end, slot]
         designs.certainty[user] = heaviest
-        designs.chosen_stations[user] = model.option_stations[node.slot_option[designs.choice[user]]]
-        designs.mean_interference[user] = min(node.high[user], max(node.low[user], interference))
-        rate = min(min(rate, math.log1p(signal / interference)), node.max_rate[designs.choice[user]])
+        designs.mean_interference[user] = min(region.high[user], max(region.low[user], interference))
+        rate = min(min(rate, math.log1p(signal / interference)), slots.max_rate[designs.choice[user]])
         designs.extra_rate[user] = (
             0.0 if model.objective == MIN_POWER else max(0.0, rate - model.min_rate[user])
         )
@@ -90,12 +93,22 @@ def read_mix(model: Model, node: Node, designs: Designs) -> float:
 
 
 @kernel
+def choose_links(model: Model, node: Node, designs: Designs) -> None:
+    for station in range(model.stations):
+        designs.woken[station] = False
+        for user in range(model.users):
+            linked = serves(model, node.region, node.slots.option[designs.choice[user]], station)
+            designs.chosen[user, station] = linked
+            designs.woken[station] |= linked
+
+
+@kernel
 def fit_backhaul(model: Model, designs: Designs) -> bool:
     """Trim the extra rates to the chosen clusters' backhaul. False if the floors alone overload it."""
     for station in range(model.stations):
         spare, extra = model.backhaul[station], 0.0
         for user in range(model.users):
-            if designs.chosen_stations[user] >> station & 1:
+            if designs.chosen[user, station]:
                 spare -= model.min_rate[user]
                 extra += designs.extra_rate[user]
         if spare < -LOAD_SLACK * model.backhaul[station]:
@@ -104,39 +117,47 @@ def fit_backhaul(model: Model, designs: Designs) -> bool:
     for user in range(model.users):
         scale = 1.0
         for station in range(model.stations):
-            if designs.chosen_stations[user] >> station & 1:
+            if designs.chosen[user, station]:
                 scale = min(scale, designs.room[station])
         designs.extra_rate[user] *= scale
     return True
 
 
 @kernel
+def squared(amplitude: complex) -> float:
+    return amplitude.real * amplitude.real + amplitude.imag * amplitude.imag
+
+
+@kernel
 def aim_beams(model: Model, node: Node, designs: Designs) -> None:
     """Take each user's cheapest beam at the node's prices, and find who hears it."""
-    users = model.users
+    users, reaches, directions = model.users, node.reaches, designs.directions
     for user in range(users):
-        slot = designs.choice[user]
-        block, lane = slot >> LANE_BITS, slot & LANE_MASK
-        cluster = designs.chosen_stations[user]
+        block, lane = designs.choice[user] >> LANE_BITS, designs.choice[user] & LANE_MASK
         for station in range(model.stations):
-            scale = (cluster >> station & 1) / node.full_prices[users + station]
-            power = 0.0
+            designs.direction_power[station, user] = 0.0
+        for feed in range(model.feeds):
+            station, power = model.feed_station[feed], 0.0
+            scale = designs.chosen[user, station] * reaches.per_charge[users + feed]
             for antenna in range(model.antennas):
-                real = scale * node.beam[block, station, antenna, 0, lane]
-                imaginary = scale * node.beam[block, station, antenna, 1, lane]
-                designs.directions[station, user, antenna] = complex(real, imaginary)
+                real = scale * reaches.beam[block, feed, antenna, 0, lane]
+                imaginary = scale * reaches.beam[block, feed, antenna, 1, lane]
+                directions[feed, user, antenna] = complex(real, imaginary)
                 power += real * real + imaginary * imaginary
-            designs.direction_power[station, user] = power
+            designs.direction_power[station, user] += power * model.sent[station]
         for listener in range(users):
-            heard = 0j
-            for station in range(model.stations):
-                if cluster >> station & 1:
+            heard, noise = 0j, 0.0
+            for feed in range(model.feeds):
+                if designs.chosen[user, model.feed_station[feed]]:
                     for antenna in range(model.antennas):
-                        heard += (
-                            model.channels[station, listener, antenna]
-                            * designs.directions[station, user, antenna]
-                        )
-            designs.coupling[listener, user] = heard.real * heard.real + heard.imag * heard.imag
+                        heard += model.channels[feed, listener, antenna] * directions[feed, user, antenna]
+                        if not model.plain:
+                            noise += model.added_noise[listener, feed, antenna] * squared(
+                                directions[feed, user, antenna]
+                            )
+            designs.coupling[listener, user] = noise if listener == user else noise + squared(heard)
+            if listener == user:
+                designs.signal[user] = squared(heard)
 
 
 @kernel
@@ -145,7 +166,7 @@ def level_rates(model: Model, node: Node, designs: Designs) -> None:
     level = math.inf
     for user in range(model.users):
         if model.weight[user] > 0:
-            level = min(level, node.max_rate[designs.choice[user]] / model.weight[user])
+            level = min(level, node.slots.max_rate[designs.choice[user]] / model.weight[user])
     for user in range(model.users):
         designs.extra_rate[user] = level * model.weight[user]
 
@@ -156,19 +177,18 @@ def set_rates(model: Model, designs: Designs, fraction: float) -> bool:
 
     False if the backhaul cannot carry it.
     """
-    users, stations, awake = model.users, model.stations, 0
+    users, stations = model.users, model.stations
     for user in range(users):
         floor, extra = model.given_rate[user], fraction * designs.extra_rate[user]
         designs.trial_rates[user] = max(floor, extra) if model.objective == MAX_MIN else floor + extra
-        awake |= designs.chosen_stations[user]
     if model.objective == SUM_RATE:
         return True
-    designs.trial_watts, fits = static_watts(model, awake), True
+    designs.trial_watts, fits = static_watts(model, designs.woken), True
     for station in range(stations):
         load = 0.0
         for user in range(users):
-            load += designs.trial_rates[user] * (designs.chosen_stations[user] >> station & 1)
-        designs.trial_watts += model.unit_watts[users + stations + station] * load
+            load += designs.trial_rates[user] * designs.chosen[user, station]
+        designs.trial_watts += model.rate_watts[station] * load
         fits &= load <= model.backhaul[station] * (1 + LOAD_SLACK)
     return fits
 
@@ -179,10 +199,10 @@ def meet_rates(model: Model, designs: Designs) -> bool:
     users, system, powers = model.users, designs.system, designs.powers
     for user in range(users):
         sinr = math.expm1(designs.trial_rates[user])
-        powers[user] = sinr / designs.coupling[user, user] if sinr > 0 else 0.0
+        powers[user] = sinr / designs.signal[user] if sinr > 0 else 0.0
         for other in range(users):
             system[user, other] = -powers[user] * designs.coupling[user, other]
-        system[user, user] = 1.0
+        system[user, user] += 1.0
     # The rates can be met only if this is an M-matrix, whose pivots are all positive without exchanges.
     for pivot in range(users):
         if not system[pivot, pivot] > 0:
@@ -196,14 +216,30 @@ def meet_rates(model: Model, designs: Designs) -> bool:
         for column in range(row + 1, users):
             powers[row] -= system[row, column] * powers[column]
         powers[row] /= system[row, row]
+    return fits_budgets(model, designs)
+
+
+@kernel
+def fits_budgets(model: Model, designs: Designs) -> bool:
+    """Whether the powers keep to every limit on power. It adds the amplifiers' watts."""
+    users, powers, total = model.users, designs.powers, 0.0
     for station in range(model.stations):
         spent = 0.0
         for user in range(users):
             spent += designs.direction_power[station, user] * powers[user]
         if not spent <= 1 - SAFETY:
             return False
-        designs.trial_watts += model.unit_watts[users + station] * spent
-    return True
+        designs.trial_watts += model.power_watts[station] * spent
+        total += model.total_share[station] * spent / model.sent[station]
+    for feed in range(model.feeds):
+        share = model.antenna_share[model.feed_station[feed]]
+        for antenna in range(model.antennas if share > 0 else 0):
+            spent = 0.0
+            for user in range(users):
+                spent += squared(designs.directions[feed, user, antenna]) * powers[user]
+            if not share * spent <= 1 - SAFETY:
+                return False
+    return total <= 1 - SAFETY
 
 
 @kernel
@@ -211,22 +247,25 @@ def keep_design(model: Model, node: Node, designs: Designs, value: float) -> Non
     designs.value, designs.watts = value, designs.trial_watts
     designs.found += 1
     for user in range(model.users):
-        designs.clusters[user], designs.rates[user] = designs.chosen_stations[user], designs.trial_rates[user]
-        designs.interference[user] = 1.0
+        designs.rates[user], designs.interference[user] = designs.trial_rates[user], 1.0
         for other in range(model.users):
-            if other != user:
-                designs.interference[user] += designs.coupling[user, other] * designs.powers[other]
+            designs.interference[user] += designs.coupling[user, other] * designs.powers[other]
         amplitude = math.sqrt(designs.powers[user])
-        for station in range(model.stations):
+        for feed in range(model.feeds):
             for antenna in range(model.antennas):
-                designs.beams[station, user, antenna] = amplitude * designs.directions[station, user, antenna]
-    for price in range(len(node.prices)):
-        designs.prices[price] = node.prices[price]
+                designs.beams[feed, user, antenna] = amplitude * designs.directions[feed, user, antenna]
+    for station in range(model.stations):
+        designs.awake[station] = designs.woken[station]
+        for user in range(model.users):
+            designs.links[user, station] = designs.chosen[user, station]
+    for price in range(len(node.region.prices)):
+        designs.prices[price] = node.region.prices[price]
 
 
 @kernel
 def round_design(model: Model, node: Node, designs: Designs) -> None:
     """Turn what `read_mix` found into a design, and keep it if it is the best so far."""
+    choose_links(model, node, designs)
     if not fit_backhaul(model, designs):
         return
     if model.objective == MAX_MIN:

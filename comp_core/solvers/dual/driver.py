@@ -3,16 +3,14 @@
 import math
 from collections.abc import Callable
 
-from comp_core.model.problem import Problem
 from comp_core.model.result import StopReason, status_of
 from comp_core.solvers.dual import engine
 from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
 from comp_core.solvers.warmup import warm_up
 
-FIRST_SLICE = 1500
-LONGEST_SLICE = 60_000
-"""Work between looks at the clock, for the paper's size: about 1 ms at first, and 50 ms at most."""
+FIRST_SLICE = 1 / 40
+"""Of the longest. The first looks at the clock come after about 1 ms."""
 
 
 def prepare(run: Run) -> None:
@@ -33,14 +31,14 @@ def drive(
     Give `bound` where the tree covers only part of `run.problem`; its own is then not reported.
     `budget` gives the work at which a heuristic counts as completed.
     """
-    cost, lead, offered = _work_cost(run.problem), team.lead, 0
+    lead, offered = team.lead, 0
     try:
         while (reason := run.interruption()) is None:
-            work = min(LONGEST_SLICE / cost, max(FIRST_SLICE / cost, team.work / 3))
+            work = min(lead.longest_slice, max(FIRST_SLICE * lead.longest_slice, team.work / 3))
             team.advance(math.ceil(min(work, budget() - team.work)), run.options.threads)
             if lead.designs.found > offered:
                 offered = lead.designs.found
-                if run.offer(lead.best_design()[0]) and on_design:
+                if run.offer(lead.best_beams()) and on_design:
                     on_design()
             run.report(team.nodes, team.bound if bound is None else bound)
             if bound is not None and _is_settled(run, bound):
@@ -59,8 +57,3 @@ def drive(
 
 def _is_settled(run: Run, bound: float) -> bool:
     return status_of(run.problem.goal, run.value, bound, run.options.gap) in ("optimal", "infeasible")
-
-
-def _work_cost(problem: Problem) -> float:
-    """About how long a unit of work takes, against the paper's size."""
-    return max(1.0, (problem.n_users + problem.n_stations) / 9) ** 2.6

@@ -15,7 +15,7 @@ from comp_core.solvers.dual.newton import minimise
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
 from comp_core.solvers.dual.repacking import Packing, repack
-from comp_core.solvers.dual.tree import Tree, release, restore_node, save_node, trade
+from comp_core.solvers.dual.tree import Tree, release, restore_region, save_region, trade
 from comp_core.solvers.kernels.compiler import entry_point, kernel
 from comp_core.solvers.kernels.heap import pop, push
 from comp_core.solvers.kernels.structs import Struct
@@ -28,12 +28,20 @@ class Plan(Struct):
     floor_level: float
     """Just below the sum rate of the floors, which any design reaches."""
     work_limit: int
+    grace: int
+    """The work by which a node may overrun that limit before it is paused half-way."""
     pause_on_design: int
     dives_only: int
     head_start: float
     """Work that the dives may do before they have to wait for the tree."""
     improved_at: int
     """The work done when a design last gained half the gap."""
+
+    # The turn in progress.
+    work_before: int
+    designs_before: int
+    may_dive: int
+    reaims: int
 
 
 @entry_point
@@ -45,38 +53,44 @@ def advance(
     Each turn takes one step, either of a dive or of the tree. They share the call of `bound_and_round`,
     since a second call would compile all of it again.
     """
-    designs_at_start = designs.found
+    designs_at_start, node.newton.pause_at = designs.found, plan.work_limit + plan.grace
     while node.work < plan.work_limit and not (plan.pause_on_design and designs.found > designs_at_start):
-        if (
-            not plan.dives_only
-            and tree.splitting < 0
-            and highest_open_bound(tree) <= pruning_level(plan, designs)
-        ):
+        is_idle = not plan.dives_only and not node.newton.paused and tree.splitting < 0
+        if is_idle and highest_open_bound(tree) <= pruning_level(plan, designs):
             return FINISHED
         if tree.next_row >= len(tree.bound):
             return FULL
-        work_before, designs_before = node.work, designs.found
-        may_dive = dive.work < dive_allowance(node, designs, tree, plan)
-
-        if dive.active or (may_dive and tree.bounded > 0 and begin_move(model, node, designs, dive)):
-            prepare_dive_round(model, node, designs, dive, plan)
-        elif plan.dives_only:
+        if not node.newton.paused and not begin_turn(model, node, designs, tree, dive, plan):
             return FINISHED
-        else:
-            prepare_next_child(model, node, designs, tree, plan)
 
         bound_and_round(model, node, designs, dive, plan)
 
+        if node.newton.paused:
+            break
         if dive.active:
-            dive.work += node.work - work_before
+            dive.work += node.work - plan.work_before
             dive.active = node.bound > model.cutoff
         elif reduce_and_split(model, node, designs, tree, history) and (
-            may_dive or designs.found > designs_before
+            plan.may_dive or designs.found > plan.designs_before
         ):
             begin_dive(model, node, designs, dive)
         if dive.active:
             continue_dive(model, node, designs, dive)
     return PAUSED
+
+
+@kernel
+def begin_turn(model: Model, node: Node, designs: Designs, tree: Tree, dive: Dive, plan: Plan) -> bool:
+    """Set the node to a dive's next round, or to the tree's next child. False if the plan has neither."""
+    plan.work_before, plan.designs_before, plan.reaims = node.work, designs.found, 0
+    plan.may_dive = dive.work < dive_allowance(node, designs, tree, plan)
+    if dive.active or (plan.may_dive and tree.bounded > 0 and begin_move(model, node, designs, dive)):
+        prepare_dive_round(model, node, designs, dive, plan)
+    elif plan.dives_only:
+        return False
+    else:
+        prepare_next_child(model, node, designs, tree, plan)
+    return True
 
 
 @kernel
@@ -105,13 +119,13 @@ def design_size(model: Model, designs: Designs) -> float:
 def bound_and_round(model: Model, node: Node, designs: Designs, dive: Dive, plan: Plan) -> None:
     """Minimise the node's bound, and try to make a design of the solution."""
     if not designs.value > 0:
-        node.looseness = tuning.FIRST_LOOSENESS
-    for attempt in range(tuning.MAX_REAIMS + 1):
+        node.newton.looseness = tuning.FIRST_LOOSENESS
+    while True:
         minimise(model, node)
-        if not node.bound > model.cutoff:
+        if node.newton.paused or not node.bound > model.cutoff:
             return
         certainty, before = read_mix(model, node, designs), designs.value
-        if attempt < tuning.MAX_REAIMS and (dive.active or certainty > tuning.WORTH_ROUNDING):
+        if plan.reaims < tuning.MAX_REAIMS and (dive.active or certainty > tuning.WORTH_ROUNDING):
             round_design(model, node, designs)
         if designs.value > before * (1 + 0.5 * plan.gap):
             plan.improved_at = node.work
@@ -121,8 +135,9 @@ def bound_and_round(model: Model, node: Node, designs: Designs, dive: Dive, plan
         aim(model, pruning_level(plan, designs), designs.watts)
         if model.relaxed == SUM_RATE or model.relaxed == PROPORTIONAL_FAIR:
             return
-        node.smoothing = max(
-            node.smoothing, tuning.NODE_SMOOTHING * (node.bound - model.cutoff) / model.priced
+        plan.reaims += 1
+        node.region.smoothing = max(
+            node.region.smoothing, tuning.NODE_SMOOTHING * (node.bound - model.cutoff) / model.priced
         )
 
 
@@ -130,23 +145,23 @@ def bound_and_round(model: Model, node: Node, designs: Designs, dive: Dive, plan
 def prepare_next_child(model: Model, node: Node, designs: Designs, tree: Tree, plan: Plan) -> None:
     """Set the node to the next child of the highest open node. The root is set already."""
     aim(model, pruning_level(plan, designs), designs.watts)
-    least_height = plan.gap * design_size(model, designs)
-    node.tolerance, node.looseness = tuning.PRECISION * least_height, tuning.NODE_LOOSENESS
-    node.rough_steps = tuning.ROUGH_STEPS
+    region, newton, least_height = node.region, node.newton, plan.gap * design_size(model, designs)
+    newton.tolerance, newton.looseness = tuning.PRECISION * least_height, tuning.NODE_LOOSENESS
+    newton.rough_steps = tuning.ROUGH_STEPS
     if not tree.bounded:
-        node.looseness = tuning.FIRST_LOOSENESS
+        newton.looseness = tuning.FIRST_LOOSENESS
         return
     if tree.splitting < 0:
         tree.splitting, tree.side = pop(tree, tree.bound), 0
-    restore_node(model, node, tree, tree.splitting)
-    apply_split(model, node, tree)
+    restore_region(model, region, tree, tree.splitting)
+    apply_split(model, region, tree)
     height = parent_height(model, tree)
-    node.smoothing = max(node.smoothing, tuning.NODE_SMOOTHING * max(height, least_height) / model.priced)
+    region.smoothing = max(region.smoothing, tuning.NODE_SMOOTHING * max(height, least_height) / model.priced)
     gain = max(tree.split_gain[tree.splitting], tuning.FINEST * least_height)
     if gain < tuning.SPENT_SPLIT * height:
-        node.tolerance, node.looseness = min(node.tolerance, gain), gain / height
-        node.rough_steps = 0
-        node.smoothing = max(node.smoothing, tuning.SPENT_SMOOTHING * height / model.priced)
+        newton.tolerance, newton.looseness = min(newton.tolerance, gain), gain / height
+        newton.rough_steps = 0
+        region.smoothing = max(region.smoothing, tuning.SPENT_SMOOTHING * height / model.priced)
 
 
 @kernel
@@ -172,7 +187,7 @@ def reduce_and_split(model: Model, node: Node, designs: Designs, tree: Tree, his
     is_open = bound > model.level and node.bound > model.cutoff
     if is_open and reduce_node(model, node):
         tree.closed_bound = max(tree.closed_bound, model.level)
-    row = save_node(model, node, tree)
+    row = save_region(model, node.region, tree)
     tree.bound[row], tree.level[row], tree.height[row] = bound, model.level, height
     tree.bounded += 1
     if is_open:
@@ -202,11 +217,11 @@ def dive_allowance(node: Node, designs: Designs, tree: Tree, plan: Plan) -> floa
 @kernel
 def begin_move(model: Model, node: Node, designs: Designs, dive: Dive) -> bool:
     """Begin a dive next to the best design. False if there is none left to try."""
-    if not load_next_move(model, node, designs, dive):
+    if not load_next_move(model, node.region, designs, dive):
         return False
     begin_dive(model, node, designs, dive)
     aim(model, designs.value, designs.watts)
-    node.smoothing = tuning.MOVE_SMOOTHING * (design_size(model, designs) or 1.0) / model.priced
+    node.region.smoothing = tuning.MOVE_SMOOTHING * (design_size(model, designs) or 1.0) / model.priced
     return True
 
 
@@ -218,15 +233,18 @@ def prepare_dive_round(model: Model, node: Node, designs: Designs, dive: Dive, p
     if model.relaxed == MAX_MIN:
         gain = max(gain, precision)
     aim(model, designs.value * (1 + gain) if designs.value > -math.inf else plan.floor_level, designs.watts)
-    node.tolerance, node.looseness = precision * design_size(model, designs), tuning.DIVE_LOOSENESS
-    node.rough_steps = tuning.ROUGH_STEPS
+    node.newton.tolerance, node.newton.looseness = (
+        precision * design_size(model, designs),
+        tuning.DIVE_LOOSENESS,
+    )
+    node.newton.rough_steps = tuning.ROUGH_STEPS
     if dive.last_estimate < math.inf:
         height = model.slope * (dive.last_estimate - model.level)
-        node.smoothing = max(node.smoothing, tuning.DIVE_SMOOTHING * height / model.priced)
+        node.region.smoothing = max(node.region.smoothing, tuning.DIVE_SMOOTHING * height / model.priced)
 
 
 def compile_kernels() -> None:
     structs = (Model, Node, Designs, Tree, History, Dive, Plan)
     advance.compile(tuple(struct._numba_type_ for struct in structs))  # type: ignore[attr-defined]
-    repack.compile((Model._numba_type_, Packing._numba_type_))  # type: ignore[attr-defined]
+    repack.compile((Model._numba_type_, Packing._numba_type_, types.int64, types.int64))  # type: ignore[attr-defined]
     trade.compile((Tree._numba_type_, types.int64))  # type: ignore[attr-defined]

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from comp_core.model.arrays import Integers
+from comp_core.model.arrays import Floats, Integers
 from comp_core.model.certificate import Certificate
 from comp_core.model.trace import Incumbent, Trace, TraceNode
 from comp_core.model.units import to_db
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.candidates import unpack
-from comp_core.solvers.dual.model import MIN_POWER, PROPORTIONAL_FAIR, SUM_RATE
 from comp_core.solvers.dual.search import Search
 from comp_core.solvers.dual.tree import INTERFERENCE
 
@@ -26,18 +24,12 @@ def make_certificate(search: Search) -> Certificate:
     children = np.full((len(rows), 2), -1)
     children[place[tree.parent[rows[1:]]], tree.second[rows[1:]].astype(int)] = place[rows[1:]]
     children[(children < 0).any(axis=1)] = -1
-    # The checker's prices are in the problem's own weights, or for least power in watts.
-    unit: Any = problem.weights.max()
-    if model.relaxed == PROPORTIONAL_FAIR:
-        unit /= tuning.FAIR_WEIGHT
-    elif model.relaxed == MIN_POWER:
-        unit = 1 / (tuning.POWER_WORTH * tree.level[rows, None])
     return Certificate(
         problem_digest=np.frombuffer(bytes.fromhex(problem.fingerprint), np.uint8),
         gap=np.array([search.gap]),
         option_user=np.repeat(np.arange(model.users), np.diff(model.first_option)),
-        option_stations=unpack(model.option_stations, model.stations).T,
-        prices=tree.prices[rows] * unit,
+        option_stations=model.option_links & ~model.on_call,
+        prices=_checkers_prices(search, rows),
         kept_options=tree.allowed[rows],
         kept_interference=np.stack([tree.low[rows], tree.high[rows]], axis=2),
         children=children,
@@ -45,6 +37,20 @@ def make_certificate(search: Search) -> Certificate:
         split_station=tree.split_station[rows],
         split_cut=tree.split_cut[rows],
     )
+
+
+def _checkers_prices(search: Search, rows: Integers) -> Floats:
+    """In the certificate's order, and in the problem's own weights, or for least power in watts."""
+    problem, model, tree = search.problem, search.model, search.tree
+    unit: Any = problem.weights.max()
+    if search.aims_at_objective and problem.goal.minimised:
+        unit = 1 / (tuning.POWER_WORTH * tree.level[rows, None])
+    elif search.aims_at_objective:
+        unit /= model.form.utility or 1.0
+    first_total = model.users + model.stations
+    edges = first_total, first_total + (problem.total_power is not None), model.first_backhaul_price
+    radio, total, by_feed, backhaul = np.split(tree.prices[rows] * unit, edges, axis=1)
+    return np.hstack([radio, backhaul, total, np.repeat(by_feed / model.antennas, model.antennas, axis=1)])
 
 
 def _recorded_children(search: Search, most: int) -> Integers:
@@ -60,10 +66,8 @@ def make_trace(search: Search, incumbents: list[Incumbent], most: int, finished:
     tree, children = search.tree, _recorded_children(search, most)
     truncated = tree.bounded > len(children) + 1
     last_step = len(children) // 2
-    goal, empty = (
-        search.problem.goal,
-        search.plan.floor_level if search.model.relaxed == SUM_RATE else -math.inf,
-    )
+    goal = search.problem.goal
+    empty = search.plan.floor_level if goal.is_sum_rate or not search.aims_at_objective else -math.inf
 
     def proved(score: float) -> float:
         if score <= empty:

@@ -16,7 +16,8 @@ from comp_core.solvers.dual.model import (
     SUM_RATE,
     Model,
 )
-from comp_core.solvers.dual.node import RATE_SLACK, Node
+from comp_core.solvers.dual.node import Node
+from comp_core.solvers.dual.slots import RATE_SLACK
 from comp_core.solvers.kernels.arrays import Floats1
 from comp_core.solvers.kernels.compiler import kernel
 from comp_core.solvers.kernels.lanes import LANE_BITS, LANE_MASK
@@ -63,8 +64,6 @@ def aim(model: Model, level: float, watts: float) -> None:
         else:
             worth = tuning.POWER_WORTH
             model.cutoff, model.slope, model.watt_price = -worth, worth / level, worth * level
-        for price in range(len(model.surcharge)):
-            model.surcharge[price] = model.watt_price * model.unit_watts[price]
 
 
 @kernel
@@ -80,7 +79,7 @@ def score_bound(model: Model, node: Node) -> float:
     if excess <= 0:
         return model.level
     if kind == ENERGY_EFFICIENCY:
-        return model.level + excess / (node.static_watts + model.floor_watts)
+        return model.level + excess / (node.slots.static_watts + model.floor_watts)
     return unreachable_level(model, node)
 
 
@@ -91,8 +90,8 @@ def unreachable_level(model: Model, node: Node) -> float:
     for user in range(model.users):
         if model.weight[user] > 0:
             most = 0.0
-            for slot in range(node.first_slot[user], node.first_slot[user + 1]):
-                most = max(most, node.max_rate[slot])
+            for slot in range(node.slots.first[user], node.slots.first[user + 1]):
+                most = max(most, node.slots.max_rate[slot])
             capped = min(capped, (most + RATE_SLACK) / model.weight[user])
     high = capped - model.level
     low = 1e-7 * high
@@ -108,14 +107,16 @@ def unreachable_level(model: Model, node: Node) -> float:
 @kernel
 def bound_at_floors(model: Model, node: Node, level: float) -> float:
     """The bound with no utility, if the floors were those of a higher level."""
-    bound = budget_worth(model, node) * (1 + ROUNDING_MARGIN)
+    slots, prices = node.slots, node.region.prices
+    bound = budget_worth(model, node.region) * (1 + ROUNDING_MARGIN)
     for user in range(model.users):
         rate = max(model.given_rate[user], model.weight[user] * level) * (1 - ROUNDING_MARGIN)
-        sinr, price, best = math.expm1(rate), node.prices[user] * (1 + ROUNDING_MARGIN), -math.inf
-        for slot in range(node.first_slot[user], node.first_slot[user + 1]):
-            slope = price - sinr / node.reach[slot >> LANE_BITS, slot & LANE_MASK]
+        sinr, price, best = math.expm1(rate), prices[user] * (1 + ROUNDING_MARGIN), -math.inf
+        for slot in range(slots.first[user], slots.first[user + 1]):
+            slope = price - sinr / node.reaches.reach[slot >> LANE_BITS, slot & LANE_MASK]
             best = max(
-                best, node.net_weight[slot] * rate + slope * node.interference[1 if slope > 0 else 0, slot]
+                best,
+                node.terms.net_weight[slot] * rate + slope * slots.interference[1 if slope > 0 else 0, slot],
             )
-        bound += best - node.prices[user]
+        bound += best - prices[user]
     return bound

@@ -15,13 +15,13 @@ class Packing(Struct):
     """Those that may be switched."""
     rates: Floats1 = sized("users")
     interference: Floats1 = sized("users")
-    prices: Floats1 = sized("prices")
+    charges: Floats1 = sized("charges")
     order: Integers1 = sized("stations")
     whim: Floats2 = sized("stations", "users")
     """A random factor on each link's worth."""
 
     inverse: Complexes4 = sized("users", 2, "users", "users")
-    """Of the matrix of `bound.factorise` for the user's cluster, and for it with one link switched."""
+    """Of the matrix of `reach.factorise` for the user's cluster, and for it with one link switched."""
     present: Integers1 = sized("users")
     """Which of the two is the cluster's."""
     steered: Complexes1 = sized("users")
@@ -33,25 +33,29 @@ class Packing(Struct):
     def __init__(self, model: Model) -> None:
         super().__init__()
         sets = 2 ** min(model.users, tuning.EXACT_KNAPSACK_USERS)
-        self.allocate_sized(
-            stations=model.stations, users=model.users, prices=len(model.surcharge), sets=sets
-        )
+        self.allocate_sized(**model.sizes, sets=sets)
 
 
 @entry_point
-def repack(model: Model, packing: Packing) -> None:
-    """Each station sees the choices of those before it. If all chose at once, they would overshoot."""
-    for user in range(model.users):
-        packing.present[user] = 0
-        for row in range(model.users):
-            for column in range(model.users):
-                packing.inverse[user, 0, row, column] = packing.prices[row] * (row == column)
-        for station in range(model.stations):
+def repack(model: Model, packing: Packing, first: int, last: int) -> None:
+    """Take these turns, of twice as many as there are stations: each joins its users, and then each chooses.
+
+    A station sees the choices of those before it. If all chose at once, they would overshoot.
+    """
+    if first == 0:
+        for user in range(model.users):
+            packing.present[user] = 0
+            for row in range(model.users):
+                for column in range(model.users):
+                    packing.inverse[user, 0, row, column] = packing.charges[row] * (row == column)
+    for station in range(first, min(last, model.stations)):
+        for user in range(model.users):
             if packing.links[station, user]:
                 try_switch(model, packing, station, user, 1.0)
                 packing.present[user] ^= 1
-    for station in packing.order:
-        toll = model.surcharge[model.users + model.stations + station]
+    for turn in range(max(first, model.stations), min(last, 2 * model.stations)):
+        station = packing.order[turn - model.stations]
+        toll = model.watt_price * model.rate_watts[station]
         for user in range(model.users):
             packing.worth[user] = 0.0
             if packing.open_links[station, user]:
@@ -67,14 +71,16 @@ def try_switch(model: Model, packing: Packing, station: int, user: int, sign: fl
     """Set the user's spare inverse to the present one with the station added (1) or removed (-1)."""
     users, inverse, steered = model.users, packing.inverse, packing.steered
     source, spare = packing.present[user], 1 - packing.present[user]
-    for antenna in range(model.antennas):
-        divisor = sign * packing.prices[users + station]
+    feeds = model.feeds // model.stations
+    for place in range(feeds * model.antennas):
+        feed, antenna = (station * feeds + place, 0) if feeds > 1 else (station, place)
+        divisor = sign * packing.charges[users + feed]
         for row in range(users):
             entry = 0j
             for column in range(users):
-                entry += inverse[user, source, row, column] * model.channels[station, column, antenna]
+                entry += inverse[user, source, row, column] * model.channels[feed, column, antenna]
             steered[row] = entry
-            divisor += (model.channels[station, row, antenna].conjugate() * entry).real
+            divisor += (model.channels[feed, row, antenna].conjugate() * entry).real
         for row in range(users):
             scaled = steered[row] * (1.0 / divisor)
             for column in range(users):
@@ -86,7 +92,7 @@ def try_switch(model: Model, packing: Packing, station: int, user: int, sign: fl
 @kernel
 def earnings(model: Model, packing: Packing, user: int, which: int) -> float:
     """What the user's rate earns less what its signal costs, with one of its two inverses."""
-    reach = 1.0 / packing.inverse[user, which, user, user].real - 1.0 / packing.prices[user]
+    reach = 1.0 / packing.inverse[user, which, user, user].real - 1.0 / packing.charges[user]
     unit_cost, rate = packing.interference[user] / max(reach, 1e-12), packing.rates[user]
     weight = model.utility[user] / (max(rate, 0.1) if model.relaxed == PROPORTIONAL_FAIR else 1.0)
     if not model.rates_held:

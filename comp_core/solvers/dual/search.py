@@ -1,50 +1,44 @@
 """One thread's search, driven from Python in slices of work."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from comp_core.model.arrays import Complexes, Flags
+from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
 from comp_core.solvers.dual import engine, tuning
 from comp_core.solvers.dual.branching import History
-from comp_core.solvers.dual.candidates import pack, unpack
+from comp_core.solvers.dual.candidates import Clusters
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.diving import Dive
-from comp_core.solvers.dual.model import (
-    ENERGY_EFFICIENCY,
-    MAX_MIN,
-    MIN_POWER,
-    PROPORTIONAL_FAIR,
-    SUM_RATE,
-    Model,
-)
+from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.tree import Tree
 
 UNLIMITED = 2**62
+LONGEST_SLICE = 60_000
+"""Work between looks at the clock, for the paper's size: about 50 ms."""
 
 
 class Search:
-    """The branch and bound over `clusters[user]`, each a bit mask of stations.
+    """The branch and bound over these clusters.
 
     Until it has a design it seeks the highest sum rate, whatever the objective, and so either finds one or
     proves that there is none. Any other objective then starts a new tree.
     """
 
-    def __init__(self, problem: Problem, clusters: list[list[int]], gap: float, kept_nodes: int = 0) -> None:
+    def __init__(self, problem: Problem, clusters: Clusters, gap: float, kept_nodes: int = 0) -> None:
         self.problem, self.clusters, self.gap = problem, clusters, gap
         self.model = model = Model(problem, clusters)
         self.node = Node(model)
         self.designs = Designs(model)
         self.plan = engine.Plan()
-        self.dive_size = len(self.node.reach) * model.users
+        self.dive_size = len(self.node.reaches.reach) * model.users
         """The work of a dive grows with this: it has a round per user, and each reads every block."""
-        carried = model.option_stations & pack(problem.backhaul == 0) == 0
-        heard = np.add.reduceat(model.option_gain * carried, model.first_option[:-1])[model.weight > 0] > 0
-        self._worthless = model.objective != MIN_POWER and not (
-            heard.all() if model.objective in (MAX_MIN, PROPORTIONAL_FAIR) else heard.any()
-        )
+        cost = max(1.0, (model.users + model.feeds) / 9) ** 2.6
+        self.longest_slice = self.plan.grace = math.ceil(LONGEST_SLICE / cost)
+        self._worthless = model.rewards_rates and not self._can_earn()
         self.plan.gap = gap * tuning.GAP_USED
         self.plan.floor_level = float(model.weight @ model.min_rate) * (1 - 1e-5) - 1e-5
         self.plan.head_start = tuning.HEAD_START * self.dive_size
@@ -67,17 +61,25 @@ class Search:
             if state != engine.FULL or not self.tree.grow():
                 return state
 
-    def dive_from(self, start: Designs, value: float) -> None:
-        """Make one dive from the prices and interference of `start`, for a design that beats `value`."""
-        self.designs.copy_from(start)
-        self.designs.value, self.designs.found = value, 0
-        self.designs.clusters[:] = self.model.option_stations[self.model.first_option[:-1]]
-        self.plan.dives_only, self.plan.head_start, self.plan.work_limit = 1, math.inf, UNLIMITED
+    def dive_from(self, start: Designs, value: float) -> Iterator[None]:
+        """Dive once from the prices and interference of `start`, for a design that beats `value`.
+
+        It yields after each slice of work.
+        """
+        designs, plan = self.designs, self.plan
+        designs.copy_from(start)
+        designs.value, designs.found = value, 0
+        designs.awake[:] = self.model.option_links.any(axis=0)
+        plan.dives_only, plan.head_start = 1, math.inf
         self.dive.next_move, self.dive.moves_left, self.dive.moved_value = 0, 1, math.inf
         self.dive.active, self.tree.bounded = 0, 1
         if value > -math.inf and not self.aims_at_objective:
             self.model.relax_objective()
-        self.run_kernels()
+        while True:
+            plan.work_limit = self.node.work + self.longest_slice
+            if self.run_kernels() != engine.PAUSED or (plan.pause_on_design and designs.found):
+                return
+            yield
 
     def run_kernels(self) -> int:
         self.plan.pause_on_design = self.records_designs or self._worthless or not self.aims_at_objective
@@ -102,14 +104,13 @@ class Search:
 
     def objective_of(self, score: float) -> float:
         """A score, in the problem's own units."""
-        kind, heaviest = self.model.objective, float(self.problem.weights.max())
-        if kind == MIN_POWER:
+        if self.problem.goal.minimised:
             return 1 / score if score > 0 else math.inf
-        return score * {MAX_MIN: 1 / heaviest, PROPORTIONAL_FAIR: 1.0}.get(kind, heaviest)
+        return score * float(self.problem.weights.max()) ** self.model.form.weight_power
 
-    def best_design(self) -> tuple[Complexes, Flags]:
-        """The best beams so far, in scaled units, and their links."""
-        return self.model.expand(self.designs.beams), unpack(self.designs.clusters, self.model.stations)
+    def best_beams(self) -> Complexes:
+        """In scaled units."""
+        return self.model.expand(self.designs.beams)
 
     def adopt(self, designs: Designs) -> None:
         """Take another search's best design if it is better."""
@@ -118,20 +119,28 @@ class Search:
             self.designs.copy_from(designs)
             self.designs.found = found + 1
 
+    def _can_earn(self) -> bool:
+        """Whether enough of the users with a weight can be heard, over stations that have backhaul."""
+        model = self.model
+        carried = model.option_links & ~(model.option_links @ (model.backhaul == 0))[:, None]
+        reached = np.logical_or.reduceat(carried, model.first_option[:-1]) & (model.amplitude.T > 0)
+        heard = reached[model.weight > 0].any(axis=1)
+        return bool(heard.all() if self.problem.goal.needs_everyone else heard.any())
+
     def _start_tree(self, kept_nodes: int) -> None:
-        model, node = self.model, self.node
-        self.tree, self.history, self.dive = Tree(node, kept_nodes), History(model), Dive(model)
-        worth = 1.0
-        if model.relaxed in (SUM_RATE, ENERGY_EFFICIENCY):
+        model, region = self.model, self.node.region
+        self.tree, self.history, self.dive = Tree(model, kept_nodes), History(model), Dive(model)
+        self.node.newton.paused, worth = 0, 1.0
+        if not self.aims_at_objective or (model.form.utility and not model.form.log_rates):
             # A rate grows with the log of the power when the SNR is high, and with the power when it is low.
-            worth = min(1.0, max(float(model.option_gain.max()), 1e-30))
-        node.allowed[:], node.awake = True, 0
-        node.low[:] = 1.0
-        node.high[:] = model.max_interference
+            spent = np.maximum(model.sent, np.maximum(model.total_share, model.antenna_share))
+            worth = min(1.0, max(float((spent**-0.5 @ model.amplitude).max()) ** 2, 1e-30))
+        region.allowed[:], region.awake[:], region.asleep[:] = True, False, False
+        region.low[:], region.high[:] = 1.0, model.max_interference
         limited = (model.backhaul > 0) & (model.backhaul < math.inf)
-        node.prices[: model.users] = worth / model.max_interference
-        node.prices[model.users : model.users + model.stations] = worth
-        node.prices[model.users + model.stations :] = (
+        region.prices[: model.users] = worth / model.max_interference
+        region.prices[model.users :] = worth
+        region.prices[model.first_backhaul_price :] = (
             limited * 0.1 * worth / np.maximum(1, model.backhaul / 20)
         )
-        node.smoothing = tuning.ROOT_SMOOTHING * worth
+        region.smoothing = tuning.ROOT_SMOOTHING * worth

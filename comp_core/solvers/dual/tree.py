@@ -2,15 +2,16 @@
 
 import math
 
+from comp_core.solvers.budget import BUDGET
 from comp_core.solvers.dual.model import Model
-from comp_core.solvers.dual.node import Node
+from comp_core.solvers.dual.region import Region
 from comp_core.solvers.kernels.arrays import Flags1, Flags2, Floats1, Floats2, Integers1
 from comp_core.solvers.kernels.compiler import entry_point, kernel
 from comp_core.solvers.kernels.heap import Heap, pop, push
 from comp_core.solvers.kernels.structs import Struct, sized
 
 FIRST_ROWS = 64
-MAX_TREE_BYTES = 512 * 2**20
+MAX_TREE_BYTES = BUDGET.bytes_for("search")
 INTERFERENCE = -1
 """In place of a station: the split is on the user's interference."""
 
@@ -36,7 +37,8 @@ class Rows(Struct):
     allowed: Flags2 = sized("rows", "options")
     low: Floats2 = sized("rows", "users")
     high: Floats2 = sized("rows", "users")
-    awake: Integers1 = sized("rows")
+    awake: Flags2 = sized("rows", "stations")
+    asleep: Flags2 = sized("rows", "stations")
     prices: Floats2 = sized("rows", "prices")
     smoothing: Floats1 = sized("rows")
 
@@ -60,8 +62,8 @@ class Tree(Rows, Heap):
     closed_bound: float
     """The highest bound of anything cut away."""
 
-    def __init__(self, node: Node, kept: int) -> None:
-        super().__init__(options=len(node.allowed), users=len(node.low), prices=len(node.prices))
+    def __init__(self, model: Model, kept: int) -> None:
+        super().__init__(**model.sizes)
         self.kept, self.row_stride, self.splitting, self.closed_bound = kept, 1, -1, -math.inf
         self.make_room(FIRST_ROWS, MAX_TREE_BYTES)
         self.hold(hand=self.free[:0])
@@ -85,7 +87,7 @@ class Tree(Rows, Heap):
 
 
 @kernel
-def save_node(model: Model, node: Node, tree: Tree) -> int:
+def save_region(model: Model, region: Region, tree: Tree) -> int:
     if tree.free_count:
         tree.free_count -= 1
         row = tree.free[tree.free_count]
@@ -93,26 +95,30 @@ def save_node(model: Model, node: Node, tree: Tree) -> int:
         row = tree.next_row
         tree.next_row += tree.row_stride
     tree.depth[row] = tree.depth[tree.splitting] + 1 if tree.splitting >= 0 else 1
-    tree.second[row], tree.awake[row] = tree.side, node.awake
-    tree.parent[row], tree.smoothing[row], tree.split_user[row] = tree.splitting, node.smoothing, -1
-    for option in range(len(node.allowed)):
-        tree.allowed[row, option] = node.allowed[option]
+    tree.second[row] = tree.side
+    tree.parent[row], tree.smoothing[row], tree.split_user[row] = tree.splitting, region.smoothing, -1
+    for option in range(len(region.allowed)):
+        tree.allowed[row, option] = region.allowed[option]
     for user in range(model.users):
-        tree.low[row, user], tree.high[row, user] = node.low[user], node.high[user]
-    for price in range(len(node.prices)):
-        tree.prices[row, price] = node.prices[price]
+        tree.low[row, user], tree.high[row, user] = region.low[user], region.high[user]
+    for price in range(len(region.prices)):
+        tree.prices[row, price] = region.prices[price]
+    for station in range(model.stations):
+        tree.awake[row, station], tree.asleep[row, station] = region.awake[station], region.asleep[station]
     return row
 
 
 @kernel
-def restore_node(model: Model, node: Node, tree: Tree, row: int) -> None:
-    node.smoothing, node.awake = tree.smoothing[row], tree.awake[row]
-    for option in range(len(node.allowed)):
-        node.allowed[option] = tree.allowed[row, option]
+def restore_region(model: Model, region: Region, tree: Tree, row: int) -> None:
+    region.smoothing = tree.smoothing[row]
+    for option in range(len(region.allowed)):
+        region.allowed[option] = tree.allowed[row, option]
     for user in range(model.users):
-        node.low[user], node.high[user] = tree.low[row, user], tree.high[row, user]
-    for price in range(len(node.prices)):
-        node.prices[price] = tree.prices[row, price]
+        region.low[user], region.high[user] = tree.low[row, user], tree.high[row, user]
+    for price in range(len(region.prices)):
+        region.prices[price] = tree.prices[row, price]
+    for station in range(model.stations):
+        region.awake[station], region.asleep[station] = tree.awake[row, station], tree.asleep[row, station]
 
 
 @kernel

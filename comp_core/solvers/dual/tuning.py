@@ -120,5 +120,7 @@ PRICE_LEVELLING = 0.6
 FORCED_SLEEP = 0.5
 """Where sleep saves watts: the part of the attempts in which a station must make way for others."""
 EXACT_KNAPSACK_USERS = 10
+REPACKING_SLICE = 20_000_000
+"""Products between looks at the clock."""
 START_WORK, ATTEMPT_WORK = 1500, 10
 """For the first rates, and what an attempt counts for besides its dive."""

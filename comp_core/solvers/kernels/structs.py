@@ -37,7 +37,7 @@ def sized(*axes: str | int) -> Any:
 
 
 class StructType(types.Type):
-    """A pointer to a table of 64-bit words: a scalar's value, or an array's address and shape."""
+    """A pointer to a table of words: a scalar's value, a part's address, or an array's with its shape."""
 
     def __init__(self, name: str, members: dict[str, tuple[int, Any]], axes: dict[str, Any]) -> None:
         self.members, self.axes = members, axes
@@ -55,24 +55,32 @@ class _Layout(NamedTuple):
 
 
 class Struct:
-    """Subclasses declare members as annotations. Kernels may set scalars; only Python sets arrays."""
+    """Subclasses declare members as annotations: scalars, arrays, and other structs as their parts.
+
+    Kernels may set scalars; only Python sets the others.
+    """
 
     _numba_type_: ClassVar[StructType]
     _dtypes: ClassVar[dict[str, np.dtype]]
+    _parts: ClassVar[dict[str, Any]]
     _size: ClassVar[int]
     _axes: ClassVar[dict[str, tuple[str | int, ...]]]
 
     def __init_subclass__(cls) -> None:
-        members, cls._dtypes, cls._size = {}, {}, 0
+        members, cls._dtypes, cls._parts, cls._size = {}, {}, {}, 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
-            if not name.startswith("_"):
-                kind: Any = _SCALARS.get(hint) or hint.__metadata__[0]
-                members[name] = (cls._size, kind)
-                if hint in _SCALARS:
-                    setattr(cls, name, _scalar_property(cls._size, "_words" if hint is int else "_floats"))
-                else:
-                    cls._dtypes[name] = as_dtype(kind.dtype)
-                cls._size += 1 + getattr(kind, "ndim", 0)
+            if name.startswith("_"):
+                continue
+            if hint in _SCALARS:
+                kind: Any = _SCALARS[hint]
+                setattr(cls, name, _scalar_property(cls._size, "_words" if hint is int else "_floats"))
+            elif isinstance(hint, type):
+                kind, cls._parts[name] = hint._numba_type_, hint  # type: ignore[attr-defined]
+            else:
+                kind = hint.__metadata__[0]
+                cls._dtypes[name] = as_dtype(kind.dtype)
+            members[name] = (cls._size, kind)
+            cls._size += 1 + getattr(kind, "ndim", 0)
         cls._axes = {name: getattr(cls, name) for name in cls._dtypes if hasattr(cls, name)}
         cls._numba_type_ = StructType(cls.__name__, members, cls._axes)
 
@@ -92,7 +100,13 @@ class Struct:
                 self._words[word] = value
 
     def allocate_sized(self, **sizes: int) -> None:
-        self._allocate(self._sized_layout(**sizes))
+        """Give every sized array its shape, in the parts too."""
+        if self._axes:
+            self._allocate(self._sized_layout(**sizes))
+        for name, kind in self._parts.items():
+            self.__dict__[name] = part = kind()
+            part.allocate_sized(**sizes)
+            self._words[self._numba_type_.members[name][0]] = part._address
 
     def allocate(self, **shapes: tuple[int, ...]) -> None:
         self._allocate(self._layout(shapes))
@@ -127,12 +141,14 @@ class Struct:
         for name in self._numba_type_.members:
             if name in self._dtypes:
                 np.copyto(getattr(self, name), getattr(other, name))
+            elif name in self._parts:
+                getattr(self, name).copy_from(getattr(other, name))
             else:
                 setattr(self, name, getattr(other, name))
 
     @property
     def nbytes(self) -> int:
-        return sum(getattr(self, name).nbytes for name in self._dtypes)
+        return sum(getattr(self, name).nbytes for name in (*self._dtypes, *self._parts))
 
     @classmethod
     def _first_word(cls, name: str, axes: int) -> int:
@@ -176,7 +192,7 @@ def _word_pointer(builder: Any, table: Any, word: int, content: Any) -> Any:
 @lower_getattr_generic(StructType)
 def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name: str) -> Any:
     word, kind = struct.members[name]
-    if not isinstance(kind, types.Array):
+    if isinstance(kind, types.Number):
         return builder.load(_word_pointer(builder, table, word, context.get_value_type(kind)))
 
     def constant(offset: int, content: Any) -> Any:
@@ -185,6 +201,8 @@ def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
+    if isinstance(kind, StructType):
+        return constant(0, context.get_value_type(kind))
     element = context.get_data_type(kind.dtype)
     item_size = _WORD(context.get_abi_sizeof(element))
     # An axis of a fixed length is compiled in, which spares the inner loops a multiplication per index.

@@ -9,12 +9,16 @@ FEWEST_PAIRS = 6
 """With fewer, the general search takes milliseconds, so a second compilation would gain nothing."""
 FAINTEST = 1e-100
 """A pair whose SNR times its share of the largest weight is below this could overflow a water level."""
+HARMLESS_EXTRAS = {"max_links", "required_links"}
+"""A user has one link, which its backhaul can always carry, so neither of these can bind."""
 
 
 def applies(problem: Problem) -> bool:
     """Whether this is plain power control: the sum rate, with nothing to choose or limit but the powers."""
     links = problem.allowed_links
-    if problem.objective != "sum_rate" or problem.min_sinr.any() or problem.channels[:, :, 1:].any():
+    if problem.extras.keys() - HARMLESS_EXTRAS:
+        return False
+    if not problem.goal.is_sum_rate or problem.min_sinr.any() or problem.channels[:, :, 1:].any():
         return False
     if links.sum(axis=0).max() > 1 or links.sum(axis=1).max() > 1:
         return False

@@ -6,12 +6,13 @@ from comp_core.model.arrays import Complexes
 from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason, relative_gap
+from comp_core.solvers.budget import BUDGET
 from comp_core.solvers.paired.boxes import Boxes, Record, advance, compile_kernels
 from comp_core.solvers.paired.pairs import Pairs
 from comp_core.solvers.paired.scope import served_pairs
 from comp_core.solvers.run import Run
 
-MAX_BYTES = 256 * 2**20
+MAX_BYTES = BUDGET.bytes_for("search") // 2
 """For the open boxes, and as much again for a certificate's tree."""
 FIRST_SLICE = 256
 LONGEST_SLICE = 8192

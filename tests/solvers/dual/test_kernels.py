@@ -9,22 +9,25 @@ from hypothesis import strategies as st
 from numba import njit
 
 from comp_core.solvers.dual.bound import evaluate
+from comp_core.solvers.dual.candidates import Clusters
 from comp_core.solvers.dual.curvature import differentiate
 from comp_core.solvers.dual.model import Model
 from comp_core.solvers.dual.newton import minimise, smooth, tether_multipliers
-from comp_core.solvers.dual.node import Node, fill_lanes, pack_options, reserve_floors
+from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
+from comp_core.solvers.dual.slots import fill_slots
 from tests.solvers.dual import twin
 from tests.support import random_designs, random_problem
 
 EVALUATE, SMOOTH, DIFFERENTIATE, MINIMISE, REDUCE = range(5)
+HARDWARE = {"channel_error": 0.3, "transport": "compression", "total_power": 1.5, "antenna_power": 0.4}
 
 
 @njit(_nrt=False)
 def run_kernels(model, node, task, number):
     """One wrapper for all the tasks, since each compilation takes seconds."""
     if task == MINIMISE:
-        model.cutoff, node.tolerance = -math.inf, number
+        model.cutoff, node.newton.tolerance, node.newton.pause_at = -math.inf, number, 2**62
         minimise(model, node)
     elif task == REDUCE:
         model.cutoff = number
@@ -32,11 +35,9 @@ def run_kernels(model, node, task, number):
     elif task == DIFFERENTIATE:
         differentiate(model, node, number, True)
     else:
-        reserve_floors(model, node)
-        if not pack_options(model, node):
+        if not fill_slots(model, node.region, node.slots):
             node.bound = -math.inf
             return
-        fill_lanes(model, node)
         evaluate(model, node)
         if task == SMOOTH:
             smooth(model, node, number)
@@ -49,27 +50,31 @@ class Bench:
     def __init__(self, problem, seed):
         self.problem, self.rng = problem, np.random.default_rng(seed)
         self.masks = [list(range(1, 2**problem.n_stations))] * problem.n_users
-        self.model = Model(problem, self.masks)
-        self.node = node = Node(self.model)
+        stations, users = problem.n_stations, problem.n_users
+        links = np.ravel(self.masks)[:, None] >> np.arange(stations) & 1 == 1
+        self.model = model = Model(problem, Clusters(links, [2**stations - 1] * users, np.zeros(stations)))
+        self.node = Node(model)
+        self.part = node = self.node.region
         node.allowed[:], node.low[:], node.smoothing = True, 1, 0.3
-        node.high[:] = 1 + np.sqrt(problem.link_snr).sum(axis=0) ** 2
-        typical = np.r_[1 / node.high, np.ones(problem.n_stations), 0.2 * np.isfinite(self.model.backhaul)]
+        node.high[:] = model.max_interference - 1
+        budgets = np.ones(model.first_backhaul_price - users)
+        typical = np.r_[1 / node.high, budgets, 0.2 * np.isfinite(model.backhaul)]
         node.prices[:] = typical * 10 ** self.rng.uniform(-0.7, 0.7, len(typical))
 
     def narrow_at_random(self):
-        node = self.node
+        node = self.part
         node.allowed[:] = self.rng.random(len(node.allowed)) < 0.6
         node.allowed[np.cumsum([len(masks) for masks in self.masks]) - 1] = True
         node.low[:] = node.high ** self.rng.uniform(0, 0.3, len(node.low))
         node.high[:] = node.high ** self.rng.uniform(0.4, 1, len(node.low))
 
     def region(self):
-        allowed, stations = iter(self.node.allowed), range(self.problem.n_stations)
+        allowed, stations = iter(self.part.allowed), range(self.problem.n_stations)
         clusters = [
             [tuple(each for each in stations if mask >> each & 1) for mask in masks if next(allowed)]
             for masks in self.masks
         ]
-        return twin.Region(self.problem, clusters, self.node.low.copy(), self.node.high.copy())
+        return twin.Region(self.problem, clusters, self.part.low.copy(), self.part.high.copy())
 
     def run(self, task, number=0.0):
         run_kernels(self.model, self.node, task, number)
@@ -83,6 +88,7 @@ def problems(draw):
     def each(count, *values):
         return draw(st.lists(st.sampled_from(values), min_size=count, max_size=count))
 
+    hardware = {name: value for name, value in HARDWARE.items() if draw(st.integers(0, 3)) == 0}
     return random_problem(
         draw(st.integers(0, 1000)),
         stations,
@@ -93,6 +99,7 @@ def problems(draw):
         backhaul=each(stations, 4, 1.3, math.inf),
         min_sinr=each(users, 0.5, 0, 3),
         weights=[1, *each(users - 1, 1, 0.3, 0)],
+        **hardware,
     )
 
 
@@ -102,7 +109,7 @@ def test_the_bound_equals_its_twin_rounded_upwards(problem, seed, narrowed):
     bench = Bench(problem, seed)
     if narrowed:
         bench.narrow_at_random()
-    expected = twin.bound(bench.region(), bench.node.prices)
+    expected = twin.bound(bench.region(), bench.part.prices)
     assert bench.run(EVALUATE) == pytest.approx(expected, rel=1e-7, abs=1e-7)
     assert bench.node.bound >= expected
 
@@ -118,19 +125,30 @@ def finite_differences(function, count, step):
 
 
 @pytest.mark.parametrize("smoothing", [0.1, 1e-3])
-@pytest.mark.parametrize("shape", [(2, 2, 1), (2, 3, 2), (3, 2, 4), (1, 4, 3)], ids=str)
-def test_the_derivatives_match_finite_differences(shape, smoothing):
-    bench = Bench(random_problem(0, *shape, backhaul=5), 0)
-    region, prices = bench.region(), bench.node.prices.copy()
+@pytest.mark.parametrize(
+    ("shape", "hardware"),
+    [
+        ((2, 2, 1), ()),
+        ((2, 3, 2), ()),
+        ((3, 2, 4), ()),
+        ((1, 4, 3), ()),
+        ((2, 2, 3), ("channel_error", "total_power")),
+        ((2, 2, 2), tuple(HARDWARE)),
+    ],
+    ids=str,
+)
+def test_the_derivatives_match_finite_differences(shape, hardware, smoothing):
+    bench = Bench(random_problem(0, *shape, backhaul=5, **{name: HARDWARE[name] for name in hardware}), 0)
+    region, prices = bench.region(), bench.part.prices.copy()
     gradient, hessian = finite_differences(
         lambda move: twin.smoothed_bound(region, prices * (1 + move), smoothing), len(prices), 1e-4
     )
     bench.run(SMOOTH, smoothing)
     bench.run(DIFFERENTIATE, smoothing)
-    assert bench.node.gradient == pytest.approx(gradient, abs=1e-4)
+    assert bench.node.newton.gradient == pytest.approx(gradient, abs=1e-4)
     # The kernel adds curvature, in proportion to this argument, for rates that a limit holds.
     bench.run(DIFFERENTIATE, 1e-12)
-    assert np.tril(bench.node.hessian) == pytest.approx(hessian, abs=1e-3 * np.abs(hessian).max())
+    assert np.tril(bench.node.newton.hessian) == pytest.approx(hessian, abs=1e-3 * np.abs(hessian).max())
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -138,7 +156,7 @@ def test_no_nearby_prices_beat_the_minimised_bound(seed):
     bench = Bench(random_problem(seed, 3, 3, 2), seed)
     region, start = bench.region(), bench.run(EVALUATE)
     least = bench.run(MINIMISE, 1e-4)
-    prices = bench.node.prices
+    prices = bench.part.prices
     assert start > least == pytest.approx(twin.bound(region, prices))
     for size in np.logspace(-4, -1, 20):
         assert twin.bound(region, prices * np.exp(size * bench.rng.normal(size=len(prices)))) > least - 1e-3
@@ -155,10 +173,10 @@ def test_the_bound_covers_every_design_in_its_region_and_closes_in_on_it(seed):
         root_bound = bench.run(MINIMISE, 1e-3)
         received = np.abs(np.einsum("bkm,bjm->kj", problem.channels, design.beamformers)) ** 2
         interference = 1 + received.sum(axis=1) - received.diagonal()
-        bench.node.low[:], bench.node.high[:] = np.maximum(1, interference / 1.02), interference * 1.02
+        bench.part.low[:], bench.part.high[:] = np.maximum(1, interference / 1.02), interference * 1.02
         used = 2 ** np.arange(problem.n_stations) @ design.links
-        bench.node.allowed[:] = (np.array(bench.masks) == used[:, None]).ravel()
-        bench.node.smoothing = 0.1
+        bench.part.allowed[:] = (np.array(bench.masks) == used[:, None]).ravel()
+        bench.part.smoothing = 0.1
         assert root_bound > bench.run(MINIMISE, 1e-4) >= design.objective
 
 
@@ -181,5 +199,5 @@ def test_a_reduction_cuts_away_only_what_cannot_beat_the_threshold():
         bench.run(REDUCE, threshold)
         for kind, part in parts_cut_away(whole, bench.region()):
             kinds.add(kind)
-            assert twin.bound(part, bench.node.prices) <= threshold + 1e-9
+            assert twin.bound(part, bench.part.prices) <= threshold + 1e-9
     assert kinds == {"clusters", "below", "above"}

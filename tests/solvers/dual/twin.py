@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from comp_core import Problem
+from comp_core.model.signal import tariff
 
 
 @dataclass
@@ -35,7 +36,8 @@ def smoothed_bound(region, prices, smoothing):
 
 
 def _split(problem, prices):
-    return np.split(prices, [problem.n_users, problem.n_users + problem.n_stations])
+    """The prices of interference, of every budget of power, and of backhaul."""
+    return np.split(prices, [problem.n_users, len(prices) - problem.n_stations])
 
 
 def _budgets(problem, prices):
@@ -44,13 +46,23 @@ def _budgets(problem, prices):
     return power_price.sum() + backhaul_price[limited] @ problem.backhaul[limited] - interference_price.sum()
 
 
+def _antenna_charges(problem, prices):
+    interference_price, power_price, _ = _split(problem, prices)
+    table, stations = tariff(problem), problem.n_stations
+    own, total, antennas = np.split(power_price, [stations, stations + (problem.total_power is not None)])
+    charges = np.tensordot(interference_price, table.noise, 1)
+    charges += (own * table.station + total.sum() * table.total)[:, None]
+    return charges + (antennas.reshape(stations, -1) * table.antenna[:, None] if antennas.size else 0)
+
+
 def _terms(region, prices, user):
     problem, low = region.problem, region.low[user]
-    interference_price, power_price, backhaul_price = _split(problem, prices)
+    interference_price, _, backhaul_price = _split(problem, prices)
+    charges = _antenna_charges(problem, prices)
     floor, terms = np.log1p(problem.min_sinr[user]), []
     for cluster in map(list, region.clusters[user]):
         channels = np.hstack(problem.scaled_channels[cluster])
-        cost = np.diag(np.repeat(power_price[cluster], problem.n_antennas))
+        cost = np.diag(charges[cluster].ravel())
         cost = cost + channels.conj().T @ np.diag(interference_price) @ channels
         reach = (channels[user] @ np.linalg.solve(cost, channels[user].conj())).real
         signal_price = 1 / reach - interference_price[user]
@@ -71,6 +83,8 @@ def _terms(region, prices, user):
 
 
 def _backhaul_left(region, station, user):
+    if region.problem.compresses:
+        return np.inf
     tied = [
         other
         for other, clusters in enumerate(region.clusters)
