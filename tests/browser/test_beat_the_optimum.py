@@ -3,10 +3,10 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import drawn_chart, link_to
 from comp_core import Scenario, solve, solve_for_links
-from comp_core.studies.lessons.catalogue import LESSONS
+from comp_core.files.lessons.catalogue import catalogue
 
 PAGE = "beat_the_optimum"
-CROWDED = LESSONS["nearest-is-wrong"].scenario
+CROWDED = catalogue().lessons["nearest-is-wrong"].scenario
 
 
 def score(page):
@@ -45,7 +45,7 @@ def test_ticking_links_changes_the_score_and_names_the_limit(visit):
 
 
 def test_an_infeasible_network_says_why(visit):
-    page = visit(PAGE + link_to(LESSONS["impossible-floor"].scenario))
+    page = visit(PAGE + link_to(catalogue().lessons["impossible-floor"].scenario))
     expect(score(page)).to_contain_text("No choice of links can work")
     expect(page.get_by_text("Far is out of reach")).to_be_visible()
 

@@ -4,7 +4,9 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import drawn_chart, headline, linked_scenario, right_answer
 from comp_core import Scenario
-from comp_core.studies.lessons.catalogue import LESSONS
+from comp_core.files.lessons.catalogue import catalogue
+
+LESSONS = catalogue().lessons
 
 
 def answer(page):
@@ -54,7 +56,7 @@ def test_an_unknown_lesson_gives_the_first(visit):
 
 def test_the_lessons_on_other_goals_fit_a_phone(visit):
     page = visit("lessons?lesson=price-of-fairness", viewport={"width": 390, "height": 844})
-    expect(answer(page)).to_contain_text("With the highest sum rate it is 0 Mnats/s.")
+    expect(answer(page)).to_contain_text("“Most data in total” gives 0 Mnats/s.")
     page.get_by_text("When a station should sleep").click()
     expect(answer(page)).to_contain_text(right_answer(LESSONS["sleeping-stations"].scenario))
     expect(answer(page)).to_contain_text("Asleep: BS1 and BS2.")

@@ -11,11 +11,12 @@ import numpy as np
 import pytest
 
 from comp_core import solve, solve_for_links
+from comp_core.files.lessons.catalogue import catalogue
 from comp_core.model.units import from_db
 from comp_core.network.scenario import positions
-from comp_core.presentation.view import NetworkView
-from comp_core.studies.lessons.catalogue import LESSONS
-from comp_core.studies.lessons.parts import Bench
+from comp_core.studies.lessons.telling import answer, observation, question
+
+LESSONS = catalogue().lessons
 
 
 @cache
@@ -27,8 +28,17 @@ def bound_on(scenario, links):
     return solve_for_links(scenario.problem(), links, gap=0.01).upper_bound
 
 
+def other_of(lesson, scenario):
+    recipe = lesson.other
+    return recipe.judged(scenario, solve(recipe.problem(scenario), recipe.method, time_limit=None))
+
+
 def share_of_comparison(lesson, scenario):
-    return solved(scenario, lesson.comparison).lower_bound / solved(scenario).lower_bound
+    return other_of(lesson, scenario).lower_bound / solved(scenario).lower_bound
+
+
+def percentages(lesson):
+    return [float(each) / 100 for each in re.findall(r"([\d.]+)%", answer(lesson, "Mnats/s"))]
 
 
 def every_single_link_choice(stations, users):
@@ -68,7 +78,9 @@ def test_the_cell_edge_user_alone_gets_cooperation():
         one_more = best.design.links.copy()
         one_more[station, user] = True
         assert bound_on(lesson.scenario, one_more) < 0.9 * best.lower_bound
-    assert share_of_comparison(lesson, lesson.scenario) < 0.95
+    alone = max(solve_for_links(problem, links).value for links in every_single_link_choice(3, 4))
+    assert percentages(lesson)[0] == pytest.approx(alone / best.value, abs=2e-3)
+    assert alone / best.value == pytest.approx(0.925, abs=2e-3)
     assert share_of_comparison(lesson, lesson.trial_scenario) > 0.98
 
 
@@ -114,10 +126,12 @@ def test_a_floor_cannot_be_met():
 def test_fairness_has_a_price_that_everyone_pays_as_the_far_user_walks_out():
     lesson, prices = LESSONS["price-of-fairness"], []
     for scenario in (lesson.scenario, lesson.trial_scenario):
-        greedy = replace(scenario, objective=lesson.rival_goal)
+        greedy = replace(scenario, **lesson.other.changes)
         problem, fairest, most = greedy.problem(), solved(scenario).value, solved(greedy)
         # No design that is nearly as fair carries much, and none that carries most gives Far much.
         prices.append(1 - solve(replace(problem, min_sinr=np.expm1(0.99 * fairest))).bound / most.value)
+        as_fair = solve(replace(problem, min_sinr=np.expm1(0.999 * fairest)))
+        assert as_fair.bound < 1.03 * solved(scenario).design.rates.sum()
         serving_far = replace(problem, min_sinr=[0, 0, 0, np.expm1(fairest / 4)])
         assert solve(serving_far).bound < 0.995 * most.value and most.design.rates[-1] < 1e-3
         assert solved(scenario).design.rates.max() < 1.1 * fairest
@@ -130,6 +144,8 @@ def test_fairness_has_a_price_that_everyone_pays_as_the_far_user_walks_out():
 def test_stations_sleep_at_a_low_floor_and_all_wake_at_a_high_one():
     lesson = LESSONS["sleeping-stations"]
     best, awake, asleep = solved(lesson.scenario), 84, 56
+    _, active, sleep, _ = best.problem.consumption_table
+    assert (active[0], sleep[0]) == (awake, asleep) and f"{awake - asleep} W" in lesson.answer
     assert best.value < 2 * awake + asleep  # So at most one station is awake.
     assert best.design.powers.sum() < awake / 10
     assert solved(lesson.scenario, "nearest").design.links.any(axis=1).all()
@@ -139,27 +155,43 @@ def test_stations_sleep_at_a_low_floor_and_all_wake_at_a_high_one():
         assert without.bound > 1.02 * solved(lesson.trial_scenario).value
 
 
+def test_sharing_wins_at_low_backhaul_and_compression_at_high():
+    lesson = LESSONS["share-or-compress"]
+    low, high = lesson.scenario, lesson.trial_scenario
+    assert other_of(lesson, low).bound < 0.9 * solved(low).value
+    assert solved(high).bound < 0.9 * other_of(lesson, high).value
+
+
+def test_knowing_the_error_wins_back_only_a_part_of_the_loss():
+    lesson = LESSONS["poor-estimate"]
+    poor, perfect = lesson.trial_scenario, solved(replace(lesson.scenario, channel_error_db=-math.inf))
+    trusting, aware = other_of(lesson, poor), solved(poor)
+    assert trusting.problem == poor.problem() and trusting.status == "feasible"
+    assert trusting.value < 0.95 * aware.value and aware.bound < 0.5 * perfect.value
+    assert share_of_comparison(lesson, replace(poor, channel_error_db=-math.inf)) == pytest.approx(
+        1, abs=1e-3
+    )
+
+
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 def test_the_text_is_made_from_the_solves(lesson):
-    view = NetworkView.of_scenario(lesson.scenario, "Mbit/s")
-    assert {lesson.knob.read(lesson.scenario), lesson.trial} <= set(lesson.knob.values)
-    assert not re.search(r"\b\d", lesson.story + lesson.question)
-    observed = lesson.observe(view, lesson.trial_scenario, solved(lesson.trial_scenario))
-    for text in (lesson.answer(Bench(lesson, view)), observed):
-        assert re.search(r"\d(%| Mbit/s| W)", text)
-        assert not re.search(r"\b(nan|inf|unlimited|Mnats)\b", text)
+    assert not re.search(r"\b\d", lesson.text + lesson.question)
+    observed = observation(lesson, lesson.trial_scenario, "Mbit/s", solved(lesson.trial_scenario))
+    for text in (answer(lesson, "Mbit/s"), observed, question(lesson, "Mbit/s")):
+        assert re.search(r"\d", text)
+        assert not re.search(r"\b(nan|inf|unlimited|Mnats)\b|[{}]|\(no ", text)
 
 
 def test_an_answer_is_not_made_from_a_solve_that_was_cut_short():
-    lesson, cancel = LESSONS["baseline-goes-wrong"], threading.Event()
+    cancel = threading.Event()
     cancel.set()
     with pytest.raises(ValueError, match="did not finish"):
-        lesson.answer(Bench(lesson, NetworkView.of_scenario(lesson.scenario), cancel))
+        answer(LESSONS["baseline-goes-wrong"], "Mnats/s", cancel)
 
 
 def test_released_links_keep_working():
     released = (
         "scarce-backhaul plentiful-backhaul cell-edge nearest-is-wrong baseline-goes-wrong impossible-floor"
-        " price-of-fairness sleeping-stations"
+        " price-of-fairness sleeping-stations share-or-compress poor-estimate"
     )
     assert set(released.split()) <= set(LESSONS)

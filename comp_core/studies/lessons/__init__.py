@@ -1,1 +1,1 @@
-"""Small networks that each show one thing."""
+"""Small networks that each show one thing. The lessons themselves are files: see files/lessons/."""

@@ -1,12 +1,15 @@
-"""The parts of the Lessons page: which lesson, its knob and its answer."""
+"""The parts of the Lessons page: which lesson, its slider and its answer."""
+
+import os
+import re
 
 import streamlit as st
 
+from comp_core.files.lessons.catalogue import FOLDER_VARIABLE, catalogue
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.markdown import markdown_text
-from comp_core.studies.differences import setting_text
-from comp_core.studies.lessons.catalogue import LESSONS
-from comp_core.studies.lessons.parts import Bench, Lesson
+from comp_core.studies.lessons.lesson import Lesson
+from comp_core.studies.lessons.telling import answer, question
 from comp_core.ui import jobs
 from comp_core.ui.session import state
 
@@ -15,9 +18,10 @@ PARAMETER = "lesson"
 
 def pick_lesson() -> Lesson:
     """The lesson that the URL names, else the tab's last one. The URL follows the reader's choice."""
-    slugs = list(LESSONS)
+    lessons, faults = catalogue(os.environ.get(FOLDER_VARIABLE))
+    slugs = list(lessons)
     slug = st.query_params.get(PARAMETER, st.session_state.get("last_lesson", slugs[0]))
-    if slug not in LESSONS:
+    if slug not in lessons:
         st.session_state["unknown_lesson"], slug = slug[:60], slugs[0]
     st.session_state["lesson"] = st.session_state["last_lesson"] = slug
     if st.query_params.get(PARAMETER) != slug:
@@ -26,15 +30,17 @@ def pick_lesson() -> Lesson:
         "Lesson",
         slugs,
         required=True,
-        format_func=lambda slug: LESSONS[slug].title,
+        format_func=lambda slug: markdown_text(lessons[slug].title),
         key="lesson",
         on_change=_follow_choice,
         label_visibility="collapsed",
     )
     with st.container():
+        for fault in faults:
+            st.warning(f"A lesson was left out. {markdown_text(fault)}")
         if unknown := st.session_state.get("unknown_lesson"):
             st.warning(f"There is no lesson called “{markdown_text(unknown)}”, so this is the first one.")
-    return LESSONS[slug]
+    return lessons[slug]
 
 
 def _follow_choice() -> None:
@@ -42,24 +48,25 @@ def _follow_choice() -> None:
     st.session_state.pop("unknown_lesson", None)
 
 
+def paragraphs(text: str) -> str:
+    """A lecturer's text as Markdown in which only an empty line means anything."""
+    return "\n\n".join(markdown_text(each) for each in re.split(r"\n\s*\n", text))
+
+
 def ask(lesson: Lesson) -> Scenario:
-    """Put the question, and return the lesson's scenario as its knob now stands."""
-    knob, unit = lesson.knob, state.settings().unit
-
-    def text(value: float) -> str:
-        return f"{value:g} m" if knob.user else setting_text(knob.setting, value, unit)
-
-    st.markdown(f"**Try it.** {lesson.question.format(trial=text(lesson.trial))}")
-    value = st.select_slider(
-        knob.label,
-        [float(value) for value in knob.values],
-        knob.read(lesson.scenario),
-        format_func=text,
-        key=f"knob_{lesson.slug}",
+    """Put the question, and return the lesson's scenario as its slider now stands."""
+    slider, unit = lesson.slider, state.settings().unit
+    st.markdown(f"**Try it.** {paragraphs(question(lesson, unit))}")
+    step = st.select_slider(
+        markdown_text(slider.label),
+        range(len(slider.values)),
+        slider.values.index(slider.start),
+        format_func=lambda step: slider.text(slider.values[step], unit),
+        key=f"slider_{lesson.slug}_{hash((slider.values, slider.start))}",  # The file may be edited meanwhile.
         persist_state="session",
         help="The network is solved again as you move this.",
     )
-    return knob.turned(lesson.scenario, value)
+    return slider.turned(lesson.scenario, slider.values[step])
 
 
 def show_answer(lesson: Lesson) -> None:
@@ -67,14 +74,9 @@ def show_answer(lesson: Lesson) -> None:
     panel = st.expander("Show the answer", key=f"answer_{lesson.slug}", on_change="rerun")
     if not panel.open:
         return
-    view = state.view(lesson.scenario)
-    job = jobs.run(
-        "lesson_answer",
-        (lesson.slug, view.unit),
-        lambda task: lesson.answer(Bench(lesson, view, task.cancel)),
-        wait=0.3,
-    )
+    unit = state.settings().unit
+    job = jobs.run("lesson_answer", (lesson, unit), lambda task: answer(lesson, unit, task.cancel), wait=0.3)
     with panel:
         jobs.show_status(job)
         if not job.error:
-            st.markdown(markdown_text(job.result or "Solving…"))
+            st.markdown(paragraphs(job.result or "Solving…"))

@@ -26,10 +26,17 @@ def symbols(problem: Problem) -> str:
         r" Station $b$ draws $W_b$: $c$ for its circuits, the transmit power over the amplifier's efficiency "
         r"$\eta$, and $e$ for the data on its backhaul."
     )
+    error = r" $\epsilon_{b,k}$ is the variance of a channel's error, and $p_b$ all that station $b$ sends."
+    compression = (
+        r" Antenna $a$, one of its station's $M$, sends the data $p_a$ and the rounding noise $q_a$."
+    )
     return (
         r"$x_{b,k}$ is 1 where station $b$ carries user $k$'s data, $\mathbf w_{b,k}$ is its beam for that "
         r"user, and $\mathbf h_{b,k}$ is their channel. The limits hold for every user and every station."
-    ) + watts * (problem.goal.dimension != "rate")
+        + watts * problem.goal.counts_watts
+        + error * bool(problem.channel_error.any())
+        + compression * problem.compresses
+    )
 
 
 def model_latex(view: NetworkView, problem: Problem) -> str:
@@ -45,30 +52,59 @@ def model_latex(view: NetworkView, problem: Problem) -> str:
     bandwidth = view.scale * (math.log(2) if bits else 1)
     logarithm = r"\log_2" if bits else r"\ln"
     antennas = ",".join(map(str, np.unique(problem.antennas)))
+    sigma = r"\sigma^2"
+    added = r" + \sum_b \epsilon_{b,k}\, p_b" * bool(problem.channel_error.any())
+    added += r" + \sum_a |h_{a,k}|^2 q_a" * problem.compresses
+    sent = r"\sum_k \lVert \mathbf w_{b,k} \rVert^2" + r" + \sum_a q_a" * problem.compresses
+    capacity = _values(problem.backhaul, lambda nats: nats * view.scale, view.unit)
+    rounding = rf"q_a = p_a / ({2 if bits else 'e'}^{{C / (M \cdot {bandwidth:g}\,\text{{MHz}})}} - 1)"
     lines = [
         rf"\{'min' if problem.goal.minimised else 'max'}_{{\mathbf w,\,x}} \ {objective}",
         rf"R_k = {bandwidth:g}\,\text{{MHz}} \cdot {logarithm}(1 + \mathrm{{SINR}}_k)",
         r"\mathrm{SINR}_k = \frac{|\sum_b \mathbf h_{b,k} \mathbf w_{b,k}|^2}"
-        r"{\sigma^2 + \sum_{j \ne k} |\sum_b \mathbf h_{b,k} \mathbf w_{b,j}|^2}",
+        rf"{{{'N_k' if added else sigma} + "
+        r"\sum_{j \ne k} |\sum_b \mathbf h_{b,k} \mathbf w_{b,j}|^2}",
+        *([rf"\textstyle N_k = {sigma}{added}"] if added else ()),
         rf"\sigma^2 {_values(problem.noise, dbm_from_watts, 'dBm')}",
-        *(_watts_lines(view, problem) if problem.goal.dimension != "rate" else ()),
+        *(_watts_lines(view, problem) if problem.goal.counts_watts else ()),
         r"\text{subject to}",
         rf"\mathrm{{SINR}}_k \ge \gamma {_values(problem.min_sinr, to_db, 'dB')}",
-        r"\textstyle\sum_k \lVert \mathbf w_{b,k} \rVert^2 \le P "
-        + _values(problem.power, dbm_from_watts, "dBm"),
-        r"\textstyle\sum_k x_{b,k} R_k \le C "
-        + _values(problem.backhaul, lambda nats: nats * view.scale, view.unit),
+        rf"\textstyle{sent} \le P {_values(problem.power, dbm_from_watts, 'dBm')}",
+        *(
+            [rounding, f"C {capacity}"]
+            if problem.compresses
+            else [rf"\textstyle\sum_k x_{{b,k}} R_k \le C {capacity}"]
+        ),
+        *_hardware_lines(problem),
         rf"x_{{b,k}} \in \{{0, 1\}}, \quad \mathbf w_{{b,k}} \in \mathbb C^{{{antennas}}}",
         r"\mathbf w_{b,k} = 0 \text{ where } x_{b,k} = 0",
     ]
     return "\\begin{aligned}\n& " + " \\\\\n& ".join(lines) + "\n\\end{aligned}"
 
 
+def _hardware_lines(problem: Problem) -> list[str]:
+    limits = (
+        (r"\text{All stations send} \le P_\Sigma", problem.total_power, dbm_from_watts, "dBm"),
+        (r"\text{An antenna sends} \le P_a", problem.antenna_power, dbm_from_watts, "dBm"),
+        (r"\textstyle\sum_b x_{b,k} \le L", problem.max_links, float, ""),
+    )
+    return [
+        f"{side} {_values(np.asarray(limit, float), convert, unit)}"
+        for side, limit, convert, unit in limits
+        if limit is not None
+    ]
+
+
 def _watts_lines(view: NetworkView, problem: Problem) -> list[str]:
     efficiency, active, sleep, per_rate = problem.consumption_table
     per_datum = rf"nJ/{'bit' if 'bit' in view.unit else 'nat'}"
     return [
-        r"\textstyle W_b = c + \sum_k \bigl(\lVert \mathbf w_{b,k} \rVert^2 / \eta + e\, x_{b,k} R_k\bigr)",
+        r"\textstyle W_b = c + "
+        + (
+            r"\sum_a (p_a + q_a) / \eta + e\, C"
+            if problem.compresses
+            else r"\sum_k \bigl(\lVert \mathbf w_{b,k} \rVert^2 / \eta + e\, x_{b,k} R_k\bigr)"
+        ),
         rf"c {_values(active, float, 'W')} \text{{, asleep }} c {_values(sleep, float, 'W')}",
         r"\eta "
         + _values(efficiency, lambda share: 100 * share, r"\%")
