@@ -6,6 +6,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from comp_core.files.lessons.catalogue import FOLDER_VARIABLE, catalogue
+
 PACKAGE = Path(__file__).resolve().parents[1]
 LOOPBACK = "127.0.0.1"
 
@@ -19,9 +21,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="where to listen (default: %(default)s)",
     )
     add("--no-browser", action="store_true", help="do not open a browser")
+    add("--lessons", type=Path, metavar="FOLDER", help="add the .toml lessons in this folder")
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.lessons:
+        if faults := catalogue(arguments.lessons).faults:
+            raise ValueError(" ".join(faults))
+        os.environ[FOLDER_VARIABLE] = str(arguments.lessons.resolve())
     sys.argv = ["streamlit", *streamlit_arguments(arguments)]
     runpy.run_module("streamlit", run_name="__main__")
     return 0

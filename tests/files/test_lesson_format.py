@@ -34,8 +34,9 @@ def test_a_version_1_lesson_opens_and_its_blanks_hold_the_solves():
         solve(problem),
     )
     assert " ".join(answer(lesson, "Mbit/s").split()) == (
-        f"From {view.rate(before.value)} to {view.rate(after.value)}, which is {after.value / before.value:.2f} "
-        f"times as much, and {after.value / best.value:.1%} of the optimum. "
+        f"From {view.rate(before.value)} to {view.rate(after.value)}, "
+        f"which is {after.value / before.value:.2f} times as much, "
+        f"and {after.value / best.value:.1%} of the optimum. "
         f"Ada then gets {view.rate(best.design.rates[0])}."
     )
 

@@ -10,6 +10,7 @@ from comp_core.files.exports.arrays import mat_bytes, npz_bytes
 from comp_core.files.exports.report import report_bytes
 from comp_core.files.exports.script import script_bytes
 from comp_core.files.exports.table import csv_bytes
+from comp_core.files.lessons.starter import starter_bytes
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.storage import fitting_a_file, run_bytes, scenario_bytes
 from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
@@ -52,6 +53,18 @@ def export_menu(
             button(
                 "Scenario", "scenario.json", lambda: scenario_bytes(scenario), "the network, to open again"
             )
+            if problem is not None:
+                rival = (
+                    results[-1].method
+                    if len(results) > 1 and results[-1].method in methods_for(problem)
+                    else None
+                )
+                button(
+                    "Lesson",
+                    "lesson.toml",
+                    lambda: starter_bytes(scenario, rival),
+                    "a file to start your own",
+                )
         if problem is None or not results:
             st.caption("Results can be downloaded once the solve has finished.")
             return

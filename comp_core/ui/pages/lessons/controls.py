@@ -62,7 +62,7 @@ def ask(lesson: Lesson) -> Scenario:
         range(len(slider.values)),
         slider.values.index(slider.start),
         format_func=lambda step: slider.text(slider.values[step], unit),
-        key=f"slider_{lesson.slug}_{hash((slider.values, slider.start))}",  # The file may be edited meanwhile.
+        key=f"slider_{lesson.slug}_{hash((slider.values, slider.start))}",  # The file may be edited.
         persist_state="session",
         help="The network is solved again as you move this.",
     )
