@@ -29,7 +29,7 @@ def main() -> None:
     with serve() as server, chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.set_default_timeout(PATIENCE_MS)
-        page.goto(f"{server.url}/inside_the_search{link_to(NETWORK, gap=1e-5)}")
+        page.goto(f"{server.url}/inside_the_search{link_to(NETWORK, gap=1e-5, time_limit=5)}")
         narration = page.locator(".st-key-replay_narration")
         expect(narration).to_contain_text("Step", timeout=PATIENCE_MS)
         steps = int(re.findall(r"[\d,]+", narration.inner_text())[1].replace(",", ""))

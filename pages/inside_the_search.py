@@ -2,8 +2,11 @@
 
 import streamlit as st
 
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.messages import plain
 from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import refusal
 from comp_core.studies.power_model import with_goal
 from comp_core.studies.rate_region import TWO_USERS, rate_region
 from comp_core.ui import jobs
@@ -32,12 +35,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     show_guide()
 
 problem, view = require_problem(network)
-if METHODS[method].aims_at_sum_rate and problem.objective != "sum_rate":
-    st.info(
-        f"{method_label(method)} knows only the sum rate, and this network's goal is “{view.goal.label}”. "
-        f"Choose **{method_label('optimal')}** here, or change the goal in Explore.",
-        icon=":material/info:",
-    )
+if reason := refusal(method, problem, record=True):
+    st.info(markdown_text(plain(reason, view)), icon=":material/info:")
     st.stop()
 search = record(view, problem, method)
 region = None

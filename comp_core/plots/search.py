@@ -12,9 +12,11 @@ from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.replay import Replay, TreeLayout, named
 
-MAX_CURVE_POINTS = 500
+MAX_CURVE_POINTS = 200
 HOVER_WIDTH = 48
 MAX_HOVER_USERS = 6
+FIXED_MARGIN = {"autoexpand": False, "t": 44}
+"""Plotly draws a chart twice to fit its margins, and a replay redraws at every step."""
 OPEN_COLOUR = "#2f86cc"
 _STYLES = {
     "open": ("Open", "circle", OPEN_COLOUR),
@@ -39,7 +41,9 @@ def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int
     for state, (name, symbol, colour) in _STYLES.items():
         places = np.flatnonzero(states == state)
         numbers = layout.nodes[places].tolist()
-        growth = 0.7 * np.log2(folded[places] + 1) if state == "folded" else np.zeros(len(places))
+        sizes: Any = size * (0.6 if state == "split" else 1)
+        if state == "folded":
+            sizes = (size + 0.7 * np.log2(folded[places] + 1)).round().tolist()
         traces.append(
             {
                 "type": "scatter",
@@ -52,11 +56,12 @@ def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int
                     "symbol": symbol,
                     "color": colour,
                     "opacity": 1,
-                    "size": (size * (0.6 if state == "split" else 1) + growth).tolist(),
+                    "size": sizes,
                     "line": {"width": 1.5 if state == "infeasible" else 0},
                 },
                 "hovertext": [
-                    _hover(view, replay, number, every_state[number], below)
+                    _told(view, replay, layout, number, every_state[number])
+                    + (f"<br>{below:,} more below. Click to unfold." if below else "")
                     for number, below in zip(numbers, folded[places], strict=True)
                 ],
                 "hoverinfo": "text",
@@ -73,6 +78,7 @@ def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int
         xaxis={"visible": False, "range": [-0.03 * width, 1.03 * width]},
         yaxis={"visible": False, "range": [1.06 * depth, -0.06 * depth]},
         legend={"itemclick": False, "itemdoubleclick": False},
+        margin=FIXED_MARGIN,
         showlegend=True,
         uirevision=f"{id(replay)} {layout.nodes[0]}",
     )
@@ -81,7 +87,8 @@ def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int
 def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> go.Figure:
     """Both bounds up to `step`, over a faint trace of what is to come."""
     colour = method_colour(method)
-    steps = np.unique(np.linspace(0, replay.last_step, MAX_CURVE_POINTS).round().astype(int))
+    # Most happens early, so the points crowd there.
+    steps = np.unique((replay.last_step * np.linspace(0, 1, MAX_CURVE_POINTS) ** 2).round().astype(int))
     so_far = np.append(steps[steps < step], step)
     traces: list[dict[str, Any]] = []
     for name, bounds, dash in (
@@ -94,22 +101,27 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
             traces.append(
                 {
                     "type": "scatter",
-                    "mode": "lines+markers" if past else "lines",
+                    "mode": "lines",
                     "name": name,
                     "x": known.tolist(),
                     "y": (bounds[known] * view.value_scale).tolist(),
                     "line": line | {"width": 2.5 if past else 1.5},
-                    "marker": {"size": (9 * (known == step)).tolist(), "opacity": 1, "line": {"width": 0}},
                     "hovertemplate": f"%{{y:.5g}} {view.value_unit} after step %{{x}}",
                     "showlegend": past,
                 }
             )
+    now = [
+        each[step] * view.value_scale for each in (replay.bounds, replay.values) if np.isfinite(each[step])
+    ]
+    dots = {"x": [step] * len(now), "y": now, "marker": {"size": 9, "color": colour}}
+    traces.append({"type": "scatter", "mode": "markers", "hoverinfo": "skip", "showlegend": False} | dots)
     last = max(replay.last_step, 1)
     whole_steps = {"dtick": 1} if last < 5 else {}
     return figure(
         traces,
         xaxis={"title": {"text": "Step"}, "range": [-0.03 * last, 1.03 * last]} | whole_steps,
         yaxis={"title": {"text": value_title(view)}},
+        margin=FIXED_MARGIN | {"l": 60, "b": 44},
         uirevision=id(replay),
     )
 
@@ -131,7 +143,15 @@ def _edges(layout: TreeLayout, shown: np.ndarray, opacity: float) -> dict[str, A
     }
 
 
-def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: int) -> str:
+def _told(view: NetworkView, replay: Replay, layout: TreeLayout, number: int, state: str) -> str:
+    """A step changes few nodes, and wording them all again would take longer than drawing them."""
+    key = (number, state, view.stations, view.users, view.unit, view.scale)
+    if key not in layout.notes:
+        layout.notes[key] = _hover(view, replay, number, state)
+    return layout.notes[key]
+
+
+def _hover(view: NetworkView, replay: Replay, number: int, state: str) -> str:
     node = replay.trace.nodes[number]
     lines = [named(node.branch, node, view) if node.parent >= 0 else "The whole problem"]
     if math.isfinite(node.bound):
@@ -148,7 +168,5 @@ def _hover(view: NetworkView, replay: Replay, number: int, state: str, folded: i
     else:
         reason = named(node.reason, node, view)
         lines.append(f"{_STYLES[state][0]} at step {node.closed}: {reason}")
-    if folded:
-        lines.append(f"{folded:,} more below. Click to unfold.")
     wrapped = (plotly_text(part) for line in lines for part in textwrap.wrap(line, HOVER_WIDTH))
     return "<br>".join([f"<b>Node {number}</b>", *wrapped])

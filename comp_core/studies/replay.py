@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class TreeLayout:
     depth: Integers
     place: Integers
     """For every node of the trace, the place in `nodes` that stands for it; -1 outside the subtree."""
+    notes: dict[tuple, str] = field(default_factory=dict)
+    """What has been written about its nodes, kept from one step to the next."""
 
 
 class Replay:

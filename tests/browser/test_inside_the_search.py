@@ -34,6 +34,22 @@ def test_step_slide_and_play_move_the_replay(visit):
     expect(page.get_by_role("button", name="Play").locator("visible=true")).to_be_enabled()
 
 
+def test_the_slider_takes_over_from_play(visit):
+    page = visit(PAGE + link_to(Scenario.paper(), gap=1e-5))
+    press(page, "Play")
+    expect(narration(page)).to_contain_text(re.compile(r"Step [1-9]"))
+    slider = page.get_by_role("slider")
+    box = slider.bounding_box()
+    page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + box["height"] / 2)
+    page.mouse.down()
+    expect(page.get_by_role("button", name="Play").locator("visible=true")).to_be_visible()
+    page.mouse.move(box["x"] + 0.75 * box["width"], box["y"] + box["height"] / 2)
+    page.mouse.up()
+    step = int(slider.input_value())
+    assert abs(step / int(slider.get_attribute("max")) - 0.75) < 0.03
+    expect(narration(page)).to_contain_text(f"Step {step:,} of")
+
+
 def test_a_node_tells_its_fate_on_hover_and_unfolds_on_a_click(visit):
     page = visit(PAGE)
     press(page, "End")

@@ -1,6 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from comp_core.model.scope import Scope
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import TWO_USERS
 from comp_core.studies.replay import Replay
@@ -14,27 +15,11 @@ def player_of(splits, seed=0):
     return Player.at_start(Replay(random_trace(seed, splits)))
 
 
-def test_the_replay_opens_at_the_root_and_play_shows_the_first_splits_singly_and_ends_on_the_last():
-    player, shown = player_of(5000), []
-    assert player.step == 0
-    player.toggle()
-    while player.playing:
-        shown.append(player.step)
-        player.next_frame()
-    assert shown[:10] == list(range(10)) and len(shown) < 100
-    assert player.step == 5000
-    player.toggle()
-    assert (player.step, player.playing) == (0, True)
-
-
-def test_a_pause_keeps_the_place_and_only_the_slider_keeps_its_widget():
+def test_the_replay_opens_at_the_root_and_a_jump_stays_in_the_recording():
     player = player_of(20)
-    player.slide_to(7)
-    player.toggle()
-    player.toggle()
-    assert (player.step, player.playing, player.jumps) == (7, False, 0)
+    assert player.step == 0
     player.go_to(99)
-    assert (player.step, player.jumps) == (20, 1)
+    assert player.step == 20
 
 
 def test_only_a_node_that_has_been_split_unfolds():
@@ -61,9 +46,11 @@ def test_the_subtree_in_view_always_exists(seed, moves):
 def test_each_step_is_told_with_what_was_known_then():
     player = player_of(20)
     player.go_to(1)
-    assert player.standing(VIEW) == "No design yet. No design can beat 200 Mnats/s."
+    assert player.standing(VIEW, Scope()) == "No design yet. No design can beat 200 Mnats/s."
     assert player.action(VIEW) == "Node 0 (ringed) is split into “BS2 serves U1” and “BS2 does not serve U1”."
     player.go_to(2)
     assert (
-        player.standing(VIEW) == "Best sum rate so far 90 Mnats/s (gap 67%). No design can beat 150 Mnats/s."
+        player.standing(VIEW, Scope())
+        == "Best sum rate so far 90 Mnats/s (gap 67%). No design can beat 150 Mnats/s."
     )
+    assert "No design over each user's 3 strongest" in player.standing(VIEW, Scope(9, candidates=3))

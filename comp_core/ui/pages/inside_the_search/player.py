@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass, field
 
 from comp_core.model.result import relative_gap
+from comp_core.model.scope import Scope
 from comp_core.presentation.numbers import percent_up
+from comp_core.presentation.scope import scoped
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.replay import Replay, TreeLayout
-
-SPEED_UP = 0.12
-"""Each frame moves on by this share of the steps so far: the first splits are the ones worth watching."""
 
 
 @dataclass
@@ -17,9 +16,6 @@ class Player:
     replay: Replay
     layout: TreeLayout
     step: int
-    playing: bool = False
-    jumps: int = 0
-    """How often the step was set by anything but the slider."""
     earlier_roots: list[int] = field(default_factory=list)
 
     @classmethod
@@ -32,25 +28,10 @@ class Player:
         return int(self.layout.nodes[0])
 
     def go_to(self, step: int) -> None:
-        self.jumps += 1
-        self.slide_to(step)
-
-    def slide_to(self, step: int) -> None:
-        """Pause at `step`. If the subtree in view does not exist yet by then, draw more of the tree."""
+        """If the subtree in view does not exist yet by then, draw more of the tree."""
         self.step = min(max(step, 0), self.replay.last_step)
-        self.playing = False
         while self.replay.created[self.root] > self.step:
             self.fold()
-
-    def toggle(self) -> None:
-        playing = not self.playing
-        if playing and self.step == self.replay.last_step:
-            self.go_to(0)
-        self.playing = playing
-
-    def next_frame(self) -> None:
-        self.go_to(self.step + max(1, int(SPEED_UP * self.step)))
-        self.playing = self.step < self.replay.last_step
 
     def unfold(self, node: int) -> bool:
         """Draw only what lies under `node`. False if that changes nothing, or nothing lies there."""
@@ -67,12 +48,12 @@ class Player:
     def fold(self) -> None:
         self.layout = self.replay.layout(self.earlier_roots.pop() if self.earlier_roots else 0)
 
-    def standing(self, view: NetworkView) -> str:
+    def standing(self, view: NetworkView, scope: Scope) -> str:
         """What is known after this step."""
         value, bound = self.replay.values[self.step], self.replay.bounds[self.step]
         if bound == view.goal.worst:
-            return "Every node is ruled out: no design exists."
-        limit = f" No design can beat {view.bound(bound)}." if math.isfinite(bound) else ""
+            return f"Every node is ruled out: {scoped('no design', scope)} exists."
+        limit = f" {scoped('No design', scope)} can beat {view.bound(bound)}." if math.isfinite(bound) else ""
         if value == view.goal.worst:
             return f"No design yet.{limit}"
         gap = relative_gap(*view.goal.bracket(value, bound))

@@ -1,7 +1,5 @@
 """The replay of a recorded search: its controls, a line of narration, and the panels."""
 
-import time
-
 import streamlit as st
 
 from comp_core.model.problem import Problem
@@ -14,10 +12,12 @@ from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import RateRegion
 from comp_core.studies.replay import Replay
 from comp_core.ui.pages.inside_the_search.player import Player
-from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.chart import asset_text, chart
 
-FRAME_SECONDS = 0.5
 HEIGHT = 380
+_bar = st.components.v2.component(
+    "comp_player", js=asset_text("player.js"), css=asset_text("player.css"), isolate_styles=False
+)
 
 
 def show_replay(view: NetworkView, problem: Problem, result: Result, region: RateRegion | None) -> None:
@@ -30,22 +30,13 @@ def show_replay(view: NetworkView, problem: Problem, result: Result, region: Rat
     player: Player | None = st.session_state.get("replay_player")
     if player is None or player.replay.trace is not result.trace:
         player = st.session_state["replay_player"] = Player.at_start(Replay(result.trace, result.goal))
-    timed, last_frame = player.playing, time.monotonic()
 
-    @st.fragment(run_every=FRAME_SECONDS if timed else None)
+    @st.fragment
     def frame() -> None:
-        nonlocal last_frame
-        if (chosen := st.session_state.get(_slider_key(player), player.step)) != player.step:
-            player.slide_to(chosen)
-        # A click reruns the fragment too, and must not count as a tick of the timer.
-        if timed and player.playing and time.monotonic() - last_frame >= FRAME_SECONDS / 2:
-            player.next_frame()
-            last_frame = time.monotonic()
-        if player.playing != timed:
-            st.rerun()  # Only a run of the whole page starts or stops the timer.
         _controls(player)
+        standing = markdown_text(player.standing(view, result.scope))
         st.container(key="replay_narration").markdown(
-            f"**Step {player.step:,} of {player.replay.last_step:,}.** {markdown_text(player.standing(view))}"
+            f"**Step {player.step:,} of {player.replay.last_step:,}.** {standing}"
             f"  \n:gray[{markdown_text(player.action(view)) or '&nbsp;'}]"
         )
         _panels(view, problem, player, result.method, region)
@@ -54,40 +45,16 @@ def show_replay(view: NetworkView, problem: Problem, result: Result, region: Rat
 
 
 def _controls(player: Player) -> None:
-    step, last = player.step, player.replay.last_step
-    if last == 0:
+    if player.replay.last_step == 0:
         st.caption("The search ended at its root, so there are no steps to play.")
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Pause" if player.playing else "Play",
-            key="replay_play",
-            icon=":material/pause:" if player.playing else ":material/play_arrow:",
-            type="primary",
-            on_click=player.toggle,
-            width=100,
-            help="Play the search. It speeds up as the tree grows.",
-        )
-        for label, icon, move, off, explanation in (
-            ("Start", "first_page", -last, step == 0, "Go back to the root."),
-            ("Back", "chevron_left", -1, step == 0, "Undo one split."),
-            ("Step", "chevron_right", 1, step == last, "Make one more split."),
-            ("End", "last_page", last, step == last, "Go to the last step."),
-        ):
-            st.button(
-                label,
-                key=f"replay_{label.lower()}",
-                icon=f":material/{icon}:",
-                on_click=lambda move=move: player.go_to(player.step + move),
-                disabled=off,
-                help=explanation,
-            )
-        st.slider("Step of the search", 0, last, step, key=_slider_key(player), label_visibility="collapsed")
-
-
-def _slider_key(player: Player) -> str:
-    """A step reached by other means gets a new slider: an old one would send its stale value back."""
-    return f"replay_slider_{id(player)}_{player.jumps}"
+    recording = str(id(player))
+    # The browser's last word may be about an earlier recording.
+    of, step = st.session_state.get("replay_bar", {}).get("step") or (None, 0)
+    if of == recording:
+        player.go_to(int(step))
+    place = {"recording": recording, "step": player.step, "last": player.replay.last_step}
+    _bar(key="replay_bar", data=place, on_step_change=lambda: None)
 
 
 def _panels(
@@ -107,17 +74,17 @@ def _panels(
             alt="The bound and the best design, step by step",
         )
         st.caption(
-            "Splits tighten the bound, and new designs improve the best. When they meet, it is proved."
+            "Splits tighten the bound, and new designs improve the best. The search ends when they meet."
         )
     with links:
         best = replay.incumbent(step)
         st.markdown("**The best links so far**")
         figure = network_figure(view, best.links if best else None)
         chart(figure, "replay_links", height=HEIGHT, alt="Links of the best design so far")
-        st.caption("These often settle early. The rest of the search proves that nothing beats them.")
+        st.caption("These often settle early. The rest of the search only tightens the bound.")
     if rates:
         with rates[0]:
-            _region(view, problem, player, method, region)
+            _region(view, problem, player, region)
 
 
 def _tree(view: NetworkView, player: Player) -> None:
@@ -140,13 +107,12 @@ def _tree(view: NetworkView, player: Player) -> None:
         st.rerun()
 
 
-def _region(
-    view: NetworkView, problem: Problem, player: Player, method: str, region: RateRegion | None
-) -> None:
+def _region(view: NetworkView, problem: Problem, player: Player, region: RateRegion | None) -> None:
     st.markdown("**The rate region**")
     if region is None:
         st.caption("Tracing its edge, one solve a point…")
         return
+    splits_rates = player.replay.trace.nodes[0].rate_box is not None
     boxes, best = player.replay.open_boxes(player.step), player.replay.incumbent(player.step)
     earlier = player.replay.boxes_split(player.step)
     figure = region_figure(view, problem, region, boxes, earlier, best.rates if best else None)
@@ -154,7 +120,7 @@ def _region(
     notes = [
         "A station that serves both users must keep under the diagonal.",
         "DBRB's boxes close in on the best pair of rates."
-        if method == "dbrb"
+        if splits_rates
         else "This method splits interference, not rates: choose DBRB to see boxes.",
     ]
     if len(boxes) > MAX_DRAWN_BOXES:
