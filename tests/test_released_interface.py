@@ -1,9 +1,10 @@
-"""What version 1 made public. Users' scripts rely on all of it, so entries are never changed or removed."""
+"""What each release made public. Users' scripts rely on it, so entries are never changed or removed."""
 
 import inspect
 from argparse import ArgumentParser
 from functools import reduce
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -46,6 +47,23 @@ CALLS = {
     "files.score_design": "problem beamformers optimum * off_below_db=None",
     "files.verify_run": "source",
 }
+CALLS_OF_VERSION_2 = {
+    "Consumption": "efficiency=1.0 active=0.0 sleep=0.0 per_rate=0.0",
+    "Design": CALLS["Design"] + " watts=nan",
+    "Problem": CALLS["Problem"] + " objective='sum_rate' consumption=None",
+    "Result": CALLS["Result"] + " problem=None",
+    "Scenario": CALLS["Scenario"] + " objective='sum_rate' consumption=None",
+    "Station": CALLS["Station"] + " antennas=None consumption=None",
+    "compare": "problems methods * gap=0.001 time_limit=60.0 designs=None out=None workers=None "
+    "scheduler=None progress=True",
+    "solve": CALLS["solve"] + " threads=1",
+    "files.export": "path run * bits=False",
+    "files.load_beamformers": CALLS["files.load_beamformers"] + " imag=None unit=None conjugate=False",
+    "files.load_designs": "source problems",
+    "files.load_layout": CALLS["files.load_layout"] + " coordinates=None",
+    "files.load_problem": CALLS["files.load_problem"] + " imag=None antennas=None unit=None",
+    "files.load_problems": "source * power_gains=False",
+}
 FLAGS = {
     "dashboard": "port address no-browser",
     "solve": "method gap time-limit json out export save-scenario power-w power-dbm backhaul-nats "
@@ -55,9 +73,19 @@ FLAGS = {
     "sweep": "backhaul power-dbm min-sinr-db scenario random-users stations users antennas seed out draws "
     "methods gap time-limit workers scheduler",
 }
+FLAGS_OF_VERSION_2 = {
+    "solve": "threads bits backhaul-bits objective efficiency active-w sleep-w per-rate-w imag unit own-cell "
+    "design-imag design-unit design-conjugate coordinates backhaul-mbits",
+    "sweep": "backhaul-mbits objective efficiency active-w sleep-w per-rate-w candidates bits",
+    "compare": "methods out figure latex gap time-limit bits workers scheduler power-w power-dbm "
+    "backhaul-nats backhaul-bits min-sinr-db candidates stations antennas objective efficiency active-w "
+    "sleep-w per-rate-w variable imag axes pick unit power-gains conjugate noise-w noise-dbm weights paired "
+    "own-cell design design-variable design-imag design-axes design-pick design-unit design-conjugate "
+    "off-below-db",
+}
 
 
-@pytest.mark.parametrize(("name", "released"), CALLS.items())
+@pytest.mark.parametrize(("name", "released"), [*CALLS.items(), *CALLS_OF_VERSION_2.items()])
 def test_a_call_keeps_its_arguments_their_order_and_their_defaults(name, released):
     now = inspect.signature(reduce(getattr, name.split("."), comp_core)).parameters.values()
     spelt = {each.name + f"={each.default!r}" * (each.default is not each.empty): each for each in now}
@@ -68,7 +96,7 @@ def test_a_call_keeps_its_arguments_their_order_and_their_defaults(name, release
     assert all(each.default is not each.empty or each.kind == each.VAR_KEYWORD for each in added)
 
 
-@pytest.mark.parametrize(("command", "released"), FLAGS.items())
+@pytest.mark.parametrize(("command", "released"), [*FLAGS.items(), *FLAGS_OF_VERSION_2.items()])
 def test_a_command_keeps_its_flags(command, released):
     import_module(f"comp_core.cli.{command}").add_arguments(parser := ArgumentParser())
     now = {flag for action in parser._actions for flag in action.option_strings}
@@ -85,7 +113,8 @@ def test_what_the_calls_return_keeps_its_attributes(tmp_path):
     released = [
         (scenario, "candidates_per_user"),
         (problem, "n_stations n_users n_antennas link_snr scaled_channels fingerprint"),
-        (result, "gap"),
+        (problem, "goal antennas"),
+        (result, "gap goal value bound proved"),
         (result.history[0], "seconds iterations lower_bound upper_bound gap design"),
         (run, "result"),
         (too_loud, "ok design violations"),
@@ -94,6 +123,11 @@ def test_what_the_calls_return_keeps_its_attributes(tmp_path):
         (files.score_design(problem, beams, result), "ok design violations share proved_share hints summary"),
         (files.verify_run(tmp_path / "run.json"), "ok failures findings"),
         (comp_core.Status, "OPTIMAL FEASIBLE INFEASIBLE UNKNOWN"),
-        (comp_core.StopReason, "COMPLETED TIME_LIMIT MEMORY_LIMIT CANCELLED NUMERICAL_LIMIT"),
+        (comp_core.StopReason, "COMPLETED TIME_LIMIT MEMORY_LIMIT CANCELLED NUMERICAL_LIMIT SIZE_LIMIT"),
     ]
     assert [name for owner, names in released for name in names.split() if not hasattr(owner, name)] == []
+
+
+def test_the_citation_is_of_this_version():
+    citation = (Path(__file__).parents[1] / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\nversion: {comp_core.__version__}\n" in citation

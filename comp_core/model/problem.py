@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from comp_core.model import arguments
 from comp_core.model.arrays import Complexes, Flags, Floats, Integers, frozen
 from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
+from comp_core.model.display import ShowsItself
 from comp_core.model.limits import MAX_SNR_DB
 from comp_core.model.objectives import OBJECTIVES, Objective, find_objective
 
@@ -20,7 +21,7 @@ ARRAYS = ("channels", "power", "noise", "backhaul", "min_sinr", "weights", "allo
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Problem:
+class Problem(ShowsItself):
     """Choose beamformers w and links x for the best value of the objective.
 
     User k receives `sum_b h[b,k] @ w[b,j]` from stream j, with no conjugate, and decodes its own

@@ -8,6 +8,7 @@ from enum import StrEnum
 from comp_core.model.audit import leeway
 from comp_core.model.certificate import Certificate
 from comp_core.model.design import Design
+from comp_core.model.display import ShowsItself
 from comp_core.model.objectives import OBJECTIVES, Objective
 from comp_core.model.paired_certificate import PairedCertificate
 from comp_core.model.problem import Problem
@@ -73,7 +74,7 @@ class Progress:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(ShowsItself):
     """The optimum lies between `lower_bound` and `upper_bound`, in the objective's unit.
 
     One end is the design's `value`, and the other the proved `bound`. The design is the lower end, except

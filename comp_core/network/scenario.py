@@ -13,6 +13,7 @@ import numpy as np
 
 from comp_core.model.arrays import Floats
 from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
+from comp_core.model.display import ShowsItself
 from comp_core.model.limits import MAX_STATIONS, MAX_USERS, check_size
 from comp_core.model.problem import Problem, strongest_links
 from comp_core.model.units import from_db, watts_from_dbm
@@ -40,7 +41,7 @@ class _Nodes:
 
 
 @dataclass(frozen=True)
-class Scenario(NetworkSettings, _Nodes):
+class Scenario(NetworkSettings, _Nodes, ShowsItself):
     """Named stations and users, radio settings and a seed. The defaults are the paper's.
 
     It is immutable: each edit returns a new scenario, and `dataclasses.replace` changes a setting.

@@ -1,1 +1,8 @@
-"""Plotly figures from results. No Streamlit here, so that notebooks can use them."""
+"""The dashboard's figures, for scripts and notebooks. Each is a Plotly figure, and needs no Streamlit.
+
+The names in `__all__` are the public interface. Submodules are internal and may change.
+"""
+
+from comp_core.plots.results import plot_bounds, plot_loads, plot_map
+
+__all__ = ["plot_bounds", "plot_loads", "plot_map"]
