@@ -41,6 +41,12 @@ def test_a_version_1_lesson_opens_and_its_blanks_hold_the_solves():
     )
 
 
+def test_the_manuals_example_works():
+    manual = (Path(__file__).parents[2] / "docs" / "lessons.md").read_text(encoding="utf-8")
+    lesson = read(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
+    assert re.search(r"rises from [\d.]+ Mnats/s to .* [\d.]+% after", answer(lesson, "Mnats/s"), re.DOTALL)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_lesson_saved_by_notepad_is_the_same(encoding):
     lesson = lesson_from_bytes("mine", SAMPLE.replace("\n", "\r\n").encode(encoding))
