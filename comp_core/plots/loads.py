@@ -25,6 +25,8 @@ Trace = dict[str, Any]
 
 GROUP_WIDTH = 0.76
 MAX_TICKS = 20
+FEW_NAMES = 5
+"""Up to this many stand upright on several lines. More must turn on their sides, each on one line."""
 WATT_USES = {"Asleep": "#b4b9c2", "Awake": "#5b6b8c", "Amplifier": "#d55e00", "Backhaul": "#009e73"}
 
 
@@ -188,7 +190,8 @@ def _bar_figure(traces: list[Trace], names: Sequence[str], title: str) -> go.Fig
     every = math.ceil(len(names) / MAX_TICKS)
     nodes = {
         "tickvals": list(range(0, len(names), every)),
-        "ticktext": wrapped(names)[::every],
+        "ticktext": (wrapped(names, 8, 3) if len(names) <= FEW_NAMES else wrapped(names, 15, 1))[::every],
+        "tickfont": {"size": 12 if max(map(len, names)) <= 8 else 11},
         "autotickangles": [0, -90],
         "range": [-0.55, len(names) - 0.45],
         "showgrid": False,

@@ -194,7 +194,7 @@ def _link_traces(view: NetworkView, links: Flags, other: Flags | None) -> list[T
             line = {"color": view.user_colours[user], "width": width, "dash": dash}
             traces.append(common | {"mode": "lines", "x": x, "y": y, "line": line, "opacity": opacity})
     if other is not None:
-        for name, width, dash in (("In both designs", 2, "solid"), ("Only in this one", 3, "7px,4px")):
+        for name, width, dash in (("In both", 2, "solid"), ("Only here", 3, "7px,4px")):
             line = {"color": MUTED, "width": width, "dash": dash}
             key = {"mode": "lines", "x": [None], "y": [None], "name": name, "showlegend": True}
             traces.append(common | key | {"line": line})

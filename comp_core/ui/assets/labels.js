@@ -3,13 +3,16 @@
 // and hovering still names its marker.
 
 const LABEL_SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-const LABEL_SCALES = [1, 0.8];
+const LABEL_SCALES = [1, 0.85, 0.75];
+const NARROW_MAP_PX = 300;
 const LABEL_GAPS_PX = [1, 9];
 const TOUCH_PX = 2;
 
 const overlap = (a, b) =>
   Math.min(a.right, b.right) - Math.max(a.left, b.left) > TOUCH_PX &&
   Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > TOUCH_PX;
+const distance = (box, [x, y]) =>
+  Math.hypot(Math.max(box.left - x, 0, x - box.right), Math.max(box.top - y, 0, y - box.bottom));
 const middleOf = ({ left, right, top, bottom }) => [(left + right) / 2, (top + bottom) / 2];
 
 // Where a label may go, best first. Each is slid back inside the map.
@@ -20,12 +23,13 @@ function* labelPlaces(label, marker, area) {
     top = Math.max(area.top, Math.min(top, area.bottom - height));
     return { left, top, right: left + width, bottom: top + height, scale };
   };
-  yield inside(label.left, label.top, label.width, label.height, 1);
-  for (const scale of LABEL_SCALES) {
+  const narrow = area.width < NARROW_MAP_PX;
+  if (!narrow) yield inside(label.left, label.top, label.width, label.height, 1);
+  for (const scale of LABEL_SCALES.slice(narrow ? 1 : 0)) {
     const [width, height] = [label.width * scale, label.height * scale];
     for (const gap of LABEL_GAPS_PX) {
       for (const [across, down] of LABEL_SIDES) {
-        const reach = marker.width / 2 + gap;
+        const reach = (marker.width / 2 + gap) / Math.hypot(across, down);
         const [left, top] = [x + across * (reach + width / 2), y + down * (reach + height / 2)];
         yield inside(left - width / 2, top - height / 2, width, height, scale);
       }
@@ -48,11 +52,16 @@ function fitLabels(plot) {
   const area = boxOf(plot.querySelector(".nsewdrag"));
   const measured = nodes.map(({ marker, label }) => ({ label, marker: boxOf(marker), box: boxOf(label) }));
   const tickBoxes = ticks.map(boxOf);
-  const taken = measured.map(({ marker }) => marker);
+  const markers = measured.map(({ marker }) => marker);
+  const taken = [...markers];
   for (const { label, marker, box } of measured) {
     if (!box?.width) continue;
     const places = overlap(marker, area) ? [...labelPlaces(box, marker, area)] : [];
-    const place = places.find((each) => !taken.some((other) => overlap(each, other)));
+    const isFree = (each) => !taken.some((other) => overlap(each, other));
+    // A label is read as that of the nearest marker.
+    const nearness = (each, node) => distance(each, middleOf(node)) - node.width / 2;
+    const isOurs = (each) => markers.every((other) => nearness(each, marker) <= nearness(each, other) + TOUCH_PX);
+    const place = places.find((each) => isFree(each) && isOurs(each));
     if (place) taken.push(place);
     label.style.cssText = place
       ? `transform-box: fill-box; transform-origin: 0 0; scale: ${place.scale};` +
