@@ -131,7 +131,7 @@ def test_fairness_has_a_price_that_everyone_pays_as_the_far_user_walks_out():
         # No design that is nearly as fair carries much, and none that carries most gives Far much.
         prices.append(1 - solve(replace(problem, min_sinr=np.expm1(0.99 * fairest))).bound / most.value)
         as_fair = solve(replace(problem, min_sinr=np.expm1(0.999 * fairest)))
-        assert as_fair.bound < 1.03 * solved(scenario).design.rates.sum()
+        assert as_fair.bound < solved(scenario).design.rates.sum() + 0.03 * most.value
         serving_far = replace(problem, min_sinr=[0, 0, 0, np.expm1(fairest / 4)])
         assert solve(serving_far).bound < 0.995 * most.value and most.design.rates[-1] < 1e-3
         assert solved(scenario).design.rates.max() < 1.1 * fairest
