@@ -21,22 +21,24 @@ from benchmarks.pictures import save_png
 from comp_core import Scenario, solve
 from comp_core.cli.main import main as command
 from comp_core.model.result import shares
+from comp_core.plots.curves import summary_curves
+from comp_core.plots.distributions import spread_figure
 from comp_core.plots.theme import TEMPLATE
 from comp_core.presentation.names import method_label
 from comp_core.solvers.precoders.directions import matched, regularised
 from comp_core.solvers.run import Options, Run
 from comp_core.solvers.sparse_wmmse.method import iterate
+from comp_core.studies.batch_rows import Outcome, Point
+from comp_core.studies.batch_summary import Summary, Tally, estimate
 from comp_core.sweeps.executors import Work, solve_locally
-from comp_core.sweeps.figures import mean_figure, share_figure
+from comp_core.sweeps.formats import SweepTable
 from comp_core.sweeps.journal import open_journal
-from comp_core.sweeps.plan import Case, Sweep
-from comp_core.sweeps.reporting import estimate
 from comp_core.sweeps.runner import note
-from comp_core.sweeps.summary import PAPER_BASELINE, Outcome, Summary, Tally
-from comp_core.sweeps.table import SweepTable
+from comp_core.sweeps.sweep import PAPER_BAND, PAPER_BASELINE, Sweep, against_paper
 
 BACKHAUL = (50, 100, 200, 300, 400)
 METHODS = ("optimal", "sparse_wmmse", "fast", "nearest", "full_cooperation")
+OUTCOMES = (Outcome.SOLVED, Outcome.INFEASIBLE, Outcome.NO_DESIGN, Outcome.LIMIT, Outcome.ERROR)
 STARTS = {
     "Regularised zero forcing (ours)": regularised,
     "Matched filters": matched,
@@ -69,40 +71,43 @@ def measure(draws: int, out: Path) -> Summary:
             sys.exit(status)
     sweep = Sweep(Scenario.paper(), "backhaul_mnats", BACKHAUL, METHODS, draws)
     with open_journal(out, SweepTable(sweep)) as journal:
-        return Summary(sweep, journal.rows)
+        return sweep.summary(journal.rows)
 
 
 def by_backhaul(summary: Summary) -> str:
     lines = []
-    for value in summary.sweep.values:
-        optimum = summary.tally("optimal", value).mean
-        cells = (_share(summary.tally(method, value)) for method in summary.heuristics)
-        ratio = _ratio_of_means(summary.tally(PAPER_BASELINE, value))
+    for point in summary.points:
+        optimum = summary.tally("optimal", point).mean("value")
+        cells = (_share(summary.tally(method, point)) for method in summary.rivals)
+        ratio = _ratio_of_means(summary.tally(PAPER_BASELINE, point))
         lines.append(
-            [f"{value:g}", optimum.text(summary.view.value_scale) if optimum else "-", *cells, ratio]
+            [f"{point[0]:g}", optimum.text(summary.view().value_scale) if optimum else "-", *cells, ratio]
         )
-    methods = map(method_label, summary.heuristics)
+    methods = map(method_label, summary.rivals)
     return _markdown(["Backhaul (Mnats/s)", "Optimum (Mnats/s)", *methods, "Dai-Yu, ratio of means"], lines)
 
 
 def by_method(summary: Summary) -> str:
     lines = []
-    for method in summary.sweep.methods:
+    for method in summary.layout.methods:
         tally = summary.tally(method)
         cells = ["-"] * 3
-        if method in summary.heuristics and tally.shares:
-            cells = [_share(tally), f"{min(tally.shares):.1%}", " / ".join(map(str, tally.against_paper))]
-        lines.append([method_label(method), *cells, *(str(tally.counts[outcome]) for outcome in Outcome)])
-    counts = (outcome.capitalize() for outcome in Outcome)
-    return _markdown(["Method", "Mean share", "Lowest", "Below / in / above 70 to 90%", *counts], lines)
+        if method in summary.rivals and tally.scored:
+            cells = [
+                _share(tally),
+                f"{tally.scored[0].share:.1%}",
+                " / ".join(map(str, against_paper(tally))),
+            ]
+        lines.append([method_label(method), *cells, *(str(tally.counts[outcome]) for outcome in OUTCOMES)])
+    return _markdown(["Method", "Mean share", "Lowest", "Below / in / above 70 to 90%", *OUTCOMES], lines)
 
 
 def by_start(draws: int) -> str:
     """The baseline's share from each start, on the first draws of the same sweep."""
     sweep = Sweep(Scenario.paper(), "backhaul_mnats", BACKHAUL, ("optimal",), draws)
 
-    def shares_of(case: Case) -> list[float | None]:
-        problem = sweep.scenario(case.draw, case.value).problem()
+    def shares_of(case: tuple[int, Point]) -> list[float | None]:
+        problem = sweep.source(*case).problem()
         best = solve(problem, time_limit=None)
         runs = (
             iterate(Run(problem, PAPER_BASELINE, Options(sweep.gap, math.inf)), start)
@@ -116,7 +121,7 @@ def by_start(draws: int) -> str:
     for index, start in enumerate(STARTS):
         solved = {case: share for case in cases if (share := found[case][index]) is not None}
         means = (
-            estimate((case.draw, share) for case, share in solved.items() if case.value in values)
+            estimate((draw, share) for (draw, (value,)), share in solved.items() if value in values)
             for values in (*((value,) for value in BACKHAUL), BACKHAUL)
         )
         lines.append(
@@ -127,7 +132,7 @@ def by_start(draws: int) -> str:
 
 def picture(summary: Summary) -> go.Figure:
     """The Paper page's two charts side by side, under one legend."""
-    means, spread = mean_figure(summary).to_dict(), share_figure(summary).to_dict()
+    means, spread = summary_curves(summary).to_dict(), spread_figure(summary, PAPER_BAND).to_dict()
     both = make_subplots(cols=2, horizontal_spacing=0.08)
     for column, chart in enumerate((means, spread), start=1):
         both.add_traces(chart["data"], rows=1, cols=column)
@@ -139,14 +144,14 @@ def picture(summary: Summary) -> go.Figure:
 
 
 def _share(tally: Tally) -> str:
-    return tally.share.text(100, "%") if tally.share else "-"
+    return share.text(100, "%") if (share := tally.mean("share")) else "-"
 
 
 def _ratio_of_means(tally: Tally) -> str:
     """What a reader takes from the paper's figure: one average curve over the other."""
-    if not tally.compared:
+    if not tally.scored:
         return "-"
-    rates, optima = zip(*((sample.value, sample.optimum) for sample in tally.compared), strict=True)
+    rates, optima = zip(*((row.value, row.lower_bound) for row in tally.scored), strict=True)
     return f"{fmean(rates) / fmean(optima):.1%}"
 
 

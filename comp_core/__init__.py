@@ -18,7 +18,7 @@ from comp_core.solvers.api import solve, solve_for_links
 
 if TYPE_CHECKING:
     from comp_core.files.saved.link_format import share_link
-    from comp_core.sweeps.comparison.api import compare
+    from comp_core.sweeps.api import compare, summarise
 
 __all__ = [
     "Consumption",
@@ -35,10 +35,11 @@ __all__ = [
     "share_link",
     "solve",
     "solve_for_links",
+    "summarise",
     "verify",
 ]
 
-_LATER = {"compare": "sweeps.comparison.api", "share_link": "files.saved.link_format"}
+_LATER = {"compare": "sweeps.api", "summarise": "sweeps.api", "share_link": "files.saved.link_format"}
 """Imported on first use, since they bring pandas or the file readers."""
 
 

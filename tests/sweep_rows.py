@@ -3,7 +3,8 @@
 import math
 
 from comp_core import Scenario, Status
-from comp_core.sweeps.plan import Case, Row, Sweep
+from comp_core.studies.batch_rows import Row
+from comp_core.sweeps.sweep import Sweep
 
 
 def small_sweep(**changes):
@@ -23,16 +24,23 @@ def made_up(draw, method, rate=None, *, value=100.0, status=None, stop="complete
     status = Status(status or ("unknown" if rate is None else found))
     upper = {Status.OPTIMAL: rate, Status.INFEASIBLE: -math.inf}.get(status, math.inf)
     return Row(
-        Case(draw, value, method),
-        status,
+        draw,
+        (value,),
+        method,
+        "error" if stop == "error" else status.value,
+        math.nan if rate is None else rate,
         -math.inf if rate is None else rate,
         upper,
-        stop,
-        1,
-        0.5,
-        message,
-        rate and 10 * rate,
+        objective="sum_rate",
+        stop_reason=stop,
+        seconds=0.5,
+        message=message,
+        rates=() if rate is None else (rate / 4, 3 * rate / 4),
     )
+
+
+def solved(plan):
+    return [row for step in range(plan.steps) for row in plan.step(step)]
 
 
 def every_outcome():

@@ -1,54 +1,68 @@
-"""What `sweep` and `compare` share: the flags that say where to run, and a run that can be resumed."""
+"""What `sweep` and `compare` share: where to run, a run that can be resumed, and its tables and figures."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Sequence
-from typing import Any
+from pathlib import Path
 
+from comp_core.cli import flags, limits
 from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, fail
-from comp_core.network.nodes import whole_number
-from comp_core.presentation.view import RATE_UNITS
-from comp_core.sweeps.csv_format import R, Table
-from comp_core.sweeps.executors import Work, solve_locally, solve_on_cluster
+from comp_core.files.atomic import write_atomically
+from comp_core.model.units import RATE_UNITS
+from comp_core.plots.curves import summary_curves
+from comp_core.plots.distributions import summary_distribution
+from comp_core.plots.saving import FORMATS, figure_format, save_figure
+from comp_core.studies.batch_rows import ERROR
+from comp_core.studies.batch_summary import Summary
+from comp_core.sweeps import report
+from comp_core.sweeps.formats import table_of
 from comp_core.sweeps.journal import open_journal
-from comp_core.sweeps.plan import Sweep
-from comp_core.sweeps.runner import MAX_WORKERS, complete, note
+from comp_core.sweeps.plan import Plan
+from comp_core.sweeps.runner import check_place, complete, note
+
+_FIGURES = ("figure", "rates_figure")
 
 
-def add_batch_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--gap", type=float, default=Sweep.gap, help="the relative gap to stop at (default: %(default)s)")
-    add(
-        "--time-limit",
-        type=float,
-        default=Sweep.time_limit,
-        metavar="S",
-        help="seconds for each solve (default: %(default)s)",
-    )
-    add("--bits", action="store_true", help="show rates in bits only, and not in nats as well")
+def add_batch_arguments(parser: ArgumentParser, figure: str, *, needs_out: bool = False) -> None:
+    limits.add_stopping_arguments(parser)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://127.0.0.1:8786")
+    add = parser.add_argument_group("output", f"A figure is one of .{', .'.join(FORMATS)}.").add_argument
+    add("--out", required=needs_out, type=Path, metavar="FILE", help="the CSV file to write, or to resume")
+    add("--figure", type=Path, metavar="FILE", help=figure)
+    add("--rates-figure", type=Path, metavar="FILE", help="the distribution of the users' rates")
+    add("--latex", type=Path, metavar="FILE", help="the summary, as a LaTeX table")
+    add("--bits", action="store_true", help="show rates in bits only, and not in nats as well")
+    add(
+        "--own-draws",
+        action="store_true",
+        help="average each method over all that it solved, not the same draws",
+    )
 
 
 def shown_units(arguments: Namespace) -> list[str]:
     return ["Mbit/s"] if arguments.bits else list(RATE_UNITS)
 
 
-def run_batch(
-    arguments: Namespace,
-    table: Table[R],
-    work_for: Callable[[list[Any]], Work[Sequence[R]]],
-    report: Callable[[list[R]], list[str]],
-) -> int:
-    """Solve what `--out` lacks, then `report`, which returns the errors among the rows. Gives the status."""
-    if arguments.workers is not None:
-        whole_number("--workers", arguments.workers, 1, MAX_WORKERS)
-    if arguments.scheduler is not None and not arguments.scheduler.strip():
-        raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
-    with open_journal(arguments.out, table) as journal:
+def check_outputs(arguments: Namespace, *inputs: str | None) -> None:
+    """Now, and not after an hour of solves."""
+    check_place(arguments.workers, arguments.scheduler, "--")
+    taken = [Path(path).resolve() for path in inputs if path]
+    for name, path in flags.given(arguments, ("out", *_FIGURES, "latex")).items():
+        if name in _FIGURES:
+            figure_format(path)
+        if path.resolve() in taken:
+            raise ValueError(f"{flags.flag_of(name)} {path} would overwrite another of this command's files.")
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            raise ValueError(f"{flags.flag_of(name)} {path} must name a file in a folder that exists.")
+        taken.append(path.resolve())
+
+
+def run_batch(arguments: Namespace, plan: Plan) -> int:
+    """Solve what `--out` lacks, and report on all of it. Returns the exit status."""
+    with open_journal(arguments.out, table_of(plan), rates=bool(arguments.rates_figure)) as journal:
 
         def so_far() -> str:
-            return f"{arguments.out} holds {len(journal.rows)} of {len(table.cases)} solves"
+            return f"{arguments.out} holds {len(journal.rows)} of {plan.size} solves"
 
         def advice() -> str:
             return f"{so_far()}; the same command resumes it." if arguments.out else "--out keeps the rows."
@@ -56,15 +70,24 @@ def run_batch(
         try:
             if journal.rows:
                 note(f"{so_far()} already.")
-            if (work := work_for(journal.missing())).cases:
-                if arguments.scheduler:
-                    complete(journal, solve_on_cluster(work, arguments.scheduler, note))
-                else:
-                    complete(journal, solve_locally(work, arguments.workers, note))
+            complete(journal, arguments.workers, arguments.scheduler)
         except KeyboardInterrupt:
             return fail(f"Interrupted. {advice()}", EXIT_INTERRUPTED)
         except OSError as error:
             return fail(f"{str(error).rstrip('.')}. {advice()}")
-    if errors := report(journal.rows):
+    summary = plan.summary(journal.rows, same_draws=not arguments.own_draws, unit=shown_units(arguments)[0])
+    _report(arguments, summary)
+    # A fault of the user's own method is a finding, and no failure of the command.
+    if errors := [row.message for row in summary.rows if row.stop_reason == ERROR]:
         return fail(f"{len(errors)} of the solves ended in an error. The first: {errors[0]}", EXIT_FAILED)
     return 0
+
+
+def _report(arguments: Namespace, summary: Summary) -> None:
+    print(report.text(summary, units := shown_units(arguments)))
+    if arguments.latex:
+        write_atomically(arguments.latex, report.latex(summary, units).encode())
+    if arguments.figure:
+        save_figure((summary_curves if summary.axes else summary_distribution)(summary), arguments.figure)
+    if arguments.rates_figure:
+        save_figure(summary_distribution(summary, "rates"), arguments.rates_figure)

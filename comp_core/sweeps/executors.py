@@ -1,6 +1,5 @@
 """Where the solves run. Every executor yields results in the order of their cases, however they finish."""
 
-import hashlib
 import logging
 import os
 import signal
@@ -10,17 +9,17 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, partial
 from itertools import count
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import cloudpickle
 import loky
 
 from comp_core.solvers.warmup import warm_up
+from comp_core.sweeps.own_code import digest, error_text, file_digest
 
 T = TypeVar("T", covariant=True)
 Notify = Callable[[str], object]
@@ -39,7 +38,7 @@ CONNECT_SECONDS = 15
 POLL_SECONDS = 2.0
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _payload = b""
-"""In a local worker, the pickled `Work.solve`."""
+"""In a local worker, `Work.packed`."""
 
 
 @dataclass(frozen=True)
@@ -50,15 +49,21 @@ class Work(Generic[T]):
     cases: Sequence[Any]
     task: Callable[[Any], Any] = lambda case: case
     task_bytes: int = 1
-    modules: tuple[str, ...] = ()
-    """The user's own, which `solve` calls into."""
+    functions: Mapping[str, Any] = field(default_factory=dict)
+    """The user's own, which `solve` calls. A worker must find the same code in them as this process does."""
 
     def after(self, done: int) -> "Work[T]":
         return replace(self, cases=self.cases[done:])
 
+    def packed(self) -> bytes:
+        try:
+            return cloudpickle.dumps((self.solve, self.functions, digest(self.functions)))
+        except Exception as error:
+            raise _CannotSend(error_text(error)) from None
+
 
 class _CannotSend(Exception):
-    """The work does not survive pickling."""
+    """The work does not survive pickling, or is other code once it has."""
 
 
 def solve_here(work: Work[T]) -> Generator[T, None, None]:
@@ -102,7 +107,7 @@ def solve_locally(work: Work[T], workers: int | None, notify: Notify) -> Generat
 
 def solve_on_cluster(work: Work[T], address: str, notify: Notify) -> Generator[T, None, None]:
     """On the Dask cluster whose scheduler is at `address`. Dask repeats the solves of a lost worker."""
-    code = {name: code_digest(name) for name in ("comp_core", *work.modules)}
+    code = _our_code()
     with _client(address) as client:
         places, staffed = count(), True
 
@@ -118,7 +123,7 @@ def solve_on_cluster(work: Work[T], address: str, notify: Notify) -> Generator[T
 
         try:
             report_workers()
-            solve = client.submit(bytes, cloudpickle.dumps(work.solve), pure=False)  # So it travels once.
+            solve = client.submit(bytes, work.packed(), pure=False)  # So it travels once.
             for future in _in_order(submit, work):
                 while not _ends_soon(future):
                     report_workers()
@@ -126,20 +131,15 @@ def solve_on_cluster(work: Work[T], address: str, notify: Notify) -> Generator[T
         except Exception as error:  # Dask passes on whatever went wrong, in its own types or the worker's.
             hint = " Install the same CoMP Explorer, and your own modules, on the scheduler and every worker."
             raise ConnectionError(
-                f"The cluster at {address} failed. {type(error).__name__}: {error}"
+                f"The cluster at {address} failed. {error_text(error)}"
                 + hint * any(sign in str(error) for sign in ("comp_core", "deserializ", "No module"))
             ) from None
 
 
 @cache
-def code_digest(module: str) -> str:
-    """Of a loaded module's file, or of all this package's. Cached, as a process keeps the code it loaded."""
-    path = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    files = [path]
-    if module == "comp_core":  # Only an installed copy holds the dashboard's scripts.
-        files = [file for file in path.parent.rglob("*.py") if path.parent / "dashboard" not in file.parents]
-    contents = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files if file.is_file())
-    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:12]
+def _our_code() -> str:
+    """Cached, as a process keeps the code that it loaded."""
+    return file_digest("comp_core")
 
 
 def _in_order(submit: Callable[[Any], Any], work: Work[T]) -> Iterator[Any]:
@@ -157,10 +157,7 @@ def _in_order(submit: Callable[[Any], Any], work: Work[T]) -> Iterator[Any]:
 @contextmanager
 def _process_pool(workers: int, work: Work[T]) -> Iterator[Any]:
     """loky's workers do not run the user's script again, and they take a notebook's functions."""
-    try:
-        payload = cloudpickle.dumps(work.solve)
-    except Exception as error:
-        raise _CannotSend(f"{type(error).__name__}: {error}") from None
+    payload = work.packed()
     limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}  # Each worker has one core.
     workers = min(workers, MAX_WINDOWS_WORKERS) if sys.platform == "win32" else workers
     their_end, our_end = loky.backend.get_context().Pipe(duplex=False)
@@ -191,30 +188,32 @@ def _start_worker(lifeline: Connection, payload: bytes) -> None:
 @lru_cache(maxsize=1)
 def _unpickled(payload: bytes) -> Callable[[Any], Any]:
     try:
-        return cloudpickle.loads(payload)
+        solve, functions, expected = cloudpickle.loads(payload)
     except Exception as error:
-        raise _CannotSend(f"{type(error).__name__}: {error}") from None
+        raise _CannotSend(error_text(error)) from None
+    if digest(functions) != expected:
+        raise _CannotSend(
+            "A new process imports another version of it than the one loaded here. "
+            "If its file has been edited, reload it; on a cluster, update the workers and restart them."
+        )
+    return solve
 
 
 def _solve_in_worker(task: Any) -> Any:
     return _unpickled(_payload)(task)
 
 
-def _solve_if_same_code(payload: bytes, task: Any, code: Mapping[str, str]) -> Any:
+def _solve_if_same_code(payload: bytes, task: Any, code: str) -> Any:
     """Checked with every task, since a worker may join at any time."""
     from distributed import get_worker
 
-    def check(module: str) -> None:
-        if module in sys.modules and code_digest(module) != code[module]:
-            raise RuntimeError(
-                f"The worker at {get_worker().address} runs another version of {module}. "
-                "Update it and restart it."
-            )
-
-    check("comp_core")
-    solve = _unpickled(payload)
-    for module in code:
-        check(module)
+    worker = f"The worker at {get_worker().address}"
+    if _our_code() != code:
+        raise RuntimeError(f"{worker} runs another version of comp_core. Update it and restart it.")
+    try:
+        solve = _unpickled(payload)
+    except _CannotSend as error:
+        raise RuntimeError(f"{worker} cannot run your method. {error}") from None
     return solve(task)
 
 

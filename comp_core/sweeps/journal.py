@@ -4,24 +4,25 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, Generic
+from typing import BinaryIO
 
 from filelock import lock_descriptor
 
-from comp_core.sweeps.csv_format import R, Table
+from comp_core.studies.batch_rows import Row, Solve
+from comp_core.sweeps.csv_format import Table
 
 
-class Journal(Generic[R]):
-    def __init__(self, table: Table[R], stream: BinaryIO | None, rows: list[R]) -> None:
+class Journal:
+    def __init__(self, table: Table, stream: BinaryIO | None, rows: list[Row]) -> None:
         self.table = table
         self.rows = rows
         self._stream = stream
 
-    def missing(self) -> list[Any]:
-        solved = {row.case for row in self.rows}
-        return [case for case in self.table.cases if case not in solved]
+    def missing(self) -> list[Solve]:
+        solved = {row.solve for row in self.rows}
+        return [solve for solve in self.table.plan.solves() if solve not in solved]
 
-    def append(self, rows: Sequence[R]) -> None:
+    def append(self, rows: Sequence[Row]) -> None:
         if self._stream:
             self._stream.write(self.table.encode(rows))
             self._stream.flush()
@@ -30,8 +31,11 @@ class Journal(Generic[R]):
 
 
 @contextmanager
-def open_journal(path: Path | None, table: Table[R]) -> Iterator[Journal[R]]:
-    """Start the file or resume it. One that is not this plan's raises ValueError and is left as it is."""
+def open_journal(path: Path | None, table: Table, *, rates: bool = False) -> Iterator[Journal]:
+    """Start the file or resume it. One that is not this plan's raises ValueError and is left as it is.
+
+    So is one whose version has no column for the users' rates, if `rates` are wanted.
+    """
     if path is None:
         yield Journal(table, None, [])
         return
@@ -43,7 +47,7 @@ def open_journal(path: Path | None, table: Table[R]) -> Iterator[Journal[R]]:
             with suppress(OSError):  # Some cluster file systems have no locks, and must still work.
                 if not lock_descriptor(stream.fileno(), blocking=False):
                     raise ValueError(f"Another {table.noun} is writing to it.")
-            rows = _recover(stream, table)
+            rows = _recover(stream, table, rates)
         except ValueError as error:
             raise ValueError(
                 f"{path} was left as it is. {error} For a new {table.noun}, name another file."
@@ -51,7 +55,7 @@ def open_journal(path: Path | None, table: Table[R]) -> Iterator[Journal[R]]:
         yield Journal(table, stream, rows)
 
 
-def _recover(stream: BinaryIO, table: Table[R]) -> list[R]:
+def _recover(stream: BinaryIO, table: Table, rates: bool) -> list[Row]:
     stream.seek(0)
     start = stream.read(len(table.header) + 1)
     if table.header.startswith(start.removesuffix(b"\n")):  # With no row yet, any version starts anew.
@@ -65,10 +69,14 @@ def _recover(stream: BinaryIO, table: Table[R]) -> list[R]:
     lines = stream.readlines()
     torn = [] if lines[-1].endswith(b"\n") else [len(lines) - 1]
     found = table.decode(lines[: len(lines) - len(torn)])
-    usable = {row.case for row in table.usable(list(found.values()))}
-    if dropped := {*torn, *(index for index, row in found.items() if row.case not in usable)}:
+    if rates and "rates" not in table.versions[table.version]:
+        raise ValueError(f"Its format, version {table.version}, holds no users' rates.")
+    rows = list(found.values())
+    # Settled rows count only in whole cases, since any method's design may be the best known.
+    usable = {row.solve for row in (table.plan.whole(rows) if table.plan.scorer.reference else rows)}
+    if dropped := {*torn, *(index for index, row in found.items() if row.solve not in usable)}:
         first = min(dropped)
         stream.truncate(sum(map(len, lines[:first])))
         stream.writelines(line for index, line in enumerate(lines) if index > first and index not in dropped)
         stream.flush()
-    return [row for row in found.values() if row.case in usable]
+    return [row for row in rows if row.solve in usable]

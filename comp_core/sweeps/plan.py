@@ -1,186 +1,98 @@
-"""What a sweep solves. Each case follows from the plan alone, so it does not matter where it runs."""
+"""A batch is cases times methods. A kind of batch says only what its cases are."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice, product
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, islice, product
+from math import prod
+from typing import Any
 
 from comp_core.files.saved.run import check_stopping
-from comp_core.model.objectives import OBJECTIVES, Objective
-from comp_core.model.result import Status
-from comp_core.network.nodes import MAX_KEY, whole_number
-from comp_core.network.scenario import Node, Scenario
-from comp_core.presentation.view import RATE_UNITS
-from comp_core.solvers.api import Resumable, solve
-from comp_core.solvers.registry import METHODS, find_method
+from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario
 from comp_core.solvers.run import CancelFlag
+from comp_core.solvers.support import refusal
+from comp_core.studies.batch_rows import Point, Row, Solve, settled
+from comp_core.studies.batch_summary import Layout, Summary, first_exact
 from comp_core.sweeps.executors import Work
-from comp_core.sweeps.faults import ERROR, MACHINE_FAULTS, error_text
+from comp_core.sweeps.scoring import Scorer, Task
 
 MAX_SOLVES = 1_000_000
-SEED_STRIDE = 2_654_435_761
-"""Between the seeds of successive draws. With a stride of 1, seeds 0 and 1 would share all draws but one."""
 
 
-class Parameter(NamedTuple):
-    label: str
-    unit: str
-    flag: str
-    no_limit: float = math.nan
-    """The value that "none" stands for; NaN where there must be a limit."""
-    scale: float = 1.0
-    """A scenario's value times this is in `unit`."""
+class Plan(ABC):
+    """Every method at every point on every draw. Each case follows from the plan alone."""
 
-    def shown_in(self, rate_unit: str) -> Parameter:
-        return self._replace(unit=rate_unit, scale=RATE_UNITS[rate_unit]) if self.unit in RATE_UNITS else self
-
-    def number(self, value: float, no_limit: str) -> str:
-        return f"{value * self.scale:g}" if math.isfinite(value) else no_limit
-
-    def text(self, value: float) -> str:
-        return f"{value * self.scale:g} {self.unit}" if math.isfinite(value) else "no limit"
-
-
-PARAMETERS = {
-    "backhaul_mnats": Parameter("Backhaul per station", "Mnats/s", "--backhaul", math.inf),
-    "power_dbm": Parameter("Power per station", "dBm", "--power-dbm"),
-    "min_sinr_db": Parameter("SINR floor", "dB", "--min-sinr-db", -math.inf),
-}
-"""The settings of a scenario that a sweep can vary."""
-
-
-class Case(NamedTuple):
-    draw: int
-    value: float
-    method: str
-
-
-@dataclass(frozen=True)
-class Row:
-    """What one solve gave. Bounds are in the objective's unit, as in a Result."""
-
-    case: Case
-    status: Status
-    lower_bound: float
-    upper_bound: float
-    stop_reason: str
-    iterations: int
-    seconds: float
-    message: str
-    sum_rate_mnats: float | None = None
-    """Of the design, weighted, whatever the objective."""
-
-    def value(self, goal: Objective) -> float:
-        return self.upper_bound if goal.minimised else self.lower_bound
-
-    def bound(self, goal: Objective) -> float:
-        return self.lower_bound if goal.minimised else self.upper_bound
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """Every method at every value on every draw. Plans that differ only in their order are equal."""
-
-    network: Scenario
-    parameter: str
-    values: tuple[float, ...]
-    methods: tuple[str, ...]
-    draws: int
-    random_users: bool = True
-    """Whether a draw also moves the users. It always has its own shadowing and fading."""
-    gap: float = 1e-3
-    time_limit: float = 60.0
-    """Seconds for each solve."""
-
-    def __post_init__(self) -> None:
-        if not self.values or not self.methods:
-            raise ValueError(f"A sweep needs at least one {'method' if self.values else 'value'}.")
-        for method in self.methods:
-            find_method(method)
-        check_stopping(self.gap, self.time_limit)
-        # The scenario checks each value. Adding zero makes -0 and 0 one value in the file, too.
-        values = {getattr(self._at(self.network, value), self.parameter) + 0.0 for value in self.values}
-        canonical = {
-            "network": self._at(self.network, min(values)),
-            "values": tuple(sorted(values)),
-            "methods": tuple(method for method in METHODS if method in self.methods),
-            "draws": whole_number("draws", self.draws, 1, MAX_SOLVES),
-        }
-        for name, value in canonical.items():
-            object.__setattr__(self, name, value)
-        if self.solves > MAX_SOLVES:
-            raise ValueError(f"This sweep needs {self.solves:,} solves; the limit is {MAX_SOLVES:,}.")
-        if self.draws > 1 and not self.random_users and math.isinf(self.network.k_factor):
-            raise ValueError(
-                "A pure line of sight has no fading, so every draw of this network would be the same. "
-                "Ask for 1 draw, or for random users."
-            )
-        # A network with no problem, or a method that refuses it, is named now and not in every row.
-        for value in (self.values[0], self.values[-1]):
-            problem = self.scenario(0, value).problem()
-        for method in self.methods:
-            Resumable(problem, method)
-
-    @property
-    def goal(self) -> Objective:
-        return OBJECTIVES[self.network.objective]
-
-    @property
-    def solves(self) -> int:
-        return self.draws * len(self.values) * len(self.methods)
-
-    def cases(self) -> Iterator[Case]:
-        """Draw by draw, so that a sweep stopped early still spans every value."""
-        return (Case(*each) for each in product(range(self.draws), self.values, self.methods))
-
-    def solve(self, index: int, cancel: CancelFlag | None = None) -> Row:
-        return solve_case(self, next(islice(self.cases(), index, None)), cancel)
-
-    def work(self, cases: Sequence[Case]) -> Work[list[Row]]:
-        return Work(lambda case: [solve_case(self, case)], cases)
-
-    def seed(self, draw: int) -> int:
-        return (self.network.seed + draw * SEED_STRIDE) % (MAX_KEY + 1)
-
-    def scenario(self, draw: int, value: float) -> Scenario:
-        drawn = replace(self.network, seed=self.seed(draw))
-        return self._at(drawn.with_random_users(drawn.seed) if self.random_users else drawn, value)
-
-    def _at(self, network: Scenario, value: float) -> Scenario:
-        """`value` holds at every node: one that kept a limit of its own would belie the chart's axis."""
-
-        def following(nodes: tuple[Node, ...]) -> tuple[Node, ...]:
-            cleared: dict[str, Any] = {self.parameter: None}
-            return tuple(
-                replace(node, **cleared) if hasattr(node, self.parameter) else node for node in nodes
-            )
-
-        setting: dict[str, Any] = {self.parameter: value}
-        return replace(
-            network, stations=following(network.stations), users=following(network.users), **setting
+    def __init__(
+        self,
+        numbers: Sequence[int],
+        axes: Mapping[str, Sequence[Any]],
+        scorer: Scorer,
+        samples: Sequence[Problem],
+        bandwidth_mhz: float | None = None,
+    ) -> None:
+        """A method that would refuse one of `samples` says so now, and not in every row."""
+        check_stopping(scorer.gap, scorer.time_limit)
+        self.numbers, self.scorer, self.samples, self.first = numbers, scorer, samples, samples[0]
+        built_in = {name: each if isinstance(each, str) else "" for name, each in scorer.methods.items()}
+        if not built_in:
+            raise ValueError("There must be at least one method.")
+        for method, problem in product(filter(None, [*built_in.values(), scorer.reference]), samples):
+            if reason := refusal(method, problem):
+                raise ValueError(reason)
+        exact = scorer.reference or first_exact(built_in.values())
+        search = next((name for name, method in built_in.items() if method and method == exact), "")
+        weighted = bool((self.first.weights != 1).any())
+        self.layout = Layout(
+            axes, built_in, search, scorer.gap, weighted, bandwidth_mhz, self.first.objective
         )
+        self.size = len(numbers) * prod(map(len, axes.values())) * len(built_in)
+        self.steps = self.size // len(built_in) if scorer.reference else self.size
+        """How many tasks it takes."""
 
+    @abstractmethod
+    def source(self, draw: int, point: Point) -> Problem | Scenario | ValueError:
+        """A case that cannot be made gives its error. Its rows then say so, and it spoils no other."""
 
-def solve_case(sweep: Sweep, case: Case, cancel: CancelFlag | None = None) -> Row:
-    """A solve that raises gives a row too: otherwise no resumed sweep would ever get past it."""
-    try:
-        problem = sweep.scenario(case.draw, case.value).problem()
-        result = solve(problem, case.method, gap=sweep.gap, time_limit=sweep.time_limit, cancel=cancel)
-    except MACHINE_FAULTS:
-        raise
-    except Exception as error:
-        return Row(case, Status.UNKNOWN, -math.inf, math.inf, ERROR, 0, 0.0, error_text(error))
-    return Row(
-        case,
-        result.status,
-        float(result.lower_bound),
-        float(result.upper_bound),
-        result.stop_reason.value,
-        result.iterations,
-        round(result.seconds, 4),
-        result.message,
-        float(problem.weights @ result.design.rates) * sweep.network.bandwidth_mhz if result.design else None,
-    )
+    def designs(self, draw: int, point: Point) -> dict[str, Any]:
+        """The stored beamformers for a case, by the name of their rows."""
+        return {}
+
+    def cases(self) -> Iterator[tuple[int, Point]]:
+        """Draw by draw, so that a run stopped early still spans every point."""
+        return ((draw, point) for draw in self.numbers for point in product(*self.layout.axes.values()))
+
+    def solves(self) -> Iterator[Solve]:
+        return (Solve(*case, method) for case in self.cases() for method in self.layout.methods)
+
+    def step(self, index: int, cancel: CancelFlag | None = None) -> list[Row]:
+        return self.scorer(self._task(next(islice(self._groups(self.solves()), index, None))), cancel)
+
+    def work(self, solves: Iterable[Solve]) -> Work[list[Row]]:
+        groups = list(self._groups(solves))
+        return Work(self.scorer, groups, self._task, 4 * self.first.channels.nbytes, self.scorer.functions)
+
+    def whole(self, rows: Sequence[Row]) -> list[Row]:
+        """Those of the cases on which every method has run."""
+        counts = Counter((row.draw, row.point) for row in rows)
+        return [row for row in rows if counts[row.draw, row.point] == len(self.layout.methods)]
+
+    def summary(self, rows: Sequence[Row], *, same_draws: bool = True, unit: str = "Mnats/s") -> Summary:
+        rows = self.whole(rows)
+        if not self.scorer.reference:
+            cases = groupby(sorted(rows, key=lambda row: row.solve), lambda row: (row.draw, row.point))
+            rows = [
+                row for _, case in cases for row in settled(list(case), self.layout.search, self.scorer.gap)
+            ]
+        return Summary(self.layout, rows, same_draws=same_draws, unit=unit)
+
+    def _groups(self, solves: Iterable[Solve]) -> Iterator[list[Solve]]:
+        """A task each: a whole case where the scorer sets its rows against each other, and else one solve."""
+        parts = 2 if self.scorer.reference else 3
+        return (list(group) for _, group in groupby(solves, lambda solve: solve[:parts]))
+
+    def _task(self, solves: Sequence[Solve]) -> Task:
+        draw, point, _ = solves[0]
+        return Task(solves, self.source(draw, point), self.designs(draw, point))

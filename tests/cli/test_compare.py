@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from comp_core.cli import batch
 from comp_core.cli.main import main
-from comp_core.sweeps.executors import solve_here
+from comp_core.sweeps import executors
 from tests.support import random_problem
 
 ROOT = Path(__file__).parents[2]
@@ -31,7 +30,7 @@ def broken(problem):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
-    monkeypatch.setattr(batch, "solve_locally", lambda work, *_: solve_here(work))
+    monkeypatch.setattr(executors, "solve_locally", lambda work, *_: executors.solve_here(work))
     channels = np.array([random_problem(seed, 7, 3, 2).channels for seed in range(4)])
     np.savez("set.npz", H=channels, W=channels.conj() / np.linalg.norm(channels, axis=(2, 3), keepdims=True))
     Path("my_module.py").write_text(MODULE)
@@ -45,6 +44,7 @@ def run(*words):
     return subprocess.run([sys.executable, *words], capture_output=True, text=True, env=environment)
 
 
+@pytest.mark.slow
 def test_own_methods_run_on_workers_and_an_edited_one_is_not_resumed():
     methods = "optimal,rzf,my_module:my_method,my_module.py:broken"
     words = ["-P", "-m", "comp_core", *WORDS, "--methods", methods, "--out", "table.csv", "--workers", "2"]
@@ -52,11 +52,13 @@ def test_own_methods_run_on_workers_and_an_edited_one_is_not_resumed():
     assert done.returncode == 0, done.stderr
     assert "one core" not in done.stderr
     assert "broken ended in an error in 4 of 4 draws. Draw 0: ZeroDivisionError" in done.stdout
+    assert "my_module.py, line 9, in broken" in done.stdout
     assert pd.read_csv("table.csv").status.tolist() == ["optimal", "feasible", "feasible", "error"] * 4
     Path("my_module.py").write_text(MODULE.replace(".conj()", ""))
     assert "a method's code has been edited" in run(*words).stderr
 
 
+@pytest.mark.slow
 def test_a_lambda_in_a_script_with_no_main_guard_runs_on_workers():
     Path("script.py").write_text(
         "import os\nfrom comp_core import Problem, compare\nprint('started')\nparent = os.getpid()\n"
@@ -76,6 +78,24 @@ def test_stored_designs_use_all_stations_and_give_a_figure_and_a_table(capsys):
     assert "Sum rate (bit/s/Hz)" in capsys.readouterr().out
     assert f"Your design & {100 * table.share.mean():.1f}" in Path("table.tex").read_text()
     assert "Share of the optimum" in Path("shares.svg").read_text()
+
+
+def test_the_hardware_and_a_repair_reach_the_file(capsys):
+    words = [
+        "--methods",
+        "my_module:my_method",
+        "--pick",
+        "draw=0:1",
+        "--out",
+        "table.csv",
+        "--time-limit",
+        "0",
+    ]
+    assert main([*WORDS, *words, "--total-power-w", "2", "--repair"]) == 0
+    (row,) = pd.read_csv("table.csv").itertuples()
+    assert (row.status, row.hardware) == ("repaired", "total_power=2")
+    assert "my_method (repaired)" in capsys.readouterr().out
+    assert main([*WORDS, *words, "--total-power-w", "3", "--repair"]) == 2
 
 
 def test_powers_of_paired_stations_are_a_design():

@@ -17,9 +17,8 @@ from comp_core.cli import sweep as command
 from comp_core.cli.main import main
 from comp_core.files import save_scenario
 from comp_core.sweeps import executors
-from comp_core.sweeps.plan import solve_case
-from comp_core.sweeps.table import SweepTable
-from tests.sweep_rows import made_up, small_sweep
+from comp_core.sweeps.formats import SweepTable
+from tests.sweep_rows import made_up, small_sweep, solved
 
 SWEEP = small_sweep(values=(5, 60), methods=("optimal", "nearest"), draws=10)
 WORDS = [
@@ -55,7 +54,7 @@ def answers(content):
 @pytest.fixture(scope="module")
 def expected():
     """The sweep with no executor at all."""
-    return answers(SweepTable(SWEEP).content([solve_case(SWEEP, case) for case in SWEEP.cases()]))
+    return answers(SweepTable(SWEEP).content(solved(SWEEP)))
 
 
 @pytest.fixture
@@ -92,6 +91,7 @@ def frozen_midway(out, *flags):
                 process.kill()
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_leaves_no_worker_and_resumes_with_nothing_lost_or_repeated(out, expected, capsys):
     with frozen_midway(out, "--workers", "2") as process:
         children = process.children()
@@ -115,6 +115,7 @@ def test_a_killed_sweep_leaves_no_worker_and_resumes_with_nothing_lost_or_repeat
     assert out.read_bytes() == finished
 
 
+@pytest.mark.slow
 def test_ctrl_c_says_how_to_resume(out):
     with frozen_midway(out, "--workers", "1") as process:
         process.send_signal(signal.SIGINT)
@@ -125,6 +126,7 @@ def test_ctrl_c_says_how_to_resume(out):
     assert "Traceback" not in errors
 
 
+@pytest.mark.slow
 def test_a_killed_local_worker_is_replaced(out, expected):
     with frozen_midway(out, "--workers", "1") as process:
         (worker,) = (child for child in process.children() if "--process-name" in child.cmdline())
@@ -135,6 +137,7 @@ def test_a_killed_local_worker_is_replaced(out, expected):
     assert answers(out.read_bytes()) == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_file(out, expected):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
@@ -168,6 +171,7 @@ def test_without_dask_the_extra_is_named(out, capsys, monkeypatch):
     assert 'the extra "dask"' in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_the_floor_can_vary_on_a_saved_scenario(out, tmp_path):
     scenario = Scenario.paper(4, stations=2, users=2, power_dbm=30).edit("U1", x_m=0, y_m=0)
     save_scenario(tmp_path / "net.json", scenario)
@@ -194,7 +198,7 @@ def test_the_flags_give_the_goal_bits_and_all_stations():
         "--backhaul-mbits 100 --objective min_power --efficiency 0.5 --stations 9 --candidates all --out x"
     )
     sweep = command.plan(parser.parse_args(flags.split()))
-    problem = sweep.scenario(1, sweep.values[0]).problem()
+    problem = sweep.source(1, sweep.values).problem()
     assert (problem.objective, problem.consumption.efficiency) == ("min_power", 0.5)
     assert problem.allowed_links.all()
     assert problem.backhaul == pytest.approx(6.931472)
@@ -203,8 +207,53 @@ def test_the_flags_give_the_goal_bits_and_all_stations():
 def test_stations_may_differ_in_their_antennas_and_consumption():
     command.add_arguments(parser := ArgumentParser())
     flags = "--backhaul 100 --objective energy_efficiency --active-w 84,7,7 --antennas 4,2,2 --out x"
-    problem = command.plan(parser.parse_args(flags.split())).scenario(1, 100).problem()
+    problem = command.plan(parser.parse_args(flags.split())).source(1, (100,)).problem()
     assert (problem.antennas.tolist(), problem.consumption.active) == ([4, 2, 2], (84, 7, 7))
+
+
+@pytest.mark.parametrize(
+    ("flags", "swept", "said"),
+    [
+        ("--antennas 1,2,4", "antennas", "Antennas per station, each in turn: 1, 2, 4."),
+        ("--antennas 1,2 --backhaul 9", "antennas", "each in turn: 1, 2."),
+        ("--antennas 1,2,4 --backhaul 9", "backhaul_mnats", "and 4 for BS3. note: To sweep the antennas"),
+        ("--antennas 1,2,4 --backhaul 9 --vary antennas", "antennas", "each in turn: 1, 2, 4."),
+        ("--antennas 1,2,4 --users 2,8", "users", "Users, each in turn: 2, 8."),
+        (
+            "--backhaul-mbits 1,2,3 --stations 7",
+            "backhaul_mnats",
+            "2 Mbit/s, 3 Mbit/s. note: The optimum is over",
+        ),
+        (
+            "--channel-error-db none,-20 --max-links 1",
+            "channel_error_db",
+            "note: With at most 1 station a user.",
+        ),
+    ],
+)
+def test_the_command_says_what_it_took_each_list_for(flags, swept, said, out, capsys, monkeypatch):
+    monkeypatch.setattr(command, "run_batch", lambda _, sweep: sweep.parameter)
+    assert main(["sweep", *flags.split(), "--methods", "nearest", "--out", str(out)]) == swept
+    assert said in " ".join(capsys.readouterr().err.splitlines())
+
+
+def test_the_hardware_reaches_the_file_and_the_figures_are_written(out, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(executors, "solve_locally", lambda work, *_: executors.solve_here(work))
+    words = "--users 1,2 --stations 2 --draws 2 --methods nearest --total-power-dbm 30 --channel-error-db -20"
+    files = "--figure mean.svg --rates-figure rates.pdf --latex table.tex"
+    assert main(["sweep", *words.split(), *files.split(), "--out", str(out)]) == 0
+    first, second, *_ = answers(out.read_bytes())
+    assert "channel_error_db=-20 total_power_dbm=30" in first["settings"]
+    network = Scenario.paper(stations=2, users=2, total_power_dbm=30, channel_error_db=-20)
+    assert (
+        list(map(float, second["rates"].split())) == solve(network.problem(), "nearest").design.rates.tolist()
+    )
+    assert "Average sum rate (Mnats/s)" in Path("mean.svg").read_text()
+    assert (
+        Path("rates.pdf").read_bytes().startswith(b"%PDF")
+        and "Nearest station" in Path("table.tex").read_text()
+    )
 
 
 def test_a_solve_that_raised_fails_the_command(out, capsys):
@@ -222,6 +271,9 @@ def test_a_solve_that_raised_fails_the_command(out, capsys):
         ("--backhaul 1,2 --power-dbm 30,40", "varies one limit"),
         ("--objective min_power --min-sinr-db none,3", "needs an SINR floor (--min-sinr-db)"),
         ("--backhaul 1,,2", "--backhaul"),
+        ("--backhaul 500,1,000", "one number or several"),
+        ("--backhaul 1 --vary users", "a list after --users"),
+        ("--backhaul 1 --methods dbrb --max-links 1", "cannot honour"),
         ("--backhaul -5", "must be a number from 0"),
         ("--power-dbm none", "--power-dbm"),
         ("--backhaul 1 --methods optimal,best", "not 'best'"),

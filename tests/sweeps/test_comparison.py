@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from comp_core import Consumption, Problem, Scenario, compare, solve
+from comp_core import Consumption, Problem, Scenario, compare, solve, summarise
 from comp_core.files import load_problems, score_design
 from comp_core.model.objectives import OBJECTIVES
-from comp_core.sweeps.comparison import scoring
-from comp_core.sweeps.comparison.figures import distribution_figure
-from comp_core.sweeps.comparison.plan import Comparison
-from comp_core.sweeps.comparison.summary import Summary
+from comp_core.plots.distributions import plot_distribution
+from comp_core.sweeps import scoring
 from tests.support import random_problem, stopped_after
 
 PROBLEMS = [random_problem(seed, backhaul=None, min_sinr=0) for seed in range(3)]
@@ -159,7 +157,16 @@ def test_any_callable_has_a_name_and_may_share_a_built_ins():
     ("arguments", "cause"),
     [
         ({"problems": []}, "at least one problem"),
-        ({"problems": [Scenario.paper()]}, "not Scenario"),
+        ({"problems": [PROBLEMS[0].channels]}, "not ndarray"),
+        ({"problems": [*PROBLEMS, replace(PROBLEMS[0], max_links=1)], "methods": ["dbrb"]}, "cannot honour"),
+        ({"draws": 3}, "goes with a function"),
+        ({"over": {"snr": [1]}}, "a Problem does not have"),
+        ({"over": {"power": 1}}, "must be a list"),
+        ({"over": {"power": [1, 1.0]}}, "twice"),
+        ({"over": {"method": [1]}}, "not a column's"),
+        ({"problems": lambda seed: seed}, "must return a Problem"),
+        ({"problems": Scenario.paper, "over": {"antennas": [4, 0]}}, "antennas must be"),
+        ({"methods": {1: "rzf"}}, "label"),
         ({"methods": []}, "at least one method"),
         ({"methods": ["os:getcwd"]}, "must be one of"),
         ({"methods": [3]}, "not int"),
@@ -228,15 +235,15 @@ def test_the_summary_the_figure_and_the_latex_table_agree_and_hide_no_row():
     def my_50_percent(problem):
         return matched(problem) * (2 if problem == PROBLEMS[1] else 1)
 
-    comparison = Comparison(PROBLEMS, ["optimal", my_50_percent], 1e-3, 60)
-    rows = [row for draw in range(3) for row in comparison.score(draw)]
-    summary, (worst, best) = Summary(comparison, rows), sorted(rows[1::4], key=lambda row: row.share)
-    line = summary.table()[1]
-    assert (line["Valid"], line["Breaks a limit"]) == (2, 1)
-    assert line["Share (%)"].startswith(f"{50 * (worst.share + best.share):.1f} ± ")
-    assert line["Worst"] == f"{worst.share:.1%} (draw {worst.draw})"
-    assert line["(bit/s/Hz)"].startswith(f"{(worst.value + best.value) / 2 / math.log(2):.2f}")
-    assert r"my\_50\_percent & " + line["Share (%)"].replace("±", r"$\pm$") in summary.latex()
-    (curve,) = distribution_figure(summary).to_dict()["data"]
+    table = here(PROBLEMS, ["optimal", my_50_percent])
+    worst, best = table[1::4].sort_values("share").itertuples()
+    optimum, mine = summarise(table).itertuples()
+    assert (mine.solved, mine.breaks_a_limit, mine.draws, mine.worst_share) == (2, 1, 2, worst.share)
+    assert (optimum.solved, optimum.draws, optimum.value) == (3, 2, table.value[::4].mean())
+    assert summarise(table, same_draws=False).draws.tolist() == [3, 2]
+    assert f"{50 * (worst.share + best.share):.1f} ± " in table.attrs["summary"]
+    assert f"{worst.share:.1%} (draw {worst.draw})" in table.attrs["summary"]
+    assert rf"my\_50\_percent & {100 * mine.share:.1f} $\pm$" in table.attrs["latex"]
+    (curve,) = plot_distribution(table).to_dict()["data"]
     assert curve["name"] == "my_50_percent (2 of 3 draws)"
     assert (curve["x"][0], curve["customdata"][0][0]) == (100 * worst.share, worst.draw)

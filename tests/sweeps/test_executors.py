@@ -88,21 +88,23 @@ def worker_in(folder, address):
             process.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", ["comp_core", "mine"])
 def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(edited, tmp_path, monkeypatch):
     ours, theirs = tmp_path / "ours", tmp_path / "theirs"
     ours.mkdir()
-    (ours / "mine.py").write_text("def double(task): return 2 * task\n")
+    (ours / "mine.py").write_text("def double(task): return TOLERANCE * task\nTOLERANCE = 2\n")
     shutil.copytree(ours, theirs)
     shutil.copytree(Path(comp_core.__file__).parent, theirs / "comp_core", ignore=lambda *_: ["__pycache__"])
     with (theirs / {"comp_core": "comp_core/model/audit.py", "mine": "mine.py"}[edited]).open("a") as file:
         file.write("TOLERANCE = 1\n")
     monkeypatch.syspath_prepend(ours)
-    work = Work(__import__("mine").double, [1], modules=("mine",))
+    work = Work(double := __import__("mine").double, [1], functions={"double": double})
+    named = "it" if edited == "mine" else edited
     with (
         cluster_of(0) as cluster,
         worker_in(theirs, cluster.scheduler_address),
-        pytest.raises(ConnectionError, match=f"worker at tcp://127.0.0.1.* another version of {edited}"),
+        pytest.raises(ConnectionError, match=f"worker at tcp://127.0.0.1.* another version of {named}"),
     ):
         list(solve_on_cluster(work, cluster.scheduler_address, str))
 

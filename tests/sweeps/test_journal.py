@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from comp_core import Consumption, Scenario
 from comp_core.sweeps import journal as journal_module
+from comp_core.sweeps.formats import SweepTable
 from comp_core.sweeps.journal import open_journal
-from comp_core.sweeps.plan import solve_case
-from comp_core.sweeps.table import SweepTable
+from comp_core.sweeps.runner import complete
 from tests.sweep_rows import every_outcome, made_up, small_sweep
 
 SWEEP = small_sweep()
@@ -33,7 +33,7 @@ def path(tmp_path):
 def resume(path, sweep=SWEEP):
     """Returns how many rows were there already."""
     with open_journal(path, SweepTable(sweep)) as journal:
-        found, known = len(journal.rows), {row.case: row for row in ROWS}
+        found, known = len(journal.rows), {row.solve: row for row in ROWS}
         for case in journal.missing():
             journal.append([known[case]])
     return found
@@ -73,7 +73,7 @@ def test_plain_readers_need_no_options(path):
     assert frame["sum_rate_mnats"].count() == sum(math.isfinite(row.lower_bound) for row in ROWS)
     with path.open(encoding="utf-8") as stream:
         assert [(int(line["draw"]), line["method"], line["status"]) for line in csv.DictReader(stream)] == [
-            (row.case.draw, row.case.method, row.status) for row in ROWS
+            (row.draw, row.method, row.status.replace("error", "unknown")) for row in ROWS
         ]
 
 
@@ -94,6 +94,7 @@ def test_plain_readers_need_no_options(path):
             {"network": replace(SWEEP.network, consumption=Consumption(0.5))},
             "consumption none, not 0.5/0/0/0",
         ),
+        ({"network": replace(SWEEP.network, max_links=1)}, "max_links auto, not 1"),
         ({"network": SWEEP.network.edit("BS1", x_m=0)}, "stations or users differ"),
     ],
 )
@@ -111,8 +112,8 @@ def test_other_settings_are_refused_by_name(path, changes, cause):
         (b"draw,method\n0,optimal\n", "not a sweep file"),
         (b"draw,method", "not a sweep file"),
         (bytes(range(256)), "not a sweep file"),
-        (CONTENT.replace(b",2,parameter=", b",3,parameter="), "version 3, from a newer"),
-        (b"draw,novelty,format_version\n0,1,3\n", "version 3, from a newer"),
+        (CONTENT.replace(b",3,parameter=", b",4,parameter="), "version 4, from a newer"),
+        (b"draw,novelty,format_version\n0,1,4\n", "version 4, from a newer"),
         (CONTENT + LINES[1], "Line 14 repeats"),
         (b"".join([*LINES[:2], LINES[2][:30], b"\n", *LINES[3:]]), "Line 3 is damaged"),
         (CONTENT.replace(b",10.0,10.0,", b",ten,10.0,"), "Line 2 is damaged"),
@@ -147,17 +148,22 @@ def sampled(**settings):
     return small_sweep(network=network, values=(1, 100, math.inf), methods=("optimal", "nearest"), draws=2)
 
 
-@pytest.mark.parametrize(("name", "sweep"), [("sweep-v1.csv", sampled()), ("sweep-v2.csv", sampled())])
+@pytest.mark.parametrize(
+    ("name", "sweep"), [("sweep-v1.csv", sampled()), ("sweep-v2.csv", sampled()), ("sweep-v3.csv", sampled())]
+)
 def test_the_sample_of_each_version_resumes_in_that_version_with_the_same_draws(path, name, sweep):
     sample = Path(__file__).with_name(name)
     start = sample.read_bytes()[: len(sample.read_bytes()) // 2]
     path.write_bytes(start)
     with open_journal(path, SweepTable(sweep)) as journal:
-        assert 0 < len(journal.rows) < sweep.solves
-        journal.append([solve_case(sweep, case) for case in journal.missing()])
+        assert 0 < len(journal.rows) < sweep.size
+        complete(journal, 1, None, here=True, progress=False)
     assert path.read_bytes().startswith(start[: start.rindex(b"\n")])
     resumed, whole = (
-        pd.read_csv(file).drop(columns=["seconds", "iterations", "message"]) for file in (path, sample)
+        pd.read_csv(file).drop(
+            columns=["seconds", "iterations", "message", "rates", "made_by"], errors="ignore"
+        )
+        for file in (path, sample)
     )
     pd.testing.assert_frame_equal(resumed, whole, rtol=2e-3)
 
@@ -166,3 +172,14 @@ def test_a_version_1_file_is_of_the_sum_rate(path):
     path.write_bytes(Path(__file__).with_name("sweep-v1.csv").read_bytes())
     with pytest.raises(ValueError, match="objective sum_rate, not max_min"):
         resume(path, sampled(objective="max_min"))
+
+
+def test_an_old_file_is_of_the_papers_hardware_and_has_no_rates(path):
+    path.write_bytes(Path(__file__).with_name("sweep-v2.csv").read_bytes())
+    with pytest.raises(ValueError, match="max_links auto, not 1"):
+        resume(path, sampled(max_links=1))
+    with (
+        pytest.raises(ValueError, match="no users' rates"),
+        open_journal(path, SweepTable(sampled()), rates=True),
+    ):
+        pass

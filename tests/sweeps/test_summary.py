@@ -1,4 +1,7 @@
 import math
+import re
+import shutil
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -6,80 +9,126 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from comp_core import Scenario, Status
-from comp_core.sweeps.plan import Case, Row
-from comp_core.sweeps.reporting import estimate
-from comp_core.sweeps.summary import Summary
+from comp_core import Scenario, __version__
+from comp_core.studies.batch_summary import estimate
+from comp_core.sweeps import report
+from comp_core.sweeps.sweep import against_paper
 from tests.sweep_rows import every_outcome, made_up, small_sweep
 
+SWEEP = small_sweep()
 
-def test_each_outcome_is_counted_and_only_solved_runs_are_averaged():
-    summary = Summary(small_sweep(), every_outcome())
+
+def means(summary):
+    return [
+        mean and mean.mean for name in summary.layout.methods for mean in [summary.tally(name).mean("value")]
+    ]
+
+
+def test_each_outcome_is_counted_and_the_means_are_of_the_same_draws():
+    summary = SWEEP.summary(every_outcome())
     optimum, baseline = summary.tally("optimal"), summary.tally("sparse_wmmse")
-    assert optimum.counts == {"solved": 3, "infeasible": 1, "hit a limit": 1, "error": 1}
-    assert baseline.counts == {"solved": 3, "infeasible": 1, "hit a limit": 1, "no design": 1}
-    assert (optimum.mean.mean, baseline.mean.mean) == (30, 10)
-    assert baseline.shares == [0.8, 0.95]
-    assert baseline.against_paper == (0, 1, 1)
-    assert baseline.is_partial
+    assert optimum.counts == {"Solved": 4, "Infeasible": 1, "Error": 1}
+    assert baseline.counts == {"Solved": 2, "Infeasible": 1, "Cut short": 1, "No design": 1, "Error": 1}
+    assert means(summary) == [15, 13.5]
+    assert [row.share for row in baseline.scored] == [0.8, 0.95]
+    assert against_paper(baseline) == (0, 1, 1)
+    assert baseline.is_partial and optimum.is_partial
+    assert "every mean leaves out 2 of 6 cases" in report.text(summary)
 
 
-def test_common_draws_are_those_that_every_method_solved():
-    summary = Summary(small_sweep(), every_outcome(), common_draws=True)
-    assert [summary.tally(method).mean.mean for method in summary.sweep.methods] == [15, 13.5]
+def test_a_baseline_that_ran_out_of_time_is_in_no_mean_but_the_searchs_design_is_the_best_known():
+    summary = SWEEP.summary(every_outcome(), same_draws=False)
+    assert means(summary) == [147.5, 13.5]
+    assert (summary.label("optimal"), summary.reference) == ("Best found", "the best design known")
+    assert "was cut short in 1 of 6 cases. Draw 4 at 100 Mnats/s: time limit." in report.text(summary)
+
+
+@given(st.lists(st.tuples(st.floats(1, 100), st.floats(0, 1) | st.none()), min_size=1, max_size=8))
+def test_no_mean_lies_above_the_optimums(draws):
+    rows = [made_up(draw, "optimal", best) for draw, (best, _) in enumerate(draws)]
+    rows += [made_up(draw, "sparse_wmmse", part and part * best) for draw, (best, part) in enumerate(draws)]
+    optimum, baseline = means(small_sweep(draws=8).summary(rows))
+    assert (baseline or 0) <= optimum
 
 
 def test_an_infeasible_draw_is_no_fault_of_a_method():
-    assert not Summary(small_sweep(), every_outcome()[:6]).tally("sparse_wmmse").is_partial
+    assert not SWEEP.summary(every_outcome()[:6]).tally("sparse_wmmse").is_partial
 
 
 def test_a_draw_counts_only_once_every_method_has_run():
-    assert Summary(small_sweep(), every_outcome()[:3]).tally("optimal").mean.draws == 1
+    assert SWEEP.summary(every_outcome()[:3]).tally("optimal").mean("value").draws == 1
 
 
 def test_without_an_exact_method_there_is_no_share():
     rows = [made_up(0, "fast", 5.0, status="optimal"), made_up(0, "nearest", 4.0)]
-    summary = Summary(small_sweep(methods=("fast", "nearest")), rows)
-    assert summary.tally("nearest").share is None
-    assert [line["Share (%)"] for line in summary.table()] == ["-", "-"]
+    summary = small_sweep(methods=("fast", "nearest")).summary(rows)
+    assert [line["Share (%)"] for line in report.lines(summary)] == ["-", "-"]
+    assert means(summary) == [5, 4]
 
 
 def test_a_heuristic_within_the_gap_above_the_search_is_the_best_known():
     rows = [replace(made_up(0, "optimal", 10.0), upper_bound=10.01), made_up(0, "sparse_wmmse", 10.005)]
-    assert Summary(small_sweep(), rows).tally("sparse_wmmse").shares == [1]
+    assert [(row.value, row.share) for row in SWEEP.summary(rows).rows] == [(10.005, 1)] * 2
 
 
 @pytest.mark.parametrize("claim", [made_up(0, "optimal", 10.0), made_up(0, "optimal", status="infeasible")])
 def test_a_design_that_beats_a_bound_is_an_error_and_has_no_share(claim):
-    summary = Summary(small_sweep(), [claim, made_up(0, "sparse_wmmse", 11.0)])
-    assert [(sample.outcome, sample.share) for sample in summary.samples] == [("error", None)] * 2
-    assert "beats the bound" in summary.samples[0].message
+    for row in SWEEP.summary([claim, made_up(0, "sparse_wmmse", 11.0)]).rows:
+        assert row.status == "error" and math.isnan(row.share) and "beats the bound" in row.message
 
 
 def test_for_least_power_the_design_is_the_upper_end_and_more_watts_are_a_lower_share():
     rows = [
-        Row(Case(0, 100, "optimal"), Status.OPTIMAL, 0.01999, 0.02, "completed", 1, 0, ""),
-        Row(Case(0, 100, "sparse_wmmse"), Status.FEASIBLE, -math.inf, 0.08, "completed", 1, 0, ""),
+        replace(made_up(0, method, watts), lower_bound=bound, upper_bound=watts, objective="min_power")
+        for method, watts, bound in (("optimal", 0.02, 0.01999), ("sparse_wmmse", 0.08, -math.inf))
     ]
-    summary = Summary(small_sweep(network=Scenario.paper(objective="min_power")), rows)
-    line = summary.table(units=("Mnats/s", "Mbit/s"))[1]
+    summary = small_sweep(network=Scenario.paper(objective="min_power")).summary(rows)
+    line = report.lines(summary, units=("Mnats/s", "Mbit/s"))[1]
     assert list(line.items())[2:4] == [("Power drawn (W)", "0.0800"), ("Share (%)", "25.0")]
 
 
 def test_rates_show_in_bits_as_well():
-    line = Summary(small_sweep(), every_outcome()[:2], unit="Mbit/s").table(units=("Mnats/s", "Mbit/s"))[0]
-    assert list(line.values())[:4] == ["144.27", "optimal", "100.0", "144.3"]
+    line = report.lines(SWEEP.summary(every_outcome()[:2], unit="Mbit/s"), units=("Mnats/s", "Mbit/s"))[0]
+    assert list(line.values())[:4] == ["144.27", "Optimum", "100.0", "144.3"]
 
 
 def test_an_optimum_of_zero_gives_no_share():
-    summary = Summary(small_sweep(), [made_up(0, "optimal", 0.0), made_up(0, "sparse_wmmse", 0.0)])
-    assert summary.tally("sparse_wmmse").mean.mean == 0
-    assert summary.tally("sparse_wmmse").share is None
+    tally = SWEEP.summary([made_up(0, "optimal", 0.0), made_up(0, "sparse_wmmse", 0.0)]).tally("sparse_wmmse")
+    assert (tally.mean("value").mean, tally.mean("share")) == (0, None)
+
+
+def test_a_share_and_an_infeasible_draw_name_their_scope():
+    scope = "over each user's 3 strongest stations"
+    summary = SWEEP.summary([replace(row, scope=scope) for row in every_outcome()[:6]])
+    assert summary.reference == f"the optimum {scope}"
+    assert {"Share* (%)", "Infeasible*"} <= report.lines(summary)[0].keys()
+    assert f"Proved infeasible {scope}: 1." in report.notes(summary)
+    assert "* Over each user's 3 strongest stations." in report.text(summary)
 
 
 @given(st.permutations(every_outcome()))
 def test_the_order_of_rows_does_not_matter(rows):
-    assert Summary(small_sweep(), rows).table() == Summary(small_sweep(), every_outcome()).table()
+    assert report.text(SWEEP.summary(rows)) == report.text(SWEEP.summary(every_outcome()))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="It needs pdflatex.")
+def test_the_latex_table_compiles_and_its_warnings_are_printed(tmp_path):
+    awkward = "[50% of x_1^2] & {ℓ1 hᴴw} α≥π é 漢 \\ $ # ~ <|> −… " + "".join(map(chr, range(160, 1024)))
+    rows = [replace(row, message=awkward) for row in every_outcome()]
+    (tmp_path / "table.tex").write_text(report.latex(SWEEP.summary(rows)), encoding="utf-8")
+    page = r"\documentclass{article}\pdfcompresslevel=0\begin{document}\input{table}\end{document}"
+    options = {"cwd": tmp_path, "capture_output": True, "encoding": "utf-8", "errors": "replace"}
+    compiled = subprocess.run(
+        ["pdflatex", "-halt-on-error", "-no-shell-escape", "-jobname=page", page], **options
+    )
+    assert compiled.returncode == 0, compiled.stdout
+    printed = b"".join(re.findall(rb"\(([\w.-]+)\)", (tmp_path / "page.pdf").read_bytes()))
+    assert b"Dai-Yubaselinefoundnodesignin1of6cases" in printed
+
+
+def test_every_table_states_its_version():
+    summary = SWEEP.summary(every_outcome())
+    assert all(f"CoMP Explorer {__version__}" in each(summary) for each in (report.text, report.latex))
 
 
 @given(st.lists(st.integers(0, 1000), min_size=2, max_size=30, unique=True))

@@ -1,33 +1,53 @@
-"""A long series of solves as a background job, with its Stop, Continue and download."""
+"""A sweep or a comparison as a background job, with its Stop, Continue and download, and its summary."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from comp_core.solvers.run import CancelFlag
+from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.messages import plain
+from comp_core.studies.batch_rows import Outcome, Row
+from comp_core.studies.batch_summary import Summary
+from comp_core.sweeps import report
+from comp_core.sweeps.csv_format import Table
+from comp_core.sweeps.formats import table_of
+from comp_core.sweeps.plan import Plan
 from comp_core.ui import jobs
+from comp_core.ui.session import state
 
-Plan = TypeVar("Plan")
-T = TypeVar("T")
+P = TypeVar("P", bound=Plan)
+KEPT_DOWNLOADS = 8
+"""A click may come from a page that is several polls old."""
 
 
 @dataclass(frozen=True, eq=False)
-class Series(Generic[Plan, T]):
+class Series(Generic[P]):
     """The results outlive the job, so that a stopped series can go on."""
 
-    plan: Plan
-    steps: int
-    step: Callable[[int, CancelFlag], T]
-    results: list[T] = field(default_factory=list)
+    plan: P
+    inputs: Any = None
+    """What the page made the plan of."""
+    results: list[tuple[list[Row], bytes]] = field(default_factory=list)
+    """Each step's rows, and their lines of the file."""
 
     def advance(self, task: jobs.Task) -> Iterator[int]:
-        while (index := len(self.results)) < self.steps and not task.cancel.is_set():
-            result = self.step(index, task.cancel)
-            if not task.cancel.is_set():  # That result would tell of the Stop button, not the method.
-                self.results[index : index + 1] = [result]  # A duplicated tab may have taken the same step.
+        while (index := len(self.results)) < self.plan.steps and not task.cancel.is_set():
+            rows = self.plan.step(index, task.cancel)
+            if not task.cancel.is_set():  # Those rows would tell of the Stop button, not the method.
+                # A duplicated tab may have taken the same step.
+                self.results[index : index + 1] = [(rows, self.table.encode(rows))]
             yield len(self.results)
+
+    @cached_property
+    def table(self) -> Table:
+        return table_of(self.plan)
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for rows, _ in list(self.results) for row in rows]
 
 
 def current(slot: str) -> Series | None:
@@ -40,12 +60,13 @@ def start(slot: str, series: Series) -> None:
     jobs.run(slot, series, series.advance, again=not (job and job.active), background=True)
 
 
-def show_controls(slot: str, noun: str, name: str, content: Callable[[], bytes]) -> None:
+def show_controls(slot: str, noun: str, name: str) -> None:
     """Stop or Continue, the download of the CSV file `name`, and the progress in `noun`."""
     if (job := jobs.current(slot)) is None:
         return
-    series, done = job.key, len(job.key.results)
-    if job.active or done == series.steps:
+    series, results, steps = job.key, list(job.key.results), job.key.plan.steps
+    done = len(results)
+    if job.active or done == steps:
         st.button(
             "Stop",
             on_click=job.stop,
@@ -55,15 +76,59 @@ def show_controls(slot: str, noun: str, name: str, content: Callable[[], bytes])
         )
     else:
         st.button("Continue", on_click=start, args=(slot, series), help="Go on from where it stopped.")
-    st.download_button(
-        "Download CSV",
-        content,
-        name,
-        "text/csv",
-        on_click="ignore",
-        disabled=not done,
-        help="One line for each solve so far, as the command line writes it.",
-    )
-    ended = "Finished." if done == series.steps else "Stopped."
+    content = series.table.header + b"".join(lines for _, lines in results)
+    about = "One line for each solve so far, as the command line writes it."
+    _download("Download CSV", content, name, "text/csv", disabled=not done, help=about)
+    ended = "Finished." if done == steps else "Stopped."
     word = jobs.waiting_notice(job) or "Solving…" if job.active else ended
-    st.progress(done / series.steps, f"{done} of {series.steps} {noun}. {word}")
+    st.progress(done / steps, f"{done} of {steps} {noun}. {word}")
+
+
+def summary_of(plan: Plan, rows: list[Row], same_draws: bool) -> Summary:
+    return plan.summary(rows, same_draws=same_draws, unit=state.settings().unit)
+
+
+def same_draws_control(key: str) -> bool:
+    about = "Average only the draws that every method solved, so that the means can be set side by side."
+    return st.toggle("Same draws in every mean", True, help=about, **state.control(key))
+
+
+def show_warnings(summary: Summary) -> None:
+    if found := report.warnings(summary, plain):
+        st.warning("  \n".join(map(markdown_text, found)), icon=":material/filter_alt:")
+
+
+def show_table(summary: Summary) -> None:
+    st.dataframe(report.lines(summary), hide_index=True)
+    st.caption(markdown_text(" ".join(report.notes(summary))))
+    latex = report.latex(summary, [summary.unit]).encode()
+    _download(
+        "Download LaTeX table", latex, "table.tex", "text/x-tex", help="The table above, with its notes."
+    )
+
+
+def show_unsolved(summary: Summary) -> None:
+    lines = [
+        {
+            "Draw": row.draw,
+            **{axis.title: axis.tick(value) for axis, value in zip(summary.axes, row.point, strict=True)},
+            "Method": summary.label(row.method),
+            "Outcome": f"{outcome} {row.scope * (outcome == Outcome.INFEASIBLE)}".strip(),
+            "Why": plain(row.message),
+        }
+        for row in summary.rows
+        if (outcome := summary.outcome(row)) != Outcome.SOLVED
+    ]
+    if lines:
+        with st.expander(f"The solves that are in no mean ({len(lines):,})"):
+            st.dataframe(lines, hide_index=True)
+
+
+def _download(label: str, content: bytes, name: str, mime: str, **options: Any) -> None:
+    """Streamlit forgets a button's file soon after a poll has replaced it, so the last few are held here."""
+    st.download_button(label, content, name, mime, on_click="ignore", **options)
+    earlier = st.session_state.get(key := f"downloads_{name}", [])
+    st.session_state[key] = held = [*(each for each in earlier if each != content), content][-KEPT_DOWNLOADS:]
+    if st.runtime.exists():
+        for index, each in enumerate(held):
+            st.runtime.get_instance().media_file_mgr.add(each, mime, f"{key}.{index}", name, True)

@@ -5,14 +5,16 @@ from typing import Any
 import streamlit as st
 
 from comp_core.model.result import Result
-from comp_core.network.nodes import MAX_KEY
 from comp_core.network.scenario import Scenario
+from comp_core.network.settings import MAX_KEY
 from comp_core.plots.overlay import Axis, overlay_figure, search_label
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.verdict import effort, share_sentence, verdict
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import methods_for
 from comp_core.studies.power_model import with_goal
-from comp_core.sweeps.summary import PAPER_BASELINE
+from comp_core.sweeps.comparison import SEARCH
+from comp_core.sweeps.sweep import PAPER_BASELINE
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
 from comp_core.ui.pages.paper.controls import goal_control, kept, stopping_controls
@@ -25,7 +27,8 @@ SIZES = {
     "Small: 2 stations, 2 users": {"stations": 2, "users": 2, "antennas": 2},
 }
 AXES: dict[Axis, str] = {"iterations": "Iterations", "seconds": "Time"}
-METHOD_ORDER = ("optimal", "fast", PAPER_BASELINE, "dbrb")
+OVERLAY = "dbrb"
+METHOD_ORDER = (SEARCH, "fast", PAPER_BASELINE, OVERLAY)
 """The quickest first, since they wait their turn in this order."""
 PANELS = (0, 1)
 
@@ -52,9 +55,9 @@ def show_convergence() -> None:
     st.caption(
         "The optimum lies between the upper bound (UB) and the lower (LB). The solid one is the best design "
         "so far, and a search ends when they meet. A level line is a heuristic's answer"
-        + ("" if scenarios[0].objective == "sum_rate" else "; the baseline aims at the sum rate")
+        + ("" if problems[0].goal.is_sum_rate else "; the baseline aims at the sum rate")
         + ". An iteration bounds one node."
-        + ("dbrb" in methods)
+        + (OVERLAY in methods)
         * " That costs DBRB, the paper's own search, far more, so compare them by time. "
         "It closes the gap on the small network, but not at the paper's size."
     )
@@ -74,10 +77,9 @@ def _slot(panel: int, method: str) -> str:
 def _controls() -> tuple[list[Scenario], set[str], Axis, dict[str, Any]]:
     size = st.radio("Network", list(SIZES), **kept("size", "Both have the paper's radio settings."))
     goal = goal_control("convergence")
-    about = f"{METHODS['dbrb'].summary} It knows only the sum rate."
-    overlaid = (
-        st.toggle("Overlay DBRB", disabled=goal != "sum_rate", **kept("dbrb", about)) and goal == "sum_rate"
-    )
+    about = f"{METHODS[OVERLAY].summary} It knows only the sum rate."
+    able = methods_for(with_goal(Scenario.paper(**SIZES[size]), goal).problem())
+    overlaid = st.toggle("Overlay DBRB", disabled=OVERLAY not in able, **kept("dbrb", about))
     axis = st.segmented_control(
         "Plot against",
         list(AXES),
@@ -92,7 +94,7 @@ def _controls() -> tuple[list[Scenario], set[str], Axis, dict[str, Any]]:
     ]
     with st.expander("Advanced"):
         limits = stopping_controls("convergence")
-    methods = {method for method in METHOD_ORDER if method != "dbrb" or overlaid}
+    methods = set(able).intersection(METHOD_ORDER if overlaid else METHOD_ORDER[:-1])
     scenarios = [with_goal(Scenario.paper(seed, **SIZES[size]), goal) for seed in seeds]
     return scenarios, methods, axis, limits
 
@@ -124,7 +126,7 @@ def _status(every: list[Job[Result]], backhaul: str) -> None:
 
 
 def _panel(panel: int, scenario: Scenario, found: dict[str, Job[Result]], axis: Axis) -> None:
-    view, best = state.view(scenario), found["optimal"]
+    view, best = state.view(scenario), found[SEARCH]
     searches = {method: job for method, job in found.items() if METHODS[method].exact and job.latest}
     heuristics = [
         job.result

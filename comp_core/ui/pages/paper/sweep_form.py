@@ -1,16 +1,17 @@
 """The controls that plan a sweep."""
 
-import math
-import re
+from contextlib import suppress
 
 import streamlit as st
 
-from comp_core.network.nodes import MAX_KEY, RANGES
 from comp_core.network.scenario import Scenario
+from comp_core.network.settings import MAX_KEY
 from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import methods_for
 from comp_core.studies.power_model import with_goal
-from comp_core.sweeps.plan import PARAMETERS, Parameter, Sweep
+from comp_core.sweeps.comparison import SEARCH
+from comp_core.sweeps.sweep import PARAMETERS, Sweep, typed_values
 from comp_core.ui.pages.paper.controls import goal_control, kept, stopping_controls
 from comp_core.ui.session import state
 
@@ -18,9 +19,12 @@ MAX_VALUES = 12
 MAX_SOLVES = 3000
 """What a page can chart and a shared server should bear. The command line has room for more."""
 DEFAULT_VALUES = {
-    "backhaul_mnats": "100, 200, 300, 400",
-    "power_dbm": "20, 30, 40, 50",
-    "min_sinr_db": "-5, 0, 5, 10",
+    "backhaul_mnats": (100, 200, 300, 400),
+    "power_dbm": (20, 30, 40, 50),
+    "min_sinr_db": (-5, 0, 5, 10),
+    "antennas": (2, 3, 4, 6),
+    "users": (2, 3, 4, 6),
+    "channel_error_db": (-30, -25, -20, -15),
 }
 DEFAULT_METHODS = ("optimal", "sparse_wmmse", "fast", "nearest", "full_cooperation")
 SOURCES = ("The paper's, with random users", "The network from Explore")
@@ -34,68 +38,70 @@ def sweep_form() -> Sweep:
         format_func=lambda name: PARAMETERS[name].label,
         **kept("parameter", "It is set to each value in turn, at every station or user."),
     )
-    unit = state.settings().unit
-    parameter = PARAMETERS[name].shown_in(unit)
-    typed = st.text_input(
-        f"Values ({parameter.unit})",
-        DEFAULT_VALUES[name],
-        max_chars=200,
-        **kept(name, f"Up to {MAX_VALUES}, with commas between them and a point for decimals."),
-    )
+    values, fault = _values_control(name)
     source = st.radio(
         "Network",
         SOURCES,
         **kept(
             "source",
-            "Explore's keeps its goal and its users' places; a draw renews the shadowing and fading.",
+            "Explore's keeps its goal, hardware and users' places; a draw renews the shadowing and fading.",
         ),
     )
     random_users = source == SOURCES[0]
     goal = goal_control("sweep") if random_users else state.scenario().objective
     draws = st.number_input("Draws", 1, 500, 10, **kept("draws", "Four times the draws halve the bands."))
+
+    def network(seed: int) -> Scenario:
+        return with_goal(Scenario.paper(seed), goal) if random_users else state.scenario()
+
+    offered = list(METHODS)
+    with suppress(ValueError):  # It is raised again below, once every control is drawn.
+        for problem in Sweep(network(0), name, values, (SEARCH,), 1, random_users).samples:
+            offered = [method for method in methods_for(problem) if method in offered]
     methods = st.pills(
         "Methods",
-        list(METHODS),
+        offered,
         selection_mode="multi",
-        default=DEFAULT_METHODS,
+        default=[method for method in DEFAULT_METHODS if method in offered],
         format_func=method_label,
         wrap=True,
-        **kept("methods", "All see the same draws. DBRB hits the time limit at the paper's size."),
+        **kept("methods", "Those that can take this goal and hardware. All see the same draws."),
     )
     with st.expander("Advanced"):
         seed = st.number_input(
             "Seed", 0, MAX_KEY, 0, disabled=not random_users, **kept("seed", "It names the set of draws.")
         )
         limits = stopping_controls("sweep")
-    network = with_goal(Scenario.paper(seed), goal) if random_users else state.scenario()
-    sweep = Sweep(
-        network, name, parse_values(typed, name, unit), tuple(methods), draws, random_users, **limits
-    )
-    if sweep.solves > MAX_SOLVES:
+    if fault:
+        raise fault
+    sweep = Sweep(network(seed), name, values, tuple(methods), draws, random_users, **limits)
+    if sweep.size > MAX_SOLVES:
         raise ValueError(
-            f"That is {sweep.solves:,} solves, and this page runs up to {MAX_SOLVES:,}. "
+            f"That is {sweep.size:,} solves, and this page runs up to {MAX_SOLVES:,}. "
             "Ask for fewer, or use the command line: comp-explorer sweep --help."
         )
     return sweep
 
 
-def parse_values(text: str, name: str, unit: str = "Mnats/s") -> tuple[float, ...]:
-    """In the scenario's units, from rates typed in `unit`."""
-    parameter, (low, high, _) = PARAMETERS[name].shown_in(unit), RANGES[name]
-    words = re.findall(r"[^,;\s]+", text.replace("−", "-"))
-    if not 1 <= len(words) <= MAX_VALUES:
-        raise ValueError(f"Give 1 to {MAX_VALUES} values, such as {DEFAULT_VALUES[name]}.")
-    values = tuple(_number(word, parameter) for word in words)
-    for word, value in zip(words, values, strict=True):
-        if not (low <= value <= high or value == parameter.no_limit):
-            also = "" if math.isnan(parameter.no_limit) else ', or "none"'
-            span = f"{low:,.0f} to {high * parameter.scale:,.0f}"
-            raise ValueError(f'Each value must be a number from {span}{also}, not "{word}".')
-    return values
-
-
-def _number(word: str, parameter: Parameter) -> float:
+def _values_control(name: str) -> tuple[tuple[float, ...], ValueError | None]:
+    """The last sound values, in the scenario's units. A change of unit rewrites the text, and not them."""
+    setting, key = PARAMETERS[name].shown_in(state.settings().unit), f"paper_{name}"
+    unit, values = state.kept(key) or (None, DEFAULT_VALUES[name])
+    shown = ", ".join("none" if value == setting.off else f"{value * setting.scale:g}" for value in values)
+    if unit != setting.unit or key not in st.session_state:
+        st.session_state[key] = shown
+    typed = st.text_input(
+        f"Values ({setting.unit})" if setting.unit else "Values",
+        max_chars=200,
+        **kept(name, f"Up to {MAX_VALUES}, with commas between them and a point for decimals."),
+    )
     try:
-        return parameter.no_limit if word.lower() == "none" else float(word) / parameter.scale
-    except ValueError:
-        return math.nan
+        if typed != shown:
+            if not 1 <= len(found := typed_values(typed, setting, "Values")) <= MAX_VALUES:
+                raise ValueError(f"Give 1 to {MAX_VALUES} values, such as {shown}.")
+            values = found
+    except ValueError as error:
+        return values, error
+    finally:
+        state.keep(key, (setting.unit, values))
+    return values, None

@@ -4,20 +4,19 @@ Methods come from the registry alone. Nothing that a visitor types or uploads is
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 
 from comp_core.files.arrays.channels import Problems
-from comp_core.presentation.markdown import markdown_text
+from comp_core.plots.distributions import summary_distribution
 from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import methods_for
+from comp_core.studies.batch_summary import Summary
 from comp_core.studies.scoring import OWN_METHOD
-from comp_core.sweeps.comparison.figures import distribution_figure
-from comp_core.sweeps.comparison.plan import Comparison
-from comp_core.sweeps.comparison.scoring import REFERENCE
-from comp_core.sweeps.comparison.summary import VALID, Summary, outcome
-from comp_core.sweeps.comparison.table import ComparisonTable
+from comp_core.sweeps import report
+from comp_core.sweeps.comparison import SEARCH, Comparison
 from comp_core.ui import jobs
 from comp_core.ui.session import state
 from comp_core.ui.widgets import series
@@ -29,11 +28,6 @@ SLOT = "data_set"
 MAX_DRAWS = 2000
 """What a page can chart and a shared server should bear. The command line has room for more."""
 DEFAULT_METHODS = ("mrt", "zero_forcing", "rzf")
-
-
-class Plan(NamedTuple):
-    inputs: tuple[Any, ...]
-    comparison: Comparison
 
 
 def data_set_panel(
@@ -51,11 +45,12 @@ def data_set_panel(
     )
     if count < len(problems):
         st.caption(f"For all {len(problems):,}, use the command line: `comp-explorer compare --help`.")
+    offered = [name for name in methods_for(problems.first) if not METHODS[name].exact]
     methods = st.pills(
         "Methods to set against the optimum",
-        [name for name, method in METHODS.items() if not method.exact],
+        offered,
         selection_mode="multi",
-        default=DEFAULT_METHODS,
+        default=[name for name in DEFAULT_METHODS if name in offered],
         format_func=method_label,
         wrap=True,
         help="Your beamformers are scored too, once you have opened them.",
@@ -64,15 +59,14 @@ def data_set_panel(
     inputs = (key, designs is None, off_below_db, set(methods), settings.gap, settings.time_limit)
 
     def begin() -> None:
-        chosen = [REFERENCE, *(name for name in METHODS if name in methods)]
+        chosen = [SEARCH, *(name for name in offered if name in methods)]
         stored = None if designs is None else designs[:count]
-        comparison = Comparison(
-            problems[:count], chosen, settings.gap, settings.time_limit, stored, off_below_db
-        )
-        series.start(SLOT, Series(Plan(inputs, comparison), count, comparison.score))
+        options: dict[str, Any] = {"off_below_db": off_below_db, "unit": settings.unit}
+        plan = Comparison(problems[:count], chosen, settings.gap, settings.time_limit, stored, **options)
+        series.start(SLOT, Series(plan, inputs))
 
     run = series.current(SLOT)
-    is_stale = run is not None and run.plan.inputs != inputs
+    is_stale = run is not None and run.inputs != inputs
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         st.button(
             "Compare all draws",
@@ -82,9 +76,7 @@ def data_set_panel(
         )
         if run is None:
             return
-        series.show_controls(
-            SLOT, "draws", "table.csv", lambda: ComparisonTable(run.plan.comparison).content(_rows(run))
-        )
+        series.show_controls(SLOT, "draws", "table.csv")
     with st.container():
         if is_stale:
             st.caption(
@@ -92,51 +84,33 @@ def data_set_panel(
             )
         jobs.show_errors(jobs.current(SLOT))
     if run.results:
-        summary = Summary(run.plan.comparison, _rows(run), [settings.unit])
-        if dot := _show(summary, can_open=run.plan.inputs[0] == key):
+        summary = series.summary_of(run.plan, run.rows, series.same_draws_control("data_set_same_draws"))
+        if dot := _show(summary, can_open=run.inputs[0] == key):
             open_draw(int(dot[0]), str(dot[1]))
-
-
-def _rows(run: Series) -> list[Any]:
-    return [row for rows in list(run.results) for row in rows]
 
 
 def _show(summary: Summary, can_open: bool) -> Sequence[Any] | None:
     """Returns the draw and the method of a dot that was just clicked."""
-    headline(_finding(summary), " ".join(summary.notes()), key="data_set")
-    for warning in summary.warnings():
-        st.warning(markdown_text(warning), icon=":material/filter_alt:")
+    headline(_finding(summary), " ".join(report.notes(summary)[:-1]), key="data_set")
+    with st.container():
+        series.show_warnings(summary)
     title = f"Share of {summary.reference}, over {summary.optima.total():,} draws"
     clicked = chart(
-        distribution_figure(summary), "data_set_shares", height=320, clickable=can_open, alt=title
+        summary_distribution(summary), "data_set_shares", height=320, clickable=can_open, alt=title
     )
     st.caption(
         f"Each dot is one draw, and further right is better.{' Click one to open it above.' * can_open}"
     )
-    st.dataframe(summary.table(), hide_index=True)
-    st.download_button(
-        "Download LaTeX table", summary.latex, "table.tex", on_click="ignore", help="The table above."
-    )
-    if left_out := [row for row in summary.rows if outcome(row) != VALID]:
-        with st.expander(f"The rows that are in no mean ({len(left_out):,})"):
-            lines = [
-                {
-                    "Draw": row.draw,
-                    "Method": method_label(row.method),
-                    "Outcome": outcome(row),
-                    "Why": row.message,
-                }
-                for row in left_out
-            ]
-            st.dataframe(lines, hide_index=True)
+    series.show_table(summary)
+    series.show_unsolved(summary)
     return clicked["customdata"] if clicked else None
 
 
 def _finding(summary: Summary) -> str:
     """Of the visitor's own design, or else of the best method."""
-    own = [tally for tally in summary.rivals if tally.method == OWN_METHOD]
-    lead = max(own or summary.rivals, key=lambda tally: sum(row.share for row in tally.scored))
-    if lead.share is None:
-        return f"{lead.label} has no share of the optimum in any draw."
+    tallies = map(summary.tally, [OWN_METHOD] if OWN_METHOD in summary.rivals else summary.rivals)
+    lead = max(tallies, key=lambda tally: sum(row.share for row in tally.scored))
+    if (share := lead.mean("share")) is None:
+        return f"{summary.label(lead.method)} has no share in any draw that is averaged."
     some = f", in {len(lead.scored):,} of {len(lead.rows):,} draws" * (len(lead.scored) < len(lead.rows))
-    return f"{lead.label} reaches {lead.share.text(100, '%')} of {summary.reference}{some}."
+    return f"{summary.label(lead.method)} reaches {share.text(100, '%')} of {summary.reference}{some}."
