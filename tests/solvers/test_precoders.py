@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from hypothesis import strategies as st
 from benchmarks.reference import load_cases
 from comp_core import Consumption, Problem, audit, solve
 from comp_core.model.objectives import OBJECTIVES
+from comp_core.solvers.precoders import users
+from comp_core.solvers.precoders.directions import regularised
 from tests.support import random_problem
 
 PRECODERS = ("mrt", "zero_forcing", "rzf")
@@ -38,7 +41,11 @@ def test_the_beams_are_the_textbooks_and_no_worse_than_with_equal_powers(method,
     problem = unlimited(seed)
     expected, design = textbook(problem, method), solve(problem, method).design
     found = design.beamformers.transpose(0, 2, 1).reshape(expected.shape)
-    assert found == pytest.approx(expected * np.linalg.norm(found, axis=0))
+    served = design.rates > 0
+    choices = (expected[:, served], textbook(Problem(problem.channels[:, served], 1, 1), method))
+    assert any(
+        found[:, served] == pytest.approx(each * np.linalg.norm(found[:, served], axis=0)) for each in choices
+    )
     equal = expected.reshape(2, 2, 3).transpose(0, 2, 1)
     equal = equal / np.linalg.norm(equal, axis=(1, 2)).max()
     assert design.objective >= audit(problem, equal).design.objective * (1 - 1e-9) > 0
@@ -68,6 +75,64 @@ def test_with_more_users_than_antennas_zero_forcing_chooses_among_them():
     assert served.sum() == 2 and served[3]
     heard = received(problem, design)[served][:, served]
     assert heard == pytest.approx(np.diag(heard.diagonal()), abs=1e-9)
+
+
+@pytest.mark.parametrize("method", PRECODERS)
+def test_each_leaves_out_the_users_that_only_disturb(method):
+    twins = Problem([[[30, 0], [0, 30], [29, 1], [1, 29], [20, 20]]], power=1, noise=1)
+    design = solve(twins, method).design
+    assert design.rates == pytest.approx([np.log(451), np.log(451), 0, 0, 0])
+
+
+def test_with_twice_as_many_users_as_antennas_rzf_keeps_up_with_zero_forcing():
+    problems = [unlimited(seed, stations=3, users=6, antennas=1, power=10) for seed in range(8)]
+    best, nulled, weighed = (
+        sum(solve(problem, method).value for problem in problems) for method in ("optimal", *PRECODERS[1:])
+    )
+    assert weighed > 0.99 * nulled > 0.9 * best
+
+
+def test_choosing_among_many_users_has_a_budget_and_hears_a_cancel(monkeypatch):
+    problem, tried = unlimited(0, stations=8, users=40, antennas=1, power=100), []
+    evaluate = users.UserChoice._sum_rate
+    monkeypatch.setattr(users.UserChoice, "_sum_rate", lambda *given: tried.append(1) or evaluate(*given))
+    thorough, count = solve(problem, "rzf").value, len(tried)
+    monkeypatch.setattr(users, "ROUND_WORK", 3e6)
+    assert solve(problem, "rzf").value > 0.85 * thorough and len(tried) - count < 0.7 * count
+    tried.clear()
+    result = solve(problem, "rzf", cancel=SimpleNamespace(is_set=lambda: len(tried) >= 5))
+    assert (result.status, result.stop_reason, len(tried)) == ("feasible", "cancelled", 5)
+
+
+@pytest.mark.parametrize("method", (*PRECODERS, "sparse_wmmse", "uncoordinated"))
+@pytest.mark.parametrize(
+    ("hardware", "sinr"),
+    [
+        ({"total_power": 0.5}, 4),
+        ({"antenna_power": 0.25}, 4),
+        ({"channel_error": 3}, 2),
+        ({"transport": "compression", "backhaul": 2 * np.log(2)}, 4 / 3),
+        ({"max_links": 1, "channels": [[[2, 2]], [[1, 1]]]}, 8),
+    ],
+)
+def test_one_user_gets_the_known_optimum_on_each_kind_of_hardware(method, hardware, sinr):
+    problem = Problem(**{"channels": [[[2, 2]]], "power": 1, "noise": 1} | hardware)
+    assert solve(problem, method).design.sinr == pytest.approx([sinr], rel=2e-3)
+
+
+def test_rzf_counts_the_error_as_noise_and_only_the_power_that_it_may_use():
+    problem = unlimited(2, channel_error=2, total_power=0.5)
+    h = np.hstack(list(problem.channels))
+    expected = h.conj().T @ np.linalg.inv(h @ h.conj().T + 3 * (1 + 2 * 0.5) / 0.5 * np.eye(3))
+    found = regularised(problem, problem.allowed_links).transpose(0, 2, 1).reshape(4, 3)
+    assert found == pytest.approx(expected / np.linalg.norm(expected, axis=0))
+
+
+@pytest.mark.parametrize(("method", "mean"), [("zero_forcing", 0.5), ("rzf", 0.6), ("sparse_wmmse", 0.85)])
+def test_on_real_hardware_a_baseline_gets_most_of_the_optimum_and_never_more(method, mean):
+    cases = [case for case in load_cases("hardware") if case.optimum and case.problem.goal.is_sum_rate]
+    shares = [max(solve(case.problem, method).value, 0) / case.optimum[1] for case in cases]
+    assert max(shares) <= 1 + 1e-5 and np.mean(shares) > mean
 
 
 def test_floors_that_it_cannot_meet_are_not_called_infeasible():
@@ -103,23 +168,28 @@ def test_no_design_beats_a_reference_optimum(method):
 @given(st.integers(0, 10**6), st.sampled_from(PRECODERS), st.sampled_from(list(OBJECTIVES)))
 def test_an_awkward_problem_that_is_surely_feasible_gets_an_audited_design(seed, method, objective):
     rng = np.random.default_rng(seed)
-    shape = stations, users, antennas = rng.integers(1, 5, size=3)
+    shape = stations, count, antennas = rng.integers(1, 5, size=3)
     problem = random_problem(seed, *shape)
-    channels = problem.channels * (rng.random((stations, users, 1)) < 0.7) * 10 ** rng.uniform(-1, 2)
+    channels = problem.channels * (rng.random((stations, count, 1)) < 0.7) * 10 ** rng.uniform(-1, 2)
     channels *= np.arange(antennas) <= rng.integers(antennas, size=(stations, 1, 1))
     channels[:, -1] = channels[:, 0] if rng.random() < 0.3 else channels[:, -1]
-    first = np.arange(users) == 0
+    first = np.arange(count) == 0
     channels[0, 0, 0] = 1  # So the first user's small floor can be met.
-    allowed = (rng.random((stations, users)) < 0.8) | first
+    allowed = (rng.random((stations, count)) < 0.8) | first
     problem = replace(
         problem,
         channels=channels,
         allowed_links=allowed,
         backhaul=[3, *rng.choice([0, 2, np.inf], stations - 1)],
         min_sinr=1e-9 * first,
-        weights=np.maximum(rng.integers(3, size=users), first),
+        weights=np.maximum(rng.integers(3, size=count), first),
         objective=objective,
-        consumption=Consumption(0.5, 2, 1, 0.1),
+        consumption=Consumption(0.5, 2, 1, [0.1] + [0] * (stations - 1)),
+        channel_error=rng.choice([0, 0.5]),
+        transport=str(rng.choice(["data_sharing", "compression"])),
+        total_power=rng.choice([None, 0.5]),
+        antenna_power=rng.choice([None, 0.2]),
+        max_links=rng.choice([None, 1, 2]),
     )
     design = solve(problem, method).design
     assert audit(problem, design.beamformers).ok

@@ -9,8 +9,8 @@ import numpy as np
 
 from comp_core.model.arrays import Complexes, Flags
 from comp_core.model.problem import Problem
-from comp_core.model.signal import link_powers
-from comp_core.solvers.conic.trimming import achieved_rates, budget_use
+from comp_core.model.signal import link_powers, tariff
+from comp_core.solvers.conic.trimming import budget_use
 
 ROUNDING = 1e-12
 """An amplitude this far under its neighbours is the rounding error of a zero."""
@@ -25,7 +25,12 @@ def matched(problem: Problem, links: Flags) -> Complexes:
 
 def regularised(problem: Problem, links: Flags) -> Complexes:
     """Hᴴ (H Hᴴ + α I)⁻¹, where α is the users' total noise over the stations' total power."""
-    alpha = links.any(axis=0).sum() / max(links.any(axis=1).sum(), 1)
+    users, stations = links.any(axis=0), links.any(axis=1)
+    alpha = (
+        _noise_over_power(problem, users, stations)
+        if problem.extras
+        else users.sum() / max(stations.sum(), 1)
+    )
 
     def inverse(channels: Complexes) -> Complexes:
         left, gains, right = np.linalg.svd(channels, full_matrices=False)
@@ -35,33 +40,23 @@ def regularised(problem: Problem, links: Flags) -> Complexes:
 
 
 def nulling(problem: Problem, links: Flags) -> Complexes:
-    """Hᴴ (H Hᴴ)⁻¹. If the antennas cannot separate all the users, it serves a greedy choice of them."""
-    wanted = links.any(axis=0)
-    beams = _beams(problem, links, _exact_inverse)
-    if link_powers(beams).sum(axis=0)[wanted].all():
-        return beams
-
-    def sum_rate(users: Flags) -> float:
-        """With equal powers; -inf if they cannot be separated."""
-        beams = _beams(problem, links & users, _exact_inverse)
-        if not link_powers(beams).sum(axis=0)[users].all():
-            return -np.inf
-        return float(problem.weights @ achieved_rates(problem, at_full_power(problem, beams)))
-
-    chosen = wanted & (problem.min_sinr > 0)
-    best = sum_rate(chosen)
-    while best > -np.inf:
-        larger = [chosen | (np.arange(problem.n_users) == user) for user in np.flatnonzero(wanted & ~chosen)]
-        rates = [sum_rate(users) for users in larger]
-        if max(rates, default=-np.inf) <= best:
-            break
-        chosen, best = larger[np.argmax(rates)], max(rates)
-    return _beams(problem, links & chosen, _exact_inverse)
+    """Hᴴ (H Hᴴ)⁻¹. A user whom the antennas cannot separate from the others gets no beam."""
+    return _beams(problem, links, _exact_inverse)
 
 
 def at_full_power(problem: Problem, beams: Complexes) -> Complexes:
     """Scaled together, which keeps their nulls, until some budget is spent."""
     return beams / np.sqrt(budget_use(problem, beams) or 1.0)
+
+
+def _noise_over_power(problem: Problem, users: Flags, stations: Flags) -> float:
+    """With the most data power that the budgets allow, spread evenly, and the noise that it then adds."""
+    costs = tariff(problem)
+    power = stations / np.maximum(costs.station, costs.antenna / problem.antennas)
+    power /= max(1.0, costs.total @ power)
+    real = np.arange(problem.n_antennas) < problem.antennas[:, None]
+    added = np.tensordot(costs.noise[users], real * (power / problem.antennas)[:, None])
+    return (1 + added).sum() / (power.sum() or 1.0)
 
 
 def _exact_inverse(channels: Complexes) -> Complexes:
