@@ -15,6 +15,7 @@ from comp_core.model.result import Result, Status, StopReason
 from comp_core.model.version import __version__ as __version__
 from comp_core.network.scenario import Scenario, Station, User
 from comp_core.solvers.api import solve, solve_for_links
+from comp_core.solvers.sum_capacity import sum_capacity
 
 if TYPE_CHECKING:
     from comp_core.files.saved.link_format import share_link
@@ -35,6 +36,7 @@ __all__ = [
     "share_link",
     "solve",
     "solve_for_links",
+    "sum_capacity",
     "summarise",
     "verify",
 ]

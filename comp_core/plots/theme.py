@@ -25,6 +25,7 @@ _METHOD_STYLES = {
     "mrt": ("#8c6d4f", "dot"),
     "zero_forcing": ("#3aa6b9", "longdash"),
     "rzf": ("#b8559b", "dashdot"),
+    "uncoordinated": ("#6f7f92", "longdashdot"),
     "You": ("#c9503c", "dash"),
     "Your design": ("#c9503c", "dash"),
 }

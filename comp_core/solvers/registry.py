@@ -22,6 +22,10 @@ class Method:
     """Whether it can keep a proof."""
     supports: tuple[str, ...] = ()
     """Which of `Problem.extras` it honours. It is never given a problem with any other."""
+    practical_links: int | None = None
+    """The most links at which it finishes in the time that a page can wait."""
+    subject: str = ""
+    """How it opens a sentence, where its label would not do."""
 
     def load(self) -> Callable[[Run], Result]:
         module, function = self.entry.split(":")
@@ -37,6 +41,7 @@ METHODS = {
         "Optimum",
         "Branch and bound on dual prices, with a proof.",
         "optimal:search",
+        subject="The dual-bound search",
         exact=True,
         certifies=True,
         supports=_ON_PRICES,
@@ -47,11 +52,13 @@ METHODS = {
         "dbrb.search:search",
         exact=True,
         aims_at_sum_rate=True,
+        practical_links=9,
     ),
     "sparse_wmmse": Method(
         "Dai-Yu baseline",
         "Reweighted ℓ1 with WMMSE, adapted to the SINR floor.",
         "sparse_wmmse.method:iterate",
+        subject="The baseline",
         aims_at_sum_rate=True,
         supports=_HARDWARE,
     ),
@@ -60,12 +67,14 @@ METHODS = {
         "A dive on the dual prices, then single link changes.",
         "fast:improve",
         supports=_ON_PRICES,
+        subject="The fast heuristic",
     ),
     "nearest": Method(
         "Nearest station",
         "Each user is served by its strongest station only.",
         "fixed_links:nearest",
         supports=_ON_PRICES,
+        subject="Nearest-station service",
     ),
     "full_cooperation": Method(
         "Full cooperation", "Every allowed link is on.", "fixed_links:full_cooperation", supports=_ON_PRICES
@@ -74,14 +83,26 @@ METHODS = {
         "MRT",
         "Maximum ratio transmission: each beam points at its user, and ignores the others.",
         "precoders.methods:mrt",
+        supports=_HARDWARE,
     ),
     "zero_forcing": Method(
-        "Zero forcing", "Each beam has a null at every other served user.", "precoders.methods:zero_forcing"
+        "Zero forcing",
+        "Each beam has a null at every other served user.",
+        "precoders.methods:zero_forcing",
+        supports=_HARDWARE,
     ),
     "rzf": Method(
         "RZF",
         "Regularised zero forcing: each beam weighs its interference against the noise.",
         "precoders.methods:rzf",
+        supports=_HARDWARE,
+    ),
+    "uncoordinated": Method(
+        "No coordination",
+        "Each station serves its own users as if it were alone, and all then interfere.",
+        "uncoordinated:serve_alone",
+        supports=_HARDWARE,
+        subject="Uncoordinated service",
     ),
 }
 

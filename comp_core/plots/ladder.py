@@ -1,0 +1,103 @@
+"""The ladder of cooperation: a bar for each rung, with the lowest at the bottom."""
+
+import math
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import plotly.graph_objects as go
+
+from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from comp_core.model.objectives import OBJECTIVES
+from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario
+from comp_core.plots.gains import LOSS_COLOUR, rows_figure, value_title
+from comp_core.plots.theme import INK, MUTED, method_colour, plotly_text, translucent
+from comp_core.presentation.numbers import number
+from comp_core.presentation.verdict import is_sharp
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.ladder import DIRTY_PAPER, JOINT, RUNGS, Ladder, climb_ladder, floor_words
+from comp_core.studies.trials import Trials
+
+
+def plot_ladder(
+    network: Scenario | Problem,
+    *,
+    bits: bool = False,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> go.Figure:
+    """What cooperation buys: the sum rate on six rungs, from no coordination to dirty-paper coding.
+
+    Args:
+        network: A scenario, or a problem, whose rates are then per hertz.
+        bits: Show rates in bits, not nats.
+        gap: For each rung, as in `solve`.
+        time_limit: Seconds, for all rungs together. None is no limit.
+    """
+    unit = "Mbit/s" if bits else "Mnats/s"
+    if isinstance(network, Scenario):
+        problem, view = network.problem(), NetworkView.of_scenario(network, unit)
+    elif isinstance(network, Problem):
+        problem, view = network, NetworkView.of_problem(network, unit)
+    else:
+        raise TypeError(f"network must be a Scenario or a Problem, not {type(network).__name__}.")
+    trials = Trials(gap, math.inf if time_limit is None else time_limit)
+    ladder = deque(climb_ladder(problem, trials), maxlen=1).pop()
+    return ladder_figure(replace(view, goal=OBJECTIVES["sum_rate"]), ladder)
+
+
+def ladder_figure(view: NetworkView, ladder: Ladder, opened: str | None = None) -> go.Figure:
+    """A hatched bar breaks floors. A whisker reaches the bound of a search that left a wide gap."""
+    names = list(reversed(RUNGS))
+    values, whiskers, texts, colours, hatches = zip(
+        *(_bar(view, ladder, name) for name in names), strict=True
+    )
+    bars: dict[str, Any] = {
+        "x": values,
+        "marker": {
+            "color": colours,
+            "pattern": {"shape": hatches, "size": 7, "solidity": 0.35},
+            "line": {"color": INK, "width": [2 * (name == opened) for name in names]},
+        },
+        "customdata": names,
+        "hovertext": [RUNGS[name].replace(", ", ",<br>", 1) for name in names],
+    }
+    if any(whiskers):
+        bars["error_x"] = {"array": whiskers, "arrayminus": [0] * len(names), "color": MUTED, "width": 0}
+    reach = max(value + whisker for value, whisker in zip(values, whiskers, strict=True)) or 1.0
+    axis = {"title": {"text": value_title(view)}, "range": [0, 1.02 * reach]}
+    figure = rows_figure(bars | {"width": 0.5}, [""] * len(names), axis)
+    # Above each bar, where a long list of users has the whole width, even on a phone.
+    labels = [
+        {"x": 0, "y": row - 0.25, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "text": text}
+        for row, text in enumerate(texts)
+    ]
+    figure.layout.annotations = labels
+    figure.layout.yaxis.range = [len(names) - 0.65, -0.75]
+    return figure
+
+
+def _bar(view: NetworkView, ladder: Ladder, name: str) -> tuple[float, float, str, str, str]:
+    """Its length, its whisker, its label, its colour and its hatching."""
+    if name == DIRTY_PAPER and ladder.capacity is not None:
+        ceiling = number(ladder.capacity * view.scale, 1)
+        return ladder.capacity * view.scale, 0, f"{name}: <b>{ceiling}</b>", translucent(MUTED, 0.45), ""
+    rung = ladder.rungs.get(name)
+    if rung is None or rung.shown.design is None:
+        return (
+            0,
+            0,
+            f"{name}: {'does not apply' if name == DIRTY_PAPER and ladder.no_capacity else '…'}",
+            MUTED,
+            "",
+        )
+    result, blue = rung.shown, method_colour("optimal")
+    value = result.value * view.scale
+    text, whisker = f"{name}: <b>{number(value)}</b>", 0.0
+    if math.isfinite(result.bound) and not is_sharp(result):
+        text += f" to {number(result.bound * view.scale, 1)}"
+        whisker = result.bound * view.scale - value
+    if rung.under_floor:
+        return value, whisker, f"{text}, {plotly_text(floor_words(view, rung))}", LOSS_COLOUR, "/"
+    return value, whisker, text, blue if name == JOINT else translucent(blue, 0.5), ""
