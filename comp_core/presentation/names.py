@@ -17,3 +17,8 @@ def shown_method(result: Result) -> str:
 def method_label(method: str) -> str:
     """The registry's label; any other name, such as "Your design", stands for itself."""
     return METHODS[method].label if method in METHODS else _OTHER_LABELS.get(method, method)
+
+
+def method_subject(method: str) -> str:
+    """The same, to open a sentence."""
+    return (method in METHODS and METHODS[method].subject) or method_label(method)

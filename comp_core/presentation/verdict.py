@@ -5,7 +5,7 @@ import math
 from comp_core.model.limits import DEFAULT_GAP
 from comp_core.model.result import TOO_MANY_CLUSTERS, Result, Status, StopReason
 from comp_core.model.scope import Scope
-from comp_core.presentation.names import method_label
+from comp_core.presentation.names import method_subject
 from comp_core.presentation.numbers import percent_up, share_text
 from comp_core.presentation.scope import scoped
 from comp_core.presentation.view import NetworkView
@@ -14,12 +14,6 @@ from comp_core.presentation.wording import counted, joined
 SHARP_GAP = 1.001 * DEFAULT_GAP
 """Shares are shown to a tenth of a point, which is all that such a gap can move them."""
 
-_SUBJECTS = {
-    "optimal": "The dual-bound search",
-    "sparse_wmmse": "The baseline",
-    "fast": "The fast heuristic",
-    "nearest": "Nearest-station service",
-}
 _STOPS = {
     StopReason.COMPLETED: "Finished",
     StopReason.TIME_LIMIT: "Reached the time limit",
@@ -112,7 +106,7 @@ def share_sentence(best: Result | None, other: Result | None, *, named: bool = F
     """
     if best is None or other is None or best.design is None:
         return ""
-    subject = _SUBJECTS.get(other.method, method_label(other.method))
+    subject = method_subject(other.method)
     if other.stop_reason in (StopReason.CANCELLED, StopReason.TIME_LIMIT):
         subject += ", cut short,"
     if other.design is None:
