@@ -2,7 +2,8 @@
 
 import threading
 
-_compiling = threading.Lock()
+COMPILING = threading.Lock()
+"""Held while the search compiles. numba compiles one thing at a time, so the baseline waits for it."""
 _ready = threading.Event()
 
 
@@ -14,7 +15,7 @@ def warm_up() -> None:
     """Return once the kernels can run. Any number of threads may call this."""
     if _ready.is_set():
         return
-    with _compiling:
+    with COMPILING:
         from comp_core.solvers.dual.engine import compile_kernels
 
         compile_kernels()

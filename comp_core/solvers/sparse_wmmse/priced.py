@@ -17,6 +17,7 @@ from comp_core.solvers.run import Run
 from comp_core.solvers.sparse_wmmse.descent import Descent, descend
 from comp_core.solvers.sparse_wmmse.prices import STUCK, UNFINISHED, Dual
 from comp_core.solvers.sparse_wmmse.reweighting import FLOOR_MARGIN, faded_power
+from comp_core.solvers.warmup import COMPILING
 
 Iterates = Iterator[tuple[Complexes, Floats]]
 """Each iteration's beamformers and their rates. It ends only if no beams meet the floors."""
@@ -32,7 +33,9 @@ BATCH = 10
 
 
 def compile_kernel() -> None:
-    descend.compile((Descent._numba_type_, Dual._numba_type_, types.int64))  # type: ignore[attr-defined]
+    if not kernel_ready():
+        with COMPILING:
+            descend.compile((Descent._numba_type_, Dual._numba_type_, types.int64))  # type: ignore[attr-defined]
 
 
 def kernel_ready() -> bool:
