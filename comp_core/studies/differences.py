@@ -1,67 +1,62 @@
 """What differs between two scenarios, and between their links. Nodes are matched by key, not by name."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from comp_core.model.arrays import Flags, Floats
 from comp_core.model.consumption import Consumption
-from comp_core.model.objectives import OBJECTIVES
-from comp_core.network.scenario import MAX_CANDIDATES, Scenario, Station, User
-from comp_core.network.settings import settings_in
-from comp_core.presentation.view import RATE_UNITS
-
-# Each setting's name in words, and its unit.
-SETTINGS = {
-    "power_dbm": ("power", " dBm"),
-    "backhaul_mnats": ("backhaul", ""),
-    "min_sinr_db": ("SINR floor", " dB"),
-    "antennas": ("antennas", ""),
-    "bandwidth_mhz": ("bandwidth", " MHz"),
-    "noise_dbm_per_hz": ("noise", " dBm/Hz"),
-    "shadowing_db": ("shadowing", " dB"),
-    "k_factor": ("K-factor", ""),
-    "candidates": ("candidate stations", ""),
-    "seed": ("seed", ""),
-    "weight": ("weight", ""),
-    "objective": ("goal", ""),
-    "efficiency": ("amplifier efficiency", ""),
-    "active": ("power drawn awake", " W"),
-    "sleep": ("power drawn asleep", " W"),
-    "per_rate": ("power drawn by the backhaul", " W per nats/s/Hz"),
-}
-_HARDWARE = {row.name: row for row in settings_in("hardware")}
-SETTINGS |= {name: (row.label.lower(), "") for name, row in _HARDWARE.items()}
-_INFINITE = {"backhaul_mnats": "unlimited", "min_sinr_db": "none", "k_factor": "pure line of sight"}
+from comp_core.network.scenario import Node, Scenario, Station, User
+from comp_core.network.settings import MAX_KEY, SETTINGS
+from comp_core.presentation.wording import capitalised
 
 
 def setting_text(name: str, value: float | str | None, unit: str) -> str:
-    """A setting's value with its unit, such as "200 Mnats/s"."""
-    if name in _HARDWARE:
-        return _HARDWARE[name].text(value)
-    if value is None:
-        return "automatic"
-    if isinstance(value, str):
-        return f"“{OBJECTIVES[value].label}”"
-    if math.isinf(value):
-        return _INFINITE[name]
-    if name == "backhaul_mnats":
-        return f"{round(value * RATE_UNITS[unit], 2):.10g} {unit}"
-    if name == "candidates" and value == MAX_CANDIDATES:
-        return "all"
-    return f"{value:.10g}{SETTINGS[name][1]}"
+    """A setting's value with its unit, for the middle of a sentence: "200 Mnats/s" or "unlimited"."""
+    row = SETTINGS[name].shown_in(unit)
+    text = row.text(value, digits=7 if row.scale == 1 else 5)
+    return f"“{text}”" if row.choices else text.lower() if value in row.words else text
+
+
+def removed_on_the_way(trail: Sequence[Scenario], since: Scenario) -> set[tuple[type, int | None]]:
+    """The kind and key of each node that a step of `trail` deleted, after its last visit to `since`."""
+    first = max((place for place, each in enumerate(trail) if each == since), default=0)
+    held = [
+        {(type(node), node.key) for nodes in (each.stations, each.users) for node in nodes}
+        for each in trail[first:]
+    ]
+    return set().union(*(earlier - later for earlier, later in pairwise(held)))
+
+
+def told_apart(before: Scenario, after: Scenario, removed: Collection[tuple[type, int | None]]) -> Scenario:
+    """`before`, for matching only: a new node may have taken the key and the name of a `removed` one."""
+
+    def marked(nodes: tuple[Node, ...], now: tuple[Node, ...]) -> tuple[Node, ...]:
+        return tuple(
+            replace(node, key=MAX_KEY - place)
+            if (type(node), node.key) in removed and node not in now
+            else node
+            for place, node in enumerate(nodes)
+        )
+
+    return replace(
+        before, stations=marked(before.stations, after.stations), users=marked(before.users, after.users)
+    )
 
 
 def changes(before: Scenario, after: Scenario, unit: str = "Mnats/s") -> list[str]:
     """Each edit that leads from `before` to `after`, in a few words."""
-    found = [change[0].upper() + change[1:] for change in _setting_changes(before, after, unit)]
+    found = [capitalised(change) for change in _setting_changes(before, after, unit)]
     for old_nodes, new_nodes in ((before.stations, after.stations), (before.users, after.users)):
         old: dict[int | None, Station | User] = {node.key: node for node in old_nodes}
         for node in new_nodes:
             was = old.pop(node.key, None)
             if was is None:
-                found.append(f"{node.name} added")
+                reused = any(each.name == node.name for each in old_nodes)
+                found.append(f"{'A new ' * reused}{node.name} added")
                 continue
             if was.name != node.name:
                 found.append(f"{was.name} renamed {node.name}")
@@ -70,8 +65,12 @@ def changes(before: Scenario, after: Scenario, unit: str = "Mnats/s") -> list[st
             found += [
                 f"{node.name}: {change}" for change in _setting_changes(was, node, unit, (before, after))
             ]
-        found += [f"{node.name} removed" for node in old.values()]
+        found += [f"{_as_it_was(node, new_nodes)} removed" for node in old.values()]
     return found
+
+
+def _as_it_was(gone: Station | User, now: Sequence[Station | User]) -> str:
+    return f"Old {gone.name}" if any(node.name == gone.name for node in now) else gone.name
 
 
 def _matches(nodes: Sequence[Station | User], among: Sequence[Station | User]) -> list[int | None]:
@@ -99,7 +98,9 @@ def side_by_side(
         for node, was, value in zip(nodes, _matches(nodes, old_nodes), new, strict=True)
     ]
     gone = zip(old_nodes, _matches(old_nodes, nodes), old, strict=True)
-    return rows + [(node.name, float(value), None) for node, place, value in gone if place is None]
+    return rows + [
+        (_as_it_was(node, nodes), float(value), None) for node, place, value in gone if place is None
+    ]
 
 
 def _setting_changes(
@@ -116,14 +117,16 @@ def _setting_changes(
         sides = [(value, getattr(owner, name, None)) for value, owner in zip((old, new), owners, strict=True)]
         if name == "consumption":
             found += _consumption_changes(*(own or shared for own, shared in sides))
-        elif name in SETTINGS:
+        elif name in SETTINGS and name not in ("x_m", "y_m"):
             then, now = (
                 f"the shared {setting_text(name, shared, unit)}"
                 if own is None and shared is not None
                 else setting_text(name, own, unit)
                 for own, shared in sides
             )
-            found.append(f"{SETTINGS[name][0]} from {then} to {now}")
+            label = SETTINGS[name].label.removesuffix(" per station")
+            label = label if label[:2].isupper() else label[0].lower() + label[1:]
+            found.append(f"{label} from {then} to {now}")
     return found
 
 
@@ -132,8 +135,7 @@ def _consumption_changes(old: Consumption | None, new: Consumption | None) -> li
         return ["only the transmit power now counts as watts"]
     if old is None:
         return [f"power drawn now counts {new.active:g} W awake and {new.sleep:g} W asleep"]
-    return [
-        f"{SETTINGS[name][0]} from {value:.10g} to {getattr(new, name):.10g}{SETTINGS[name][1]}"
-        for name, value in vars(old).items()
-        if value != getattr(new, name)
+    rows = [
+        (SETTINGS[name], was, now) for name, was in vars(old).items() if was != (now := getattr(new, name))
     ]
+    return [f"consumption ({row.label.lower()}) from {was:.7g} to {row.text(now)}" for row, was, now in rows]

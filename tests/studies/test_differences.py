@@ -4,8 +4,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from comp_core import Consumption, Scenario, Station, User
-from comp_core.network.scenario import MAX_CANDIDATES
-from comp_core.studies.differences import SETTINGS, carried_over, changes, side_by_side
+from comp_core.network.settings import MAX_CANDIDATES, SETTINGS
+from comp_core.studies.differences import carried_over, changes, removed_on_the_way, side_by_side, told_apart
 from comp_core.studies.power_model import with_goal
 
 BEFORE = Scenario.paper(users=3)
@@ -25,6 +25,15 @@ def test_every_kind_of_edit_is_listed():
     assert changes(BEFORE, BEFORE) == []
 
 
+def test_a_new_user_that_takes_a_deleted_ones_key_has_not_moved():
+    after = BEFORE.remove("U2").add_user(5, 5)
+    assert after.users[-1].key == BEFORE.users[1].key
+    before = told_apart(BEFORE, after, removed_on_the_way([BEFORE, BEFORE.remove("U2"), after], BEFORE))
+    assert changes(before, after) == ["A new U2 added", "Old U2 removed"]
+    assert not carried_over(np.ones((3, 3), bool), before, after)[:, -1].any()
+    assert not removed_on_the_way([BEFORE, BEFORE.remove("U2"), BEFORE, BEFORE.edit("U2", x_m=5)], BEFORE)
+
+
 def test_goals_antennas_and_watts_are_told_in_plain_words():
     green = with_goal(BEFORE, "energy_efficiency")
     assert changes(BEFORE, green) == [
@@ -34,9 +43,9 @@ def test_goals_antennas_and_watts_are_told_in_plain_words():
     assert changes(green, BEFORE)[1] == "Only the transmit power now counts as watts"
     small_cell = green.edit("BS1", antennas=2, consumption=replace(green.consumption, sleep=10))
     assert changes(green, replace(small_cell, candidates=MAX_CANDIDATES)) == [
-        "Candidate stations from automatic to all",
+        "Stations that may serve a user from automatic to all stations",
         "BS1: antennas from the shared 4 to 2",
-        "BS1: power drawn asleep from 56 to 10 W",
+        "BS1: consumption (asleep) from 56 to 10 W",
     ]
 
 
@@ -47,7 +56,7 @@ def test_backhaul_follows_the_unit():
 
 def test_no_setting_can_change_unnoticed():
     names = {field.name for kind in (Scenario, Station, User, Consumption) for field in fields(kind)}
-    assert names - set(SETTINGS) == {"stations", "users", "name", "x_m", "y_m", "key", "consumption"}
+    assert names - set(SETTINGS) == {"stations", "users", "name", "consumption"}
 
 
 def test_links_follow_their_nodes_through_removals_and_additions():
