@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
+from comp_core.plots.labels import short_names
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import RateRegion
@@ -47,7 +48,9 @@ def region_figure(
         line("Radio alone", [(0, 0), *region.radio], MUTED, **filled(MUTED, 0.1)),
         line("Achievable", [(0, 0), *region.achievable], REGION_COLOUR, **filled(REGION_COLOUR, 0.22)),
     ]
-    capacities = np.unique(problem.backhaul)
+    capacities = np.unique(
+        problem.backhaul[~problem.compressing]
+    )  # Compression adds noise, and cuts no rate.
     if len(cutting := capacities[capacities < reach.sum()]):
         shared = [point for limit in cutting for point in ((0, limit), (limit, 0), None)]
         traces.append(line("Backhaul, both users", shared, BACKHAUL_COLOUR, "dash", hoverinfo="name"))
@@ -69,8 +72,8 @@ def region_figure(
         star = {"symbol": "star", "size": 15, "color": INK, "line": {"color": PAPER, "width": 1}}
         traces.append(line("Best design", [best_rates], INK, mode="markers", marker=star))
     xaxis, yaxis = (
-        {"title": {"text": f"Rate of {plotly_text(name, 16)} ({view.unit})"}, "range": [0, end * view.scale]}
-        for name, end in zip(view.users, reach.tolist(), strict=True)
+        {"title": {"text": f"Rate of {plotly_text(name)} ({view.unit})"}, "range": [0, end * view.scale]}
+        for name, end in zip(short_names(view.users, 16), reach.tolist(), strict=True)
     )
     return figure(
         traces,

@@ -1,6 +1,7 @@
 """What one user receives, and what fills one station's backhaul."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,6 +10,7 @@ from comp_core.model.arrays import Floats
 from comp_core.model.design import Design
 from comp_core.model.units import to_db
 from comp_core.plots.gains import rows_figure
+from comp_core.plots.labels import short_names, wrapped
 from comp_core.plots.theme import INK, MUTED, plotly_text
 from comp_core.presentation.view import NetworkView
 
@@ -17,15 +19,17 @@ FAINTEST_DB = -20.0
 MOST_INTERFERERS = 3
 
 
-def received_figure(view: NetworkView, powers: Floats, user: int) -> go.Figure:
-    """The signal, the interference with its main sources, and the noise. `powers` are over the noise."""
+def received_figure(view: NetworkView, powers: Floats, added: Mapping[str, float], user: int) -> go.Figure:
+    """The signal, each noise, and the interference with its main sources, all over the thermal noise."""
     others = np.where(np.arange(len(powers)) == user, 0.0, powers)
     sources = [each for each in np.argsort(-others)[:MOST_INTERFERERS] if to_db(others[each]) > FAINTEST_DB]
+    names = short_names(view.users, 16)
     rows = [
         ("Signal", powers[user], view.user_colours[user]),
         ("Noise", 1.0, MUTED),
+        *((name, power, MUTED) for name, power in added.items()),
         ("Interference", others.sum(), MUTED),
-        *((f"from {view.users[each]}'s stream", others[each], view.user_colours[each]) for each in sources),
+        *((f"from {names[each]}'s stream", others[each], view.user_colours[each]) for each in sources),
     ]
     levels = [to_db(power) for _, power, _ in rows]
     bars = {
@@ -38,7 +42,7 @@ def received_figure(view: NetworkView, powers: Floats, user: int) -> go.Figure:
     }
     span = max(levels) - FAINTEST_DB
     axis = {"title": {"text": "Power over the noise (dB)"}, "range": [FAINTEST_DB, max(levels) + 0.25 * span]}
-    return rows_figure(bars, [plotly_text(label, 30) for label, *_ in rows], axis)
+    return rows_figure(bars, [plotly_text(label) for label, *_ in rows], axis)
 
 
 def station_load_figure(view: NetworkView, design: Design, station: int, capacity: float) -> go.Figure:
@@ -53,7 +57,7 @@ def station_load_figure(view: NetworkView, design: Design, station: int, capacit
     }
     end = capacity * view.scale if math.isfinite(capacity) else rates.sum()
     axis = {"title": {"text": f"Backhaul load ({view.unit})"}, "range": [0, 1.05 * end or 1]}
-    figure = rows_figure(bars, [plotly_text(view.users[user], 16) for user in users], axis)
+    figure = rows_figure(bars, wrapped([view.users[user] for user in users], 20, 1), axis)
     if math.isfinite(capacity):
         line = {"type": "line", "x0": end, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
         note = {"x": end, "yref": "paper", "y": 1, "xanchor": "right", "yanchor": "top", "showarrow": False}

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from comp_core.model import signal
 from comp_core.model.arrays import Complexes, Floats
 from comp_core.model.problem import Problem
-from comp_core.network.channels import line_of_sight
+from comp_core.model.units import from_db
+from comp_core.network.channels import line_of_sight, path_amplitude
 from comp_core.network.scenario import Scenario, positions
 
 GRID_POINTS = 300
@@ -39,10 +41,12 @@ class Reception(NamedTuple):
 
 
 def reception(problem: Problem, beamformers: Complexes) -> Reception:
-    steered = np.abs(np.einsum("bkm,bjm->kj", problem.channels, beamformers)) ** 2
+    """With channel error these are means, and hold what leaks through the error, which no beam can steer."""
+    sent = signal.link_powers(beamformers)
+    leak = np.broadcast_to(problem.channel_error, sent.shape).T @ sent
+    steered = np.abs(signal.received(problem.channels, beamformers)) ** 2
     mean_gain = (np.abs(problem.channels) ** 2).sum(axis=2) / problem.antennas[:, None]
-    unsteered = mean_gain.T @ (np.abs(beamformers) ** 2).sum(axis=2)
-    return Reception(steered / problem.noise[:, None], unsteered / problem.noise[:, None])
+    return Reception(*((power + leak) / problem.noise[:, None] for power in (steered, mean_gain.T @ sent)))
 
 
 def received_power(stations: Floats, antennas: Sequence[int], beams: Complexes, points: Floats) -> Floats:
@@ -75,13 +79,13 @@ def beam_field(scenario: Scenario, beamformers: Complexes, user: int) -> BeamFie
     )
     grid = np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)
     antennas, beams = scenario.station_antennas, beamformers[:, user]
-    return BeamField(
-        user=user,
-        x_m=x_m,
-        y_m=y_m,
-        power=received_power(stations, antennas, beams, grid).reshape(len(y_m), len(x_m)),
-        at_users=received_power(stations, antennas, beams, users),
-    )
+    missed = from_db(scenario.channel_error_db)
+
+    def power_at(points: Floats) -> Floats:
+        leak = signal.link_powers(beamformers)[:, user] @ path_amplitude(stations, points) ** 2
+        return (1 - missed) * received_power(stations, antennas, beams, points) + missed * leak
+
+    return BeamField(user, x_m, y_m, power_at(grid).reshape(len(y_m), len(x_m)), power_at(users))
 
 
 def _axis(low: float, high: float, through: Floats) -> Floats:

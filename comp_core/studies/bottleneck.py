@@ -10,20 +10,23 @@ from typing import Literal
 
 import numpy as np
 
-from comp_core.model.arrays import Flags
+from comp_core.model import signal
+from comp_core.model.arrays import Flags, Floats
+from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.solvers.api import solve_for_links
 from comp_core.solvers.run import CancelFlag
 from comp_core.studies.gains import Gain, gain_from_easing, ranks
+from comp_core.studies.networks import more_power
 
-Limit = Literal["backhaul", "power", "floor"]
+Limit = Literal["backhaul", "power", "floor", "error"]
 AT_LIMIT = 0.99
 
 
 @dataclass(frozen=True)
 class Easing:
-    """What doubling every backhaul, doubling every power budget, or halving the floors would gain."""
+    """The gain from twice the backhaul or the power, or from half the floors or the channel error."""
 
     limit: Limit
     gain: Gain
@@ -36,9 +39,9 @@ class Easing:
 class Blockage:
     """Why a choice of links has no design."""
 
-    obstacle: Literal["unserved", "backhaul", "radio"]
+    obstacle: Literal["unserved", "max_links", "backhaul", "quantisation", "radio"]
     nodes: tuple[int, ...] = ()
-    """The users with a floor and no link, or the stations whose users' floors overfill the backhaul."""
+    """The users with no link or too many, or the stations whose users' floors overfill the backhaul."""
 
 
 def easings(
@@ -53,7 +56,8 @@ def easings(
             replace(problem, backhaul=2 * problem.backhaul),
             (design.loads >= AT_LIMIT * problem.backhaul) & design.links.any(axis=1),
         ),
-        "power": (replace(problem, power=2 * problem.power), design.powers >= AT_LIMIT * problem.power),
+        "power": (replace(problem, **more_power(problem, 2)), power_used(problem, design) >= AT_LIMIT),
+        "error": (replace(problem, channel_error=problem.channel_error / 2), np.zeros(0, bool)),
         "floor": (
             replace(problem, min_sinr=problem.min_sinr / 2),
             (AT_LIMIT * design.rates <= np.log1p(problem.min_sinr)) & (problem.min_sinr > 0),
@@ -73,14 +77,24 @@ def easings(
     return tuple(sorted(found, key=lambda easing: easing.rank or math.inf))
 
 
+def power_used(problem: Problem, design: Design) -> Floats:
+    """Each station's share of the tightest limit on its power: its own, an antenna's, or the network's."""
+    loudest = signal.antenna_powers(problem, design.beamformers).max(axis=1)
+    of_antenna = loudest / (np.inf if problem.antenna_power is None else problem.antenna_power)
+    of_total = (design.powers > 0) * design.powers.sum() / (problem.total_power or np.inf)
+    return np.max([design.powers / problem.power, of_antenna, of_total], axis=0)
+
+
 def blockage(problem: Problem, links: Flags) -> Blockage:
-    """Why `links`, already proved infeasible, cannot work."""
+    """Why `links` cannot work, if they are too many or are proved infeasible."""
+    if crowded := _indices(links.sum(axis=0) > problem.most_links):
+        return Blockage("max_links", crowded)
     if unserved := _indices(~links.any(axis=0) & (problem.min_sinr > 0)):
         return Blockage("unserved", unserved)
-    if overfull := _indices(links @ np.log1p(problem.min_sinr) > problem.backhaul):
+    if overfull := _indices(signal.loads(problem, links, np.log1p(problem.min_sinr)) > problem.backhaul):
         return Blockage("backhaul", overfull)
     # Any beams that reach the floors can be turned down to meet them exactly, and would then fit.
-    return Blockage("radio")
+    return Blockage("quantisation" if links[problem.compressing].any() else "radio")
 
 
 def _indices(flags: Flags) -> tuple[int, ...]:

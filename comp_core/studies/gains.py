@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
+from comp_core.model.problem import Problem
 from comp_core.model.result import Result
+from comp_core.model.scope import covers
 from comp_core.presentation.numbers import number
+from comp_core.presentation.verdict import is_sharp
 from comp_core.presentation.view import NetworkView
 
 
@@ -20,6 +23,10 @@ class Gain:
     """The difference between the two designs."""
     low: float
     high: float
+    closed: bool = field(default=True, compare=False)
+    """Whether both solves closed their gaps. If not, "no difference" cannot be said."""
+    sharp: bool = field(default=True, compare=False)
+    """Whether those gaps are so small that `found` can stand for the difference."""
 
     @property
     def proved(self) -> bool:
@@ -27,7 +34,7 @@ class Gain:
         return self.low > 0 or self.high < 0
 
     def __neg__(self) -> "Gain":
-        return Gain(-self.found, -self.high, -self.low)
+        return replace(self, found=-self.found, low=-self.high, high=-self.low)
 
     def span(self, view: NetworkView) -> str:
         """Such as "between 11.8 and 12.7 Mnats/s", rounded outwards."""
@@ -47,13 +54,22 @@ def gain(before: Result, after: Result, gap: float, scale_ratio: float = 1.0) ->
         raise ValueError(f"The {before.goal.quantity} cannot be compared with the {after.goal.quantity}.")
     old_low, old_high = (score * scale_ratio for score in _scores(before, gap))
     new_low, new_high = _scores(after, gap)
-    return Gain(_minus(new_low, old_low), _minus(new_low, old_high), _minus(new_high, old_low))
+    found, low, high = _minus(new_low, old_low), _minus(new_low, old_high), _minus(new_high, old_low)
+    return Gain(found, low, high, before.proved and after.proved, is_sharp(before, after))
 
 
 def gain_from_easing(before: Result, after: Result, gap: float) -> Gain:
-    """`gain` where `after`'s limits are looser. The old design still fits, so nothing can be lost."""
-    change = gain(before, after, gap)
-    return Gain(max(change.found, 0.0), max(change.low, 0.0), max(change.high, 0.0))
+    """`gain` where `after`'s limits are looser. The old design still fits, so as a rule nothing is lost."""
+    change, old, new = gain(before, after, gap), before.problem, after.problem
+    # More power can change which stations are a user's strongest.
+    if old and new and (not covers(new, old) or backhaul_costs_watts(new)):
+        return change
+    return replace(change, found=max(change.found, 0.0), low=max(change.low, 0.0), high=max(change.high, 0.0))
+
+
+def backhaul_costs_watts(problem: Problem) -> bool:
+    """Whether more backhaul can be worse: compression fills all there is, and the goal pays for it."""
+    return problem.compresses and problem.goal.counts_watts and bool(problem.consumption_table[3].any())
 
 
 def ranks(gains: Sequence[Gain]) -> list[int | None]:

@@ -17,12 +17,15 @@ from comp_core.model.result import Result
 from comp_core.model.units import dbm_from_watts, from_db, to_db
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
+from comp_core.studies.gains import backhaul_costs_watts
+from comp_core.studies.networks import N, more_power, problem_of, with_limits
 from comp_core.studies.trials import Trials
 
 Resource = Literal["backhaul", "power"]
 
 CURVE_STEPS = 10
 BISECTIONS = 10
+MOST_DOUBLINGS = 12
 POWER_STEP_DB = 10.0
 MOST_EXTRA_POWER_DB = 60.0
 LEAST_POWER_DB = -120.0
@@ -82,26 +85,43 @@ def present_level(problem: Problem, resource: Resource) -> float | None:
     return float(problem.backhaul[0]) if len(set(problem.backhaul)) == 1 else None
 
 
-def level_text(view: NetworkView, resource: Resource, level: float, direction: int = 0) -> str:
-    """Rounded as `number` does: up for a level that is enough, and down for one that is too little."""
+def rounded_level(view: NetworkView, resource: Resource, level: float, direction: int = 0) -> float:
+    """To the digits that are shown: up for a level that is enough, and down for one that is too little."""
     if resource == "backhaul":
-        return f"{number(level * view.scale, direction, 3)} {view.unit}"
+        return float(number(level * view.scale, direction, 3).replace(",", "")) / view.scale
     exact = round(10 * level, 6)
-    tenths = math.ceil(exact) if direction > 0 else math.floor(exact) if direction < 0 else round(exact)
-    return f"{tenths / 10:g} dBm"
+    return (math.ceil(exact) if direction > 0 else math.floor(exact) if direction < 0 else round(exact)) / 10
 
 
-def at_level(problem: Problem, resource: Resource, level: float) -> Problem:
-    """Powers move together, so that small cells stay small."""
+def level_text(view: NetworkView, resource: Resource, level: float, direction: int = 0) -> str:
+    shown = rounded_level(view, resource, level, direction)
+    return view.rate(shown) if resource == "backhaul" else f"{shown:g} dBm"
+
+
+def at_level(network: N, resource: Resource, level: float) -> N:
+    """All limits on power move together, so that small cells stay small."""
     if resource == "backhaul":
-        return replace(problem, backhaul=np.full(problem.n_stations, level))
-    return replace(problem, power=problem.power * from_db(level - dbm_from_watts(problem.power.max())))
+        return with_limits(network, backhaul=level)
+    problem = problem_of(network)
+    return with_limits(network, **more_power(problem, from_db(level - dbm_from_watts(problem.power.max()))))
+
+
+def obstacle(problem: Problem, resource: Resource) -> str:
+    """Why the question has no answer here. Empty if it has one."""
+    if resource == "backhaul" and backhaul_costs_watts(problem):
+        return (
+            "Compression fills all the backhaul there is, and this goal counts the watts that it draws. "
+            "So more backhaul can be worse, and there is no unlimited case to measure against."
+        )
+    return ""
 
 
 def size_resource(problem: Problem, resource: Resource, share: float, trials: Trials) -> Iterator[Sizing]:
     """Draw the curve, and then close in on the level that reaches `share`."""
     if not 0 < share < 1:
         raise ValueError(f"share must lie between 0 and 1, not {share!r}.")
+    if reason := obstacle(problem, resource):
+        raise ValueError(reason)
     trials.expected = CURVE_STEPS + BISECTIONS + 1
     sizing = Sizing(resource, share, {})
 
@@ -119,15 +139,21 @@ def size_resource(problem: Problem, resource: Resource, share: float, trials: Tr
         unlimited = sizing.results[math.inf]
         if unlimited.design is None:
             return
-        # The unlimited design fits in its own highest load, and the unlimited bound holds at any level.
         top = float(unlimited.design.loads.max())
-        sizing = replace(sizing, results={**sizing.results, top: unlimited})
+        if problem.compresses:  # No finite backhaul is as good as none at all.
+            for _ in range(MOST_DOUBLINGS):
+                yield (sizing := with_level(sizing, top := 2 * top))
+                if sizing.enough != math.inf:
+                    break
+        else:  # The unlimited design fits in its own highest load, and its bound holds at any level.
+            sizing = replace(sizing, results={**sizing.results, top: unlimited})
         today = [] if present is None else [present]
         for level in [*today, *np.linspace(top, 0, CURVE_STEPS + 1).tolist()]:
             yield (sizing := with_level(sizing, level))
     else:
         now = dbm_from_watts(problem.power.max())
-        room = min(MOST_EXTRA_POWER_DB, MAX_SNR_DB - 1 - to_db(problem.link_snr.max()))
+        loudest = (problem.link_snr + problem.channel_error * problem.power[:, None] / problem.noise).max()
+        room = min(MOST_EXTRA_POWER_DB, MAX_SNR_DB - 1 - to_db(loudest))
         levels = (now + np.arange(0, max(room, 0) + 1e-9, POWER_STEP_DB)).tolist()
         for level in levels:
             yield (sizing := with_level(sizing, level))

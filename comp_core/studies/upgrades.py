@@ -2,41 +2,62 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
 from comp_core.model.units import from_db
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain, gain_from_easing, ranks
+from comp_core.studies.networks import N, Network, problem_of, with_limits
 from comp_core.studies.trials import Trials
+
+_NAMES = {
+    "total_power": "Total power",
+    "antenna_power": "Power per antenna",
+    "channel_error": "Channel error",
+    "max_links": "Links per user",
+}
 
 
 @dataclass(frozen=True)
 class Upgrade:
-    station: int
-    resource: Literal["backhaul", "power"]
+    station: int | None
+    """None for the hardware, which is the whole network's."""
+    resource: str
+    """An argument of `Problem`."""
     amount: float
-    """Nats/s/Hz of backhaul, or decibels of power."""
+    """Nats/s/Hz of backhaul, a count of links, or else decibels."""
 
-    def applied_to(self, problem: Problem) -> Problem:
-        here = np.arange(problem.n_stations) == self.station
+    def applied_to(self, network: N) -> N:
+        problem = problem_of(network)
+        old = getattr(problem, self.resource)
+        new = old + self.amount if self.resource in ("backhaul", "max_links") else old * from_db(self.amount)
+        if self.station is not None:
+            new = np.where(np.arange(problem.n_stations) == self.station, new, old)
+        return with_limits(network, **{self.resource: new})
+
+    def name(self, view: NetworkView) -> str:
+        if self.station is None:
+            return _NAMES[self.resource]
+        return f"{view.stations[self.station]} {self.resource}"
+
+    def size(self, view: NetworkView) -> str:
         if self.resource == "backhaul":
-            return replace(problem, backhaul=problem.backhaul + np.where(here, self.amount, 0))
-        return replace(problem, power=problem.power * np.where(here, from_db(self.amount), 1))
+            return view.rate(self.amount)
+        return f"{self.amount:g}{' dB' * (self.resource != 'max_links')}"
 
     def label(self, view: NetworkView) -> str:
-        amount = view.rate(self.amount) if self.resource == "backhaul" else f"{self.amount:g} dB"
-        return f"{view.stations[self.station]} {self.resource} {'+' * math.isfinite(self.amount)}{amount}"
+        return f"{self.name(view)} {'+' * (0 < self.amount < math.inf)}{self.size(view)}"
 
 
 @dataclass(frozen=True)
 class Outcome:
     upgrade: Upgrade
-    status: Status
+    result: Result
     gain: Gain
     rank: int | None
     """Shared by upgrades that cannot be told apart; None where no gain is proved."""
@@ -56,10 +77,13 @@ class Ranking:
 
 
 def candidate_upgrades(problem: Problem, backhaul: float, power_db: float) -> list[Upgrade]:
-    """One of each kind per station, but no more backhaul where it is unlimited."""
+    """One of each kind per station, but no more backhaul where it is unlimited; and better hardware."""
     limited = [station for station, capacity in enumerate(problem.backhaul) if math.isfinite(capacity)]
-    return [Upgrade(station, "backhaul", backhaul) for station in limited] + [
-        Upgrade(station, "power", power_db) for station in range(problem.n_stations)
+    steps = {"total_power": power_db, "antenna_power": power_db, "channel_error": -power_db, "max_links": 1}
+    return [
+        *(Upgrade(station, "backhaul", backhaul) for station in limited),
+        *(Upgrade(station, "power", power_db) for station in range(problem.n_stations)),
+        *(Upgrade(None, name, step) for name, step in steps.items() if name in problem.extras),
     ]
 
 
@@ -70,15 +94,19 @@ def backhaul_step(problem: Problem, scale: float) -> float:
 
 
 def rank_upgrades(
-    problem: Problem, base: Result, upgrades: Sequence[Upgrade], trials: Trials
+    network: Network, base: Result, upgrades: Sequence[Upgrade], trials: Trials
 ) -> Iterator[Ranking]:
-    """Compare each upgrade's optimum with `base`, the result for `problem`."""
-    trials.expected = len(upgrades)
-    tried: list[tuple[Upgrade, Status, Gain]] = []
+    """Compare each upgrade's optimum with `base`, the network's own. One past a limit's range is left out."""
+    problems = {}
     for upgrade in upgrades:
-        result = trials.solve(upgrade.applied_to(problem))
-        tried.append((upgrade, result.status, gain_from_easing(base, result, trials.gap)))
+        with suppress(ValueError):
+            problems[upgrade] = problem_of(upgrade.applied_to(network))
+    trials.expected = len(problems)
+    tried: list[tuple[Upgrade, Result, Gain]] = []
+    for upgrade, problem in problems.items():
+        result = trials.solve(problem)
+        tried.append((upgrade, result, gain_from_easing(base, result, trials.gap)))
         places = ranks([change for *_, change in tried])
         outcomes = [Outcome(*trial, place) for trial, place in zip(tried, places, strict=True)]
         # The sort is stable and ignores the gains, so that the order within a tie suggests nothing.
-        yield Ranking(tuple(sorted(outcomes, key=lambda each: each.rank or math.inf)), len(upgrades))
+        yield Ranking(tuple(sorted(outcomes, key=lambda each: each.rank or math.inf)), len(problems))

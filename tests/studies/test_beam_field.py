@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comp_core import Scenario, Station, User, audit, solve
+from comp_core.model import signal
 from comp_core.network.channels import line_of_sight
 from comp_core.studies.beam_field import beam_field, received_power, reception
 
@@ -68,3 +69,15 @@ def test_nodes_on_one_spot_still_get_a_map():
 def test_a_faded_channel_has_no_field():
     with pytest.raises(ValueError, match="pure line of sight"):
         beam_field(Scenario.paper(k_factor=100), np.ones((3, 6, 4)), 0)
+
+
+def test_with_channel_error_the_field_is_the_mean_that_the_users_receive():
+    scenario = Scenario.paper(stations=2, users=3, k_factor=math.inf, channel_error_db=-10)
+    problem = scenario.problem()
+    beams = problem.channels.conj() / np.abs(problem.channels)
+    heard = reception(problem, beams).steered
+    np.testing.assert_allclose(beam_field(scenario, beams, 1).at_users / problem.noise, heard[:, 1])
+    everything = np.abs(signal.received(problem.channels, beams)) ** 2
+    np.testing.assert_allclose(
+        (1 + heard.sum(axis=1)) * problem.noise, everything.sum(axis=1) + signal.noise(problem, beams)
+    )

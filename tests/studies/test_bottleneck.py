@@ -17,6 +17,8 @@ def cells(gains, **limits):
         (cells([[1e4, 0], [0, 1]], backhaul=3, min_sinr=0.1), "backhaul", (0,)),
         (cells([[5, 0], [0, 5]], backhaul=9, min_sinr=0.1), "power", (0, 1)),
         (cells([[1e5, 1e2], [1e4, 1e2]], min_sinr=[0.5, 2]), "floor", (0,)),
+        (cells([[5, 0], [0, 5]], backhaul=9, total_power=0.2), "power", (0, 1)),
+        (cells([[1e4, 0], [0, 1e4]], channel_error=100), "error", ()),
     ],
 )
 def test_the_limit_that_costs_most_comes_first_with_its_nodes(problem, limit, nodes):
@@ -50,3 +52,10 @@ def test_under_least_power_only_a_lower_floor_saves_watts():
     first, *others = easings(problem, solve_for_links(problem, OWN_LINKS), gap=1e-3, time_limit=60)
     assert (first.limit, first.gain.found) == ("floor", pytest.approx(0.2, rel=0.01))
     assert [other.rank for other in others] == [None, None]
+
+
+def test_hardware_blocks_links_in_its_own_ways():
+    gains, everything = [[100, 1], [1, 100]], np.ones((2, 2), bool)
+    assert blockage(cells(gains, max_links=[2, 1]), everything) == Blockage("max_links", (1,))
+    compressed = cells(gains, backhaul=0.5, min_sinr=1, transport="compression")
+    assert blockage(compressed, OWN_LINKS) == Blockage("quantisation")

@@ -36,7 +36,7 @@ def test_unlimited_power_is_where_the_backhaul_takes_over():
 def test_with_no_ceiling_the_share_is_of_the_optimum_today():
     sizing, said = sized(ONE_LINK, "power", 0.5)
     assert sizing.enough == pytest.approx(dbm_from_watts((math.sqrt(101) - 1) / 100), abs=0.15)
-    assert "50% of the optimum at 30 dBm. No unlimited optimum is in sight" in said
+    assert "50% of the optimum at 30 dBm. No ceiling is in sight" in said
 
 
 @pytest.mark.parametrize(
@@ -58,3 +58,24 @@ def test_enough_is_enough_and_too_little_is_not(objective, resource):
     )
     best = sizing.reference
     assert problem.goal.share(short.value, best.value) < 0.9 <= problem.goal.share(enough.bound, best.bound)
+
+
+def test_the_backhaul_that_compression_needs():
+    sizing, _ = sized(replace(ONE_LINK, transport="compression", backhaul=1), "backhaul")
+    # The SINR is 100 (1 - x) / (1 + 100 x), where x = exp(-backhaul) is the noise's share of the power.
+    needed = -math.log((101**0.05 - 1) / 100)
+    assert sizing.too_little < needed <= sizing.enough < needed + 0.1
+
+
+def test_more_power_lifts_the_limits_on_the_total_and_the_antennas_too():
+    sizing, _ = sized(replace(ONE_LINK, backhaul=6, total_power=0.5, antenna_power=0.1), "power")
+    assert sizing.enough == pytest.approx(10 + dbm_from_watts(math.expm1(0.95 * 6) / 100), abs=0.2)
+
+
+def test_backhaul_is_not_sized_where_more_can_be_worse():
+    paid = Consumption(1, 1, 0, per_rate=1)
+    problem = replace(
+        ONE_LINK, backhaul=6, transport="compression", objective="energy_efficiency", consumption=paid
+    )
+    with pytest.raises(ValueError, match="more backhaul can be worse"):
+        sized(problem, "backhaul")

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from comp_core import Problem, solve
+from comp_core import Problem, Scenario, solve
 from comp_core.studies.trials import Trials
 from comp_core.studies.upgrades import Upgrade, candidate_upgrades, rank_upgrades
 
@@ -53,3 +53,14 @@ def test_each_step_tells_what_is_finished():
     ranking = next(rank_upgrades(problem, solve(problem), candidate_upgrades(problem, 1.0, 3.0), Trials()))
     assert (len(ranking.outcomes), ranking.planned) == (1, 4)
     assert ranking.outcomes[0].gain.found == pytest.approx(1, abs=0.02)
+
+
+def test_the_hardware_is_upgraded_too_and_each_upgrade_is_a_scenario():
+    hardware = {"total_power_dbm": 20, "antenna_power_dbm": 30, "channel_error_db": -40, "max_links": 1}
+    scenario = Scenario.paper(stations=2, users=2, backhaul_mnats=math.inf, **hardware)
+    upgrades = candidate_upgrades(scenario.problem(), 1.0, 3.0)
+    ranking = list(rank_upgrades(scenario, solve(scenario.problem()), upgrades, Trials(seconds=600)))[-1]
+    assert ranking.outcomes[0].upgrade == Upgrade(None, "total_power", 3.0)
+    assert len(ranking.outcomes) == 6
+    for each in ranking.outcomes:
+        assert each.upgrade.applied_to(scenario).problem() == each.result.problem != scenario.problem()

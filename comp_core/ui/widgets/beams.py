@@ -56,6 +56,10 @@ def _show_stream(scenario: Scenario, result: Result | None) -> None:
         return
     problem = result.problem or scenario.problem()
     heard = reception(problem, design.beamformers)
+    if problem.channel_error.any():
+        st.caption("These are means over the channel error. What leaks through it fills the nulls in.")
+    if problem.compressing.any():
+        st.caption("These are the streams alone. Compression adds noise, which is shown for a selected user.")
     everywhere, at_users = st.columns((3, 2))
     with everywhere:
         if scenario.k_factor == math.inf:
