@@ -63,7 +63,9 @@ class Answer:
             "made_by": MADE_BY,
         }
         if self.diagnosis:
-            answer["diagnosis"] = asdict(self.diagnosis)
+            answer["diagnosis"] = {
+                name: each for name, each in vars(self.diagnosis).items() if name != "cures"
+            }
         if score:
             answer["your_design"] = {
                 "ok": score.ok,

@@ -14,7 +14,7 @@ from comp_core.studies.draws import Spread
 def spread_figure(view: NetworkView, spread: Spread, method: str) -> go.Figure:
     """Each method's cumulative distribution over the draws in which it has a design. A star is this draw."""
     draws = (spread.own, *spread.fresh)
-    best = "optimal" if all(draw.best.proved for draw in draws) else UNPROVED
+    best = spread.own.best.method if all(draw.best.proved for draw in draws) else UNPROVED
     lines, stars = [], []
     for name, results in ((best, [draw.best for draw in draws]), (method, [draw.other for draw in draws])):
         points = sorted(

@@ -12,9 +12,9 @@ from comp_core.plots.gains import BEST_COLOUR, value_title
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, translucent
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, worth
+from comp_core.studies.fairness import BALANCED, TOTAL, WATTS, WORST, Tradeoff, aimed_view, worth
 
-COLUMNS = (TOTAL, WORST, "min_power")
+COLUMNS = (TOTAL, WORST, WATTS)
 
 
 def _wrapped(text: str, width: int) -> str:
@@ -91,10 +91,10 @@ def tradeoff_figure(view: NetworkView, tradeoff: Tradeoff, opened: Result | None
     whiskers = {"array": open_by, "arrayminus": [0] * len(open_by), "width": 0}
     curve = {"mode": "lines+markers", "line": {"color": colour}, "marker": {"size": 9}, "error_y": whiskers}
     traces = [points(tradeoff.steps) | curve]
-    if balanced := tradeoff.designs.get("proportional_fair"):
+    if balanced := tradeoff.designs.get(BALANCED):
         diamond = {"symbol": "diamond", "size": 12, "color": BEST_COLOUR}
         label = {"text": [balanced.goal.label], "textposition": "top right", "mode": "markers+text"}
-        traces.append(points({"proportional_fair": balanced}) | label | {"marker": diamond})
+        traces.append(points({BALANCED: balanced}) | label | {"marker": diamond})
     if opened:
         ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2}}
         traces.append(points({"": opened}) | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})

@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from comp_core.plots.labels import short_names, wrapped
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
@@ -54,14 +55,18 @@ def changes_figure(
     }
     nouns = ("Saving", "Rise") if view.goal.minimised else ("Gain", "Loss")
     title = f"{nouns[losses]} in {view.quantity} ({view.value_unit})"
-    return rows_figure(bars, [plotly_text(label, 48) for label, *_ in rows], {"title": {"text": title}})
+    return rows_figure(
+        bars,
+        [plotly_text(label) for label in short_names([label for label, *_ in rows], 48)],
+        {"title": {"text": title}},
+    )
 
 
 def _unbounded(gain: Gain) -> str:
     """What stands in for a bar with no end."""
     if math.isfinite(gain.found):
         return ""
-    return "a design is found" if gain.found > 0 else "infeasible" if gain.proved else "no design found"
+    return "a design is found" if gain.found > 0 else "no design found"
 
 
 def shares_figure(view: NetworkView, values: Mapping[str, float | None], best: float) -> go.Figure:
@@ -103,7 +108,7 @@ def before_and_after_figure(rows: Sequence[tuple[str, float | None, float | None
         }
         for name, values, marker in (("Pinned", before, hatched), ("Now", after, {"color": colour}))
     ]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [plotly_text(name, 12) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": wrapped(names)}
     return figure(traces, xaxis=ticks | {"showgrid": False}, yaxis={"title": {"text": axis}})
 
 

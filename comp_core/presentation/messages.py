@@ -5,6 +5,7 @@ import re
 from comp_core.model.audit import Violation
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.units import dbm_from_watts, to_db
+from comp_core.network.setting import OutOfRange
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import capitalised
@@ -61,6 +62,8 @@ def plain(message: object, view: NetworkView | None = None) -> str:
 
     Give it only messages that count from 0. What they quote, such as a file's own names, stays as it is.
     """
+    if isinstance(message, OutOfRange):
+        return message.on_a_page("Mbit/s" if view and "bit" in view.unit else "Mnats/s")
     text = _CONVERTED.sub(r"\1.", str(message))
     text = re.sub(rf" \((?:{'|'.join(_ARGUMENTS)})\)", "", text)
     text = re.sub(r"(?<=Use )method (?=\")", "", text)

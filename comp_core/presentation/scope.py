@@ -31,6 +31,11 @@ def scoped(words: str, scope: Scope) -> str:
     return f"{words} {scope_words(scope)}".rstrip()
 
 
+def in_scope(sentence: str, scope: Scope) -> str:
+    """A sentence about optima, with their restriction in brackets before its full stop."""
+    return sentence if scope.whole else f"{sentence.removesuffix('.')} ({scope_words(scope)})."
+
+
 def hardware_line(problem: Problem | None, scenario: Scenario | None = None) -> str:
     """A sentence that names whatever is not the paper's hardware. Empty if all of it is.
 
@@ -40,8 +45,7 @@ def hardware_line(problem: Problem | None, scenario: Scenario | None = None) -> 
         return ""
     parts = []
     if problem.channel_error.any():
-        decibels = getattr(scenario, "channel_error_db", None)
-        parts.append("channel error" if decibels is None else f"a channel error of {decibels:g} dB")
+        parts.append(f"a channel error of {scenario.channel_error_db:g} dB" if scenario else "channel error")
     if problem.compresses:
         parts.append("compressed signals on the backhaul")
     if problem.total_power is not None:

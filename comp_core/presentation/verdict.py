@@ -124,13 +124,13 @@ def share_sentence(best: Result | None, other: Result | None, *, named: bool = F
     return f"{subject} reaches {share}{'' if plain else f' of {whole}'}."
 
 
-def gap_note(*results: Result) -> str:
-    """What "the gap" is, in a sentence that rests on these results: the widest that any of them left."""
-    gaps = [each.gap for each in results if each.status != Status.INFEASIBLE]
+def gap_note(*results: Result, asked: float = 0.0) -> str:
+    """What "the gap" is, in a sentence that rests on these results: the widest left, or `asked` for."""
+    gaps = [max(each.gap, asked) for each in results if each.status != Status.INFEASIBLE]
     if not gaps:
         return ""
     if all(each.proved for each in results):
-        return f"The gap is the {percent_up(max(gaps))} to within which each optimum is proved."
+        return f"The gap is the {percent_up(max(gaps))} to within which each solve is proved."
     widest = f"gaps of up to {percent_up(max(gaps))}" if math.isfinite(max(gaps)) else "no bound on the gap"
     return f"Some solves ended early, with {widest}, and show the best design found."
 

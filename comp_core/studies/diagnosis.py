@@ -8,8 +8,10 @@ zero, from a station that then carries its whole rate.
 import math
 import threading
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -17,18 +19,41 @@ import numpy as np
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Status
+from comp_core.model.scope import scope_of
 from comp_core.model.units import from_db, to_db
+from comp_core.network.scenario import Scenario, positions
 from comp_core.presentation.numbers import number
+from comp_core.presentation.scope import in_scope
 from comp_core.presentation.view import NetworkView
-from comp_core.presentation.wording import listed
+from comp_core.presentation.wording import joined, listed
 from comp_core.solvers.api import solve
 from comp_core.solvers.run import CancelFlag
+from comp_core.studies.networks import Network, more_power, network_of, problem_of, with_limits
 
-Cause = Literal["radio", "backhaul", "both", "unknown"]
+Cause = Literal["radio", "backhaul", "both", "hardware", "unknown"]
 
 POWER_STEPS_DB = range(1, 31)
 FLOOR_STEPS_DB = range(1, 61)
+MOVE_STEPS = (0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+"""Parts of the way from a user to its nearest station."""
+MOST_SINGLE_CURES = 2
+UNTRIED = "It may help to lower the SINR floor. No change that was tried in time gave a design."
 FAR_APART_M = 20_000.0
+# What each piece of hardware is called, and what stands for having none of it.
+_HARDWARE: dict[str, tuple[str, Any]] = {
+    "channel_error": ("the channel error", 0.0),
+    "total_power": ("the limit on the total power", None),
+    "antenna_power": ("the limit on each antenna's power", None),
+    "max_links": ("the limit on links per user", None),
+}
+
+
+@dataclass(frozen=True)
+class Cure:
+    """A change that was solved, and found to give a design."""
+
+    words: str
+    network: Network
 
 
 @dataclass(frozen=True)
@@ -38,59 +63,79 @@ class Diagnosis:
     """The users out of reach, or else the one user whose floor alone stands in the way."""
     explanation: str
     remedy: str
+    cures: tuple[Cure, ...] = field(default=(), compare=False)
+    """Those that `remedy` lists."""
 
 
 def diagnose(
-    problem: Problem, view: NetworkView, *, time_limit: float = 10.0, cancel: CancelFlag | None = None
+    problem: Problem,
+    view: NetworkView,
+    *,
+    scenario: Scenario | None = None,
+    time_limit: float = 10.0,
+    cancel: CancelFlag | None = None,
 ) -> Diagnosis:
-    """Explain a problem that is proved infeasible. What is not settled in `time_limit` is left unsaid."""
-    trials = _Trials(problem, time_limit, cancel)
+    """Explain a problem that is proved infeasible. What is not settled in `time_limit` is left unsaid.
+
+    With the problem's `scenario`, each cure is a scenario too.
+    """
+    trials = _Trials(network_of(problem, scenario), time_limit, cancel)
     out_of_reach = np.flatnonzero(_sinr_alone(problem) < problem.min_sinr).tolist()
     shortage = _backhaul_shortage(problem, view)
     radio_suffices = False if out_of_reach else trials.feasible(backhaul=math.inf)
+    ideal = {name: absent for name, (_, absent) in _HARDWARE.items() if name in problem.extras}
+    ideal_suffices = radio_suffices
+    if ideal and radio_suffices is False and not out_of_reach:
+        ideal_suffices = trials.feasible(backhaul=math.inf, **ideal)
 
     cause: Cause = "unknown"
     sentences = ["The limits cannot all be met, but time ran out before the cause was found."]
-    if radio_suffices is False:
+    if radio_suffices is False and ideal_suffices is not False:
+        cause = "both" if shortage else "hardware" if ideal_suffices else "radio"
+        sentences = [_hardware_shortage(list(ideal), bool(ideal_suffices)), shortage]
+    elif radio_suffices is False:
         cause = "both" if shortage else "radio"
         opening = "Both the radio and the backhaul fall short." if shortage else "The radio is the limit."
         sentences = [opening, *_radio_shortage(problem, view, out_of_reach)]
         sentences += [_sparse_sites(problem, view), shortage]
     elif radio_suffices:
         cause = "backhaul"
-        sentences = ["The backhaul is the limit.", shortage]
+        noisy = "Compressing the signals to fit it adds too much noise." * problem.compresses
+        sentences = ["The backhaul is the limit.", shortage or noisy]
         sentences.append("With unlimited backhaul, the radio could meet every floor.")
     elif shortage:
         cause, sentences = "backhaul", ["The backhaul falls short.", shortage]
+    sentences[0] = in_scope(sentences[0], scope_of(problem))
 
-    cures = []
-    if out_of_reach and trials.feasible(min_sinr=_floors_without(problem, out_of_reach)):
-        cures.append(f"remove the SINR floor of {_names(view, out_of_reach)}")
-    cut_off = [user for user in out_of_reach if _sinr_alone(problem)[user] == 0]
-    if not cut_off:  # No power and no lower floor makes up for having no channel.
-        cures += _cures(trials, view, radio_suffices, more_power=not shortage)
+    if out_of_reach:
+        trials.try_cure(_floorless(view, out_of_reach), min_sinr=_floors_without(problem, out_of_reach))
+    if _sinr_alone(problem)[out_of_reach].all():  # No power and no lower floor makes up for no channel.
+        _try_limits(trials, view, radio_suffices, with_power=not shortage)
+    for name, absent in () if out_of_reach else ideal.items():
+        trials.try_cure(f"do without {_HARDWARE[name][0]}", **{name: absent})
+    if problem.compresses and not out_of_reach:
+        trials.try_cure("share the users' data, with no compression", transport="data_sharing")
     users = out_of_reach
     if not users and problem.n_users > 1:
         users, sentence = _users_in_the_way(trials, view)
         sentences.append(sentence)
-
-    hints = []
-    if users and cause != "backhaul" and view.user_places is not None:
-        hints.append(f"move {_names(view, users)} nearer to a station")
-    if not cures:
-        hints.append(
-            f"remove the SINR floor of {_names(view, cut_off)}" if cut_off else "lower the SINR floor"
-        )
-        hints += ["add a station"] * (cause != "backhaul") + ["raise the backhaul"] * (cause != "radio")
-    return Diagnosis(cause, tuple(users), " ".join(filter(None, sentences)), _remedy(cures, hints))
+    if users and cause != "backhaul":
+        _try_moving(trials, view, users)
+    if not trials.cures:
+        trials.try_cure("remove every SINR floor", min_sinr=0.0)
+    advice = [cure.words for cure in trials.cures]
+    remedy = f"It becomes feasible if you {listed(advice, 'or', len(advice))}." if advice else UNTRIED
+    return Diagnosis(cause, tuple(users), joined(*sentences), remedy, tuple(trials.cures))
 
 
 class _Trials:
-    """Asks whether changed copies of a problem are feasible, within one budget of time."""
+    """Asks whether changed copies of a network are feasible, within one budget of time."""
 
-    def __init__(self, problem: Problem, time_limit: float, cancel: CancelFlag | None) -> None:
+    def __init__(self, network: Network, time_limit: float, cancel: CancelFlag | None) -> None:
         # What is feasible does not depend on the goal, and some goals cannot do without a floor.
-        self.problem = replace(problem, objective="sum_rate", weights=np.ones(problem.n_users))
+        self.network, self._objective = replace(network, objective="sum_rate"), network.objective
+        self.problem = problem_of(self.network)
+        self.cures: list[Cure] = []
         self._deadline = time.monotonic() + time_limit
         self._each_limit = time_limit / 5
         self._cancel = cancel
@@ -100,28 +145,44 @@ class _Trials:
         """Serves as each trial's cancel flag: any design at all settles the question."""
         return self._found.is_set() or (self._cancel is not None and self._cancel.is_set())
 
-    def feasible(self, **changes: Any) -> bool | None:
+    def changed(self, **limits: Any) -> Network | None:
+        """None past a limit's range."""
+        with suppress(ValueError):
+            return with_limits(self.network, **limits)
+        return None
+
+    def feasible(self, **limits: Any) -> bool | None:
         """None if it was not settled."""
+        return self._has_design(self.changed(**limits))
+
+    def try_cure(self, words: str, **limits: Any) -> None:
+        self.try_steps([0], lambda _: words, lambda _: self.changed(**limits))
+
+    def try_steps(
+        self, steps: Sequence[float], words: Callable[[float], str], change: Callable[[float], Network | None]
+    ) -> None:
+        """Keep as a cure, by bisection, a small step whose change was solved and found feasible."""
+        steps = steps[: bisect_left(steps, True, key=lambda step: change(step) is None)]
+        if not steps or not self._has_design(change(steps[-1])):
+            return
+        step = steps[bisect_left(steps[:-1], True, key=lambda step: bool(self._has_design(change(step))))]
+        with suppress(ValueError):  # It is no cure if the user's own goal cannot take it.
+            cured = replace(change(step), objective=self._objective)  # type: ignore[type-var]
+            assert cured is not None
+            problem_of(cured)
+            self.cures.append(Cure(words(step), cured))
+
+    def _has_design(self, network: Network | None) -> bool | None:
         self._found.clear()
         seconds = min(self._each_limit, self._deadline - time.monotonic())
-        if seconds <= 0 or self.is_set():
+        if network is None or seconds <= 0 or self.is_set():
             return None
         try:
-            changed = replace(self.problem, **changes)
+            problem = with_limits(problem_of(network), weights=1.0)
         except ValueError:  # More power can pass the highest SNR that a problem may have.
             return None
-        result = solve(changed, gap=0.5, time_limit=seconds, progress=self._notice, cancel=self)
+        result = solve(problem, gap=0.5, time_limit=seconds, progress=self._notice, cancel=self)
         return True if result.design else False if result.status == Status.INFEASIBLE else None
-
-    def least(self, steps: Sequence[float], changes: Callable[[float], dict[str, Any]]) -> float | None:
-        """By bisection, a small step whose change was solved and found feasible."""
-        if not self.feasible(**changes(steps[-1])):
-            return None
-        low, high = 0, len(steps) - 1
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.feasible(**changes(steps[middle])) else (middle + 1, high)
-        return steps[high]
 
     def _notice(self, progress: Progress) -> None:
         if progress.design:
@@ -129,7 +190,7 @@ class _Trials:
 
 
 def _sinr_alone(problem: Problem) -> Floats:
-    """Each user's SINR if the stations that may serve it spent all their power on it alone."""
+    """Each user's SINR if its stations spent all their power on it alone. Real hardware only lowers it."""
     return (np.sqrt(problem.link_snr) * problem.allowed_links).sum(axis=0) ** 2
 
 
@@ -141,10 +202,23 @@ def _names(view: NetworkView, users: Sequence[int]) -> str:
     return listed([view.users[user] for user in users])
 
 
+def _floorless(view: NetworkView, users: Sequence[int]) -> str:
+    return f"remove the SINR floor of {_names(view, users)}"
+
+
+def _hardware_shortage(present: list[str], ideal_suffices: bool) -> str:
+    if not ideal_suffices:
+        return "With this hardware the radio cannot meet every floor, even with unlimited backhaul."
+    names = listed([_HARDWARE[name][0] for name in present])
+    return f"The hardware is the limit: without {names}, the radio could meet every floor."
+
+
 def _radio_shortage(problem: Problem, view: NetworkView, out_of_reach: list[int]) -> list[str]:
     if not out_of_reach:
+        hardware = problem.extras.keys() & _HARDWARE.keys()
         return [
-            "Each user could be reached alone, but sharing the power and interfering with each other, "
+            f"{'With ideal hardware each' if hardware else 'Each'} user could be reached alone, "
+            "but sharing the power and interfering with each other, "
             "they cannot all reach their floors, even with unlimited backhaul."
         ]
     best = _sinr_alone(problem)
@@ -195,7 +269,8 @@ def _backhaul_shortage(problem: Problem, view: NetworkView) -> str:
     """Why no amount of power would do, if counting rates shows it; otherwise empty."""
     needs = np.log1p(problem.min_sinr)
     reaching = problem.allowed_links & (problem.link_snr > 0)
-    offered = np.where(reaching, problem.backhaul[:, None], 0.0).max(axis=0)
+    # Compressed signals from several stations add up, so then only the total of all backhaul caps a rate.
+    offered = np.where(reaching, np.inf if problem.compresses else problem.backhaul[:, None], 0.0).max(axis=0)
     starved = np.flatnonzero((needs > offered) & reaching.any(axis=0)).tolist()
     if len(starved) == 1:
         return (
@@ -212,7 +287,7 @@ def _backhaul_shortage(problem: Problem, view: NetworkView) -> str:
             f"At their floors, {_names(view, starved)} each need more than can be carried by any station "
             "that may serve them and reaches them."
         )
-    floors = needs[needs > 0]
+    floors = needs[(needs > 0) & (not problem.compresses)]
     if len(floors) and (room := np.floor(problem.backhaul / floors.min() + 1e-9).sum()) < len(floors):
         return (
             f"A user at its floor needs at least {view.rate(floors.min())} through one station, "
@@ -231,35 +306,56 @@ def _users_in_the_way(trials: _Trials, view: NetworkView) -> tuple[list[int], st
     names = [view.users[user] for user in freeing]
     if not freeing:
         return [], ""
+    for user in freeing if len(freeing) <= MOST_SINGLE_CURES else ():
+        trials.try_cure(_floorless(view, [user]), min_sinr=_floors_without(trials.problem, [user]))
     if len(freeing) == 1 and None not in outcomes.values():
         return freeing, f"{names[0]} is the one in the way: without its floor, all the others can be served."
     anyone = "any one user" if len(freeing) == len(floors) else listed(names, "or")
     return [], f"Without the floor of {anyone}, the rest can be served."
 
 
-def _cures(trials: _Trials, view: NetworkView, radio_suffices: bool | None, more_power: bool) -> list[str]:
+def _try_limits(trials: _Trials, view: NetworkView, radio_suffices: bool | None, with_power: bool) -> None:
     problem = trials.problem
-    cures = []
     if radio_suffices is not False:
         need = float(np.log1p(problem.min_sinr).max()) * view.scale
-        levels = [_round_up(users * need) / view.scale for users in range(1, problem.n_users + 1)]
-        if level := trials.least(levels, lambda level: {"backhaul": np.maximum(problem.backhaul, level)}):
-            cures.append(f"give every station a backhaul of at least {view.rate(level)}")
-    if drop := trials.least(FLOOR_STEPS_DB, lambda step: {"min_sinr": problem.min_sinr / from_db(step)}):
-        cures.append(f"lower every SINR floor by {drop} dB")
-    if more_power and (
-        rise := trials.least(POWER_STEPS_DB, lambda step: {"power": problem.power * from_db(step)})
-    ):
-        cures.append(f"raise every station's power by {rise} dB")
-    return cures
+        # No design at the floors carries more than all its users. Compression may need far more.
+        loads = [*range(1, problem.n_users + 1)]
+        loads += [problem.n_users * 2**step for step in range(1, 11) if problem.compresses]
+        trials.try_steps(
+            [_round_up(users * need) / view.scale for users in loads],
+            lambda level: f"give every station a backhaul of at least {view.rate(level)}",
+            lambda level: trials.changed(backhaul=np.maximum(problem.backhaul, level)),
+        )
+    trials.try_steps(
+        FLOOR_STEPS_DB,
+        "lower every SINR floor by {} dB".format,
+        lambda step: trials.changed(min_sinr=problem.min_sinr / from_db(step)),
+    )
+    if with_power:
+        what = "station's power" if len(more_power(problem, 1)) == 1 else "limit on power"
+        trials.try_steps(
+            POWER_STEPS_DB,
+            f"raise every {what} by {{}} dB".format,
+            lambda step: trials.changed(**more_power(problem, from_db(step))),
+        )
 
 
-def _remedy(cures: list[str], hints: list[str]) -> str:
-    """`cures` were solved and found to work. `hints` were not, and are worded so."""
-    if not cures:
-        return f"It may help to {listed(hints, 'or')}."
-    also = f" It may also help to {listed(hints, 'or')}." if hints else ""
-    return f"It becomes feasible if you {listed(cures, 'or')}.{also}"
+def _try_moving(trials: _Trials, view: NetworkView, users: list[int]) -> None:
+    if not isinstance(scenario := trials.network, Scenario):
+        return
+    sites, places = positions(scenario.stations), positions(scenario.users)[users]
+    nearest = np.linalg.norm(places[:, None] - sites, axis=2).argmin(axis=1)
+
+    def moved(part: float) -> Scenario:
+        changed = scenario
+        for user, (x, y) in zip(users, places + part * (sites[nearest] - places), strict=True):
+            changed = changed.edit(view.users[user], x_m=round(x), y_m=round(y))
+        return changed
+
+    target = view.stations[nearest[0]] if len(set(nearest)) == 1 else "their nearest stations"
+    trials.try_steps(
+        MOVE_STEPS, lambda part: f"move {_names(view, users)} {part:.0%} of the way to {target}", moved
+    )
 
 
 def _round_up(value: float) -> float:

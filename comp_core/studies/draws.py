@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from comp_core.model.result import Result
-from comp_core.network.nodes import MAX_KEY
 from comp_core.network.scenario import Scenario
+from comp_core.network.settings import MAX_KEY
 from comp_core.studies.gains import gain
 from comp_core.studies.trials import Trials
+from comp_core.studies.widening import solve_widening, with_all_stations
 
 FRESH_DRAWS = 30
 
@@ -45,12 +46,13 @@ def fresh_draws(
 ) -> Iterator[Spread]:
     """Solve the `count` seeds after the scenario's own, whose result is `base`; then all by `method`."""
     trials.expected = 2 * count + 1
-    draws, problems = [Draw(scenario.seed, base)], [scenario.problem()]
+    draws = [Draw(scenario.seed, base)]
     for step in range(1, count + 1):
-        seed = (scenario.seed + step) % MAX_KEY
-        problems.append(replace(scenario, seed=seed).problem())
-        draws.append(Draw(seed, trials.solve(problems[-1])))
+        fresh = replace(scenario, seed=(scenario.seed + step) % MAX_KEY)
+        best = solve_widening(fresh.problem(), with_all_stations(fresh).problem(), trials.solve)
+        draws.append(Draw(fresh.seed, best))
         yield Spread(draws[0], tuple(draws[1:]), trials.gap)
-    for place, problem in enumerate(problems):
-        draws[place] = replace(draws[place], other=trials.solve(problem, method))
+    for place, draw in enumerate(draws):
+        assert draw.best.problem is not None
+        draws[place] = replace(draw, other=trials.solve(draw.best.problem, method))
         yield Spread(draws[0], tuple(draws[1:]), trials.gap)

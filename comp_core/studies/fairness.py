@@ -1,6 +1,6 @@
 """What fairness costs: each goal's design on one network, and the best sum rate at each worst user's rate."""
 
-import statistics
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -8,15 +8,18 @@ import numpy as np
 
 from comp_core.model.audit import audit
 from comp_core.model.design import Design
+from comp_core.model.limits import MIN_GAP
 from comp_core.model.objectives import BOUND_TOLERANCE, OBJECTIVES
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, with_best_design
-from comp_core.model.units import to_db
+from comp_core.model.units import from_db, to_db
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
+from comp_core.studies.networks import with_limits
+from comp_core.studies.tidy import tidy, with_design
 from comp_core.studies.trials import Trials
 
-TOTAL, WORST = "sum_rate", "max_min"
+TOTAL, WORST, BALANCED, WATTS = "sum_rate", "max_min", "proportional_fair", "min_power"
 CURVE_STEPS = 10
 
 
@@ -53,17 +56,7 @@ def aimed_view(view: NetworkView, objective: str) -> NetworkView:
 
 def scenario_of(scenario: Scenario, problem: Problem) -> Scenario:
     """`scenario` with the objective and the floors of `problem`, which is otherwise its own."""
-    aimed = replace(scenario, objective=problem.objective)
-    if np.array_equal(problem.min_sinr, scenario.problem().min_sinr):
-        return aimed
-    # Rounded down: at the fair end, a floor that is any higher cannot be met.
-    floors = [float(np.floor(100 * to_db(floor))) / 100 for floor in problem.min_sinr]
-    common = statistics.mode(floors)
-    users = (
-        replace(user, min_sinr_db=None if floor == common else floor)
-        for user, floor in zip(scenario.users, floors, strict=True)
-    )
-    return replace(aimed, min_sinr_db=common, users=tuple(users))
+    return replace(with_limits(scenario, min_sinr=problem.min_sinr), objective=problem.objective)
 
 
 def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
@@ -76,14 +69,16 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
         except ValueError as error:
             goals[objective] = str(error)
         else:
-            goals[objective] = trials.solve(aimed)
+            # Its design gives way to a richer one below, which takes up part of the gap.
+            gap = max(trials.gap / 2, MIN_GAP) if objective == WORST else trials.gap
+            goals[objective] = tidy(trials.solve(aimed, gap=gap), gap, cancel=trials.cancel)
         yield Tradeoff(dict(goals))
     greedy, fair = goals[TOTAL], goals[WORST]
     if not (isinstance(greedy, Result) and isinstance(fair, Result) and greedy.design and fair.design):
         return
 
-    if fair.value <= worth(greedy, WORST) * (1 + trials.gap):
-        yield Tradeoff(goals | {WORST: _with_design(fair, greedy)}, (greedy,))
+    if fair.value <= worth(greedy, WORST) * (1 + trials.gap / 4):
+        yield Tradeoff(goals | {WORST: _richer(fair, greedy, trials.gap)}, (greedy,))
         return
     curve: list[Result] = []
     # From the fair end, since each design found there also meets every lower floor.
@@ -92,21 +87,26 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
     for step in range(CURVE_STEPS):
         # The steps are finest at the fair end, where the curve falls off a cliff.
         level = top - (top - worth(greedy, WORST)) * (step / CURVE_STEPS) ** 2
-        floors = np.maximum(problem.min_sinr, np.expm1(level * problem.weights))
+        floors = np.maximum(problem.min_sinr, [_typed_floor(rate) for rate in level * problem.weights])
         floored = replace(problem, objective=TOTAL, min_sinr=floors)
         result = with_best_design(trials.solve(floored), [_scored(floored, design)], trials.gap)
+        result = tidy(result, trials.gap, cancel=trials.cancel)
         assert result.design is not None
         design = result.design
         curve.insert(0, result)
-        goals[WORST] = _with_design(fair, curve[-1])
+        goals[WORST] = _richer(fair, curve[-1], trials.gap)
         yield Tradeoff(dict(goals), (greedy, *curve))
 
 
-def _with_design(fair: Result, richer: Result) -> Result:
+def _typed_floor(rate: float) -> float:
+    """The SINR for this rate, rounded down to decibels that a scenario can hold exactly."""
+    return from_db(math.floor(1e4 * to_db(math.expm1(rate))) / 1e4) if rate > 0 else 0.0
+
+
+def _richer(fair: Result, richer: Result, gap: float) -> Result:
     """Many designs are best for the worst user, to within the gap. This one does most for the others."""
     assert fair.problem is not None and richer.design is not None
-    design = _scored(fair.problem, richer.design)
-    return replace(fair, design=design, lower_bound=min(design.objective, fair.bound))
+    return with_design(fair, _scored(fair.problem, richer.design), gap)
 
 
 def _scored(problem: Problem, design: Design) -> Design:

@@ -1,19 +1,21 @@
 """Where another station should go: solve with one at each site of a grid, coarse at first and then finer.
 
 A link's shadowing and fading belong to its two nodes and not to their places. So the new station has the
-same draw at every site, and `Scenario.add_station` at a site gives exactly the network that was solved.
+same draw at every site, and `with_station` at a site gives exactly the network that was solved.
 """
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from comp_core.model.arrays import Floats
 from comp_core.model.result import Result
+from comp_core.model.scope import Scope
 from comp_core.network.scenario import Scenario, positions
 from comp_core.studies.trials import Trials
+from comp_core.studies.widening import on_one_rule
 
 Site = tuple[float, float]
 
@@ -36,6 +38,8 @@ class SiteMap:
     """The best design found with a station at each site solved; infinitely bad where there is none."""
     sign: int
     """A value times this is higher for a better design."""
+    scope: Scope = field(default_factory=Scope)
+    """Of the networks with the new station."""
 
     @property
     def ranked(self) -> list[Site]:
@@ -47,6 +51,11 @@ class SiteMap:
         grid = np.stack(np.meshgrid(self.x_m, self.y_m), axis=2)
         distances = np.linalg.norm(grid[:, :, None] - np.array(list(self.values)), axis=3)
         return np.array(list(self.values.values()))[distances.argmin(axis=2)]
+
+
+def with_station(scenario: Scenario, site: Site) -> Scenario:
+    """One more station, under the same rule: users that could use any station still can."""
+    return on_one_rule(scenario, scenario.add_station(*site))[1]
 
 
 def map_sites(scenario: Scenario, base: Result, trials: Trials) -> Iterator[SiteMap]:
@@ -61,8 +70,9 @@ def map_sites(scenario: Scenario, base: Result, trials: Trials) -> Iterator[Site
         ]
 
     def solved(site: Site) -> SiteMap:
-        values[site] = trials.solve(scenario.add_station(*site).problem()).value
-        return SiteMap(x_m, y_m, dict(values), base.goal.sign)
+        result = trials.solve(with_station(scenario, site).problem())
+        values[site] = result.value
+        return SiteMap(x_m, y_m, dict(values), base.goal.sign, result.scope)
 
     trials.expected = len(sites(COARSE // 2)) + FINEST_SOLVES
     for stride in (COARSE, COARSE // 2):

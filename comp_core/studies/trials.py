@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.solvers.api import solve
@@ -20,8 +21,8 @@ PATIENCE = 3
 
 @dataclass
 class Trials:
-    gap: float = 1e-3
-    seconds: float = 60.0
+    gap: float = DEFAULT_GAP
+    seconds: float = DEFAULT_TIME_LIMIT
     """What is left of the time limit. Only solving uses it up."""
     cancel: CancelFlag | None = None
     solver: Callable[..., Result] = solve
@@ -30,11 +31,12 @@ class Trials:
     expected: int = 1
     """About how many solves are still to come. The study sets it."""
 
-    def solve(self, problem: Problem, *arguments: Any, using: Callable[..., Result] | None = None) -> Result:
+    def solve(
+        self, problem: Problem, *arguments: Any, using: Callable[..., Result] | None = None, **options: Any
+    ) -> Result:
         limit = self.seconds * PATIENCE / (self.expected - 1 + PATIENCE)
-        result = (using or self.solver)(
-            problem, *arguments, gap=self.gap, time_limit=limit, cancel=self.cancel
-        )
+        options = {"gap": self.gap, "time_limit": limit, "cancel": self.cancel} | options
+        result = (using or self.solver)(problem, *arguments, **options)
         self.seconds = max(self.seconds - result.seconds, 0.0)
         self.done += 1
         self.expected = max(self.expected - 1, 1)

@@ -1,12 +1,15 @@
-"""Past five stations the default leaves each user only its strongest. Nobody asked for that, so it must never
-be the reason why the answer is "infeasible": all stations are tried instead."""
+"""Past five stations, the default leaves each user only its strongest.
+
+Nobody asked for that. So it is never why an answer is "infeasible", nor why two networks differ.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
-from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.network.scenario import Scenario
+from comp_core.network.settings import MAX_CANDIDATES
 from comp_core.solvers.api import solve
 
 WIDENED = "Each user's strongest stations alone cannot meet the limits, so all stations were tried."
@@ -21,6 +24,16 @@ def with_all_stations(scenario: Scenario) -> Scenario:
 def widened(scenario: Scenario, result: Result | None) -> Scenario:
     """The scenario to answer for, given its own result: itself, unless the default may be what fails."""
     return with_all_stations(scenario) if result and result.status == Status.INFEASIBLE else scenario
+
+
+def on_one_rule(first: Scenario, second: Scenario, *, wide: bool = False) -> tuple[Scenario, Scenario]:
+    """Two networks to compare: both with all stations, where the default would restrict only one.
+
+    `wide` says that one of them needs all its stations. A choice that the user made stays.
+    """
+    both = with_all_stations(first), with_all_stations(second)
+    by_default = first.candidates is None and second.candidates is None
+    return both if by_default and (wide or (both[0] is first) != (both[1] is second)) else (first, second)
 
 
 def solve_widening(problem: Problem, wider: Problem, solver: Callable[[Problem], Result] = solve) -> Result:

@@ -1,5 +1,4 @@
 import io
-import re
 import threading
 from collections import Counter
 from dataclasses import replace
@@ -17,14 +16,18 @@ from tests.support import random_problem
 
 def diagnosed(scenario, **options):
     assert solve(scenario.problem()).status == "infeasible"
-    return diagnose(scenario.problem(), NetworkView.of_scenario(scenario), **{"time_limit": 60} | options)
+    return diagnose(
+        scenario.problem(),
+        NetworkView.of_scenario(scenario),
+        **{"time_limit": 60, "scenario": scenario} | options,
+    )
 
 
 def test_a_distant_user_is_named_as_out_of_reach():
     found = diagnosed(Scenario.paper().edit("U3", x_m=-20_000, name="Ada"))
     assert (found.cause, found.users) == ("radio", (2,))
     assert "Ada is out of reach" in found.explanation
-    assert "move Ada nearer" in found.remedy
+    assert "% of the way to BS" in found.remedy
 
 
 def test_interference_is_blamed_on_the_radio_and_on_nobody():
@@ -59,18 +62,47 @@ def test_both_limits_can_fall_short():
     assert diagnosed(Scenario.paper(backhaul_mnats=1).edit("U3", x_m=-20_000)).cause == "both"
 
 
-@pytest.mark.parametrize("scenario", [Scenario.paper(backhaul_mnats=10), Scenario.paper(power_dbm=10)])
-def test_every_promised_cure_works(scenario):
-    remedy = diagnosed(scenario).remedy
-    cures = {
-        r"backhaul of at least ([\d.]+)": lambda level: {"backhaul_mnats": level},
-        r"floor by (\d+)": lambda drop: {"min_sinr_db": scenario.min_sinr_db - drop},
-        r"power by (\d+)": lambda rise: {"power_dbm": scenario.power_dbm + rise},
-    }
-    changes = [cure(float(found[1])) for words, cure in cures.items() if (found := re.search(words, remedy))]
-    assert len(changes) == 2
-    for change in changes:
-        assert solve(replace(scenario, **change).problem(), gap=0.5).design is not None
+SMALL = Scenario.paper(stations=2, users=3)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "cause", "words"),
+    [
+        (
+            replace(SMALL, backhaul_mnats=10).edit("BS1", backhaul_mnats=5),
+            "backhaul",
+            "a backhaul of at least",
+        ),
+        (replace(SMALL, power_dbm=0).edit("BS2", power_dbm=3), "radio", "raise every station's power"),
+        (SMALL.edit("U3", x_m=-20_000), "radio", "remove the SINR floor of U3"),
+        (replace(SMALL, total_power_dbm=0), "hardware", "do without the limit on the total power"),
+        (replace(SMALL, antenna_power_dbm=-5), "hardware", "raise every limit on power"),
+        (replace(SMALL, channel_error_db=-3, min_sinr_db=10), "hardware", "do without the channel error"),
+        (
+            replace(SMALL, max_links=1, antennas=1, users=SMALL.users[:2], min_sinr_db=14),
+            "hardware",
+            "links per",
+        ),
+        (
+            replace(SMALL, transport="compression", backhaul_mnats=30, min_sinr_db=5),
+            "backhaul",
+            "with no compression",
+        ),
+    ],
+)
+def test_every_promised_cure_is_a_scenario_that_works(scenario, cause, words):
+    found = diagnosed(scenario)
+    assert (found.cause, words in found.remedy) == (cause, True), found
+    for cure in found.cures:
+        assert cure.words in found.remedy
+        assert solve(cure.network.problem(), gap=0.5).design is not None
+
+
+def test_under_compression_no_one_backhaul_caps_a_user():
+    problem = Problem(np.full((4, 1, 1), 100.0), 1, 1, backhaul=1, min_sinr=4, transport="compression")
+    assert np.log1p(4) > 1
+    assert solve(problem).design is not None
+    assert diagnose(problem, NetworkView.of_problem(problem), time_limit=0).cause == "unknown"
 
 
 def test_without_time_to_solve_nothing_is_claimed():
@@ -117,7 +149,8 @@ def test_the_diagnosis_is_the_same_under_every_goal(objective):
     plain = Problem([[[1], [3]]], power=1, noise=1, min_sinr=[0, 5], backhaul=1)
     view = NetworkView.of_problem(plain)
     found = diagnose(replace(plain, objective=objective), view, time_limit=60)
-    assert found == diagnose(plain, view, time_limit=60)
+    assert found.explanation == diagnose(plain, view, time_limit=60).explanation
+    assert all(cure.network.objective == objective for cure in found.cures)
     assert found.users == (1,)
 
 

@@ -4,13 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from comp_core import Problem, Scenario, solve
+from comp_core import Problem, Scenario
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.fairness import TOTAL, WORST, price_fairness, scenario_of, worth
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION
 from comp_core.studies.trials import Trials
 from comp_core.ui.pages.what_if.sentences import fairness_verdict
+from tests.support import assert_feasible
 
 
 def priced(problem):
@@ -40,9 +41,10 @@ def test_each_goal_is_best_at_its_own_measure_and_every_design_opens_as_a_scenar
     assert (np.diff([each.value for each in found.curve]) <= 1e-3 * found.curve[0].value).all()
     assert worth(found.goals[WORST], TOTAL) == found.curve[-1].value
     for result in found.designs.values():
-        assert solve(scenario_of(scenario, result.problem).problem()).value == pytest.approx(
-            result.value, 5e-3
-        )
+        opened = scenario_of(scenario, result.problem).problem()
+        assert opened == result.problem
+        assert_feasible(opened, result)
+        assert (result.status, result.gap <= 1e-3) == ("optimal", True)
 
 
 def test_the_curve_reaches_a_fairest_design_that_fills_every_backhaul():

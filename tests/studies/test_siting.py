@@ -8,7 +8,7 @@ from comp_core import Scenario, Station, User, solve
 from comp_core.plots.siting import site_figure
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.power_model import with_goal
-from comp_core.studies.siting import MAP_GAP, map_sites
+from comp_core.studies.siting import MAP_GAP, map_sites, with_station
 from comp_core.studies.trials import Trials
 from comp_core.ui.pages.what_if.sentences import site_verdict
 
@@ -46,3 +46,10 @@ def test_under_least_power_a_station_that_is_not_needed_only_costs():
     _, said, savings = mapped(with_goal(replace(REMOTE, min_sinr_db=-40), "min_power"))
     assert said.startswith("No site tried pays: even at the best, the power drawn rises by about 5")
     assert savings == pytest.approx(-56, abs=3)
+
+
+def test_a_sixth_station_takes_no_link_away():
+    five = Scenario.paper(stations=5, users=3, antennas=1, backhaul_mnats=math.inf)
+    base, six = solve(five.problem()), with_station(five, (5000, 5000))
+    assert solve(five.add_station(5000, 5000).problem()).bound < base.value  # By the default's three.
+    assert solve(six.problem()).bound >= base.value

@@ -22,6 +22,7 @@ BASE = bounded(10, 10.01)
         (BASE, bounded(10.005, 10.005), "No difference beyond the gap."),
         (BASE, bounded(9, 15, Status.FEASIBLE), "Too close to call: the bounds overlap."),
         (BASE, bounded(12.01, 15, Status.FEASIBLE), "The sum rate rises by at least 20 Mnats/s."),
+        (BASE, bounded(12.01, 12.6), "The sum rate rises by at least 20 Mnats/s."),
         (bounded(0, 0), BASE, "The sum rate rises by 100 Mnats/s."),
         (BASE, INFEASIBLE, "The change makes the network infeasible."),
         (INFEASIBLE, BASE, "The change makes the network feasible, at 100 Mnats/s."),
@@ -46,21 +47,26 @@ def test_a_change_of_bandwidth_is_compared_in_rates_not_per_hertz():
     [
         (BASE, [1, 2], "BS1 power +3 dB pays most: it raises the sum rate by 10 Mnats/s.", ""),
         (BASE, [1, 1], "Too close to call: BS1 power and BS2 power.", "cannot be told apart"),
-        (BASE, [None, None], "No upgrade is proved to gain more than the gap.", ""),
+        (BASE, [None, None], "No upgrade tried gains more than the gap.", "The gap is the 0.1% "),
         (
             BASE,
             [1],
             "BS1 power +3 dB pays most so far: it raises the sum rate by 10 Mnats/s.",
             "Stopped after 1 of 2",
         ),
-        (INFEASIBLE, [None, None], "No upgrade tried gave a feasible design.", "infeasible as it stands"),
+        (INFEASIBLE, [None, None], "No upgrade tried gave a feasible design.", "no service as it stands"),
+        (
+            bounded(10, 12, Status.FEASIBLE),
+            [None, None],
+            "Too close to call: the bounds overlap.",
+            "gaps of up to 20%",
+        ),
     ],
 )
 def test_the_verdict_on_upgrades(base, ranks, title, note):
     outcomes = tuple(
-        Outcome(Upgrade(station, "power", 3), Status.OPTIMAL, Gain(1, 1, 1), rank)
-        for station, rank in enumerate(ranks)
+        Outcome(Upgrade(station, "power", 3), base, Gain(1, 1, 1), rank) for station, rank in enumerate(ranks)
     )
-    said_title, said_note = upgrade_verdict(VIEW, base, Ranking(outcomes, 2))
+    said_title, said_note = upgrade_verdict(VIEW, base, Ranking(outcomes, 2), 1e-3)
     assert said_title == title
     assert note in said_note if note else not said_note

@@ -13,14 +13,15 @@ from comp_core.plots.loads import rate_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import shown_method
+from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
+from comp_core.presentation.wording import joined
 from comp_core.studies.fairness import TOTAL, WORST, Tradeoff, aimed_view, price_fairness, scenario_of, worth
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION
 from comp_core.ui.pages.what_if.sentences import fairness_verdict
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
-from comp_core.ui.widgets.network_choice import caveats
 from comp_core.ui.widgets.questions.menu import FAIRNESS
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
@@ -41,7 +42,7 @@ def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None
     found = study.found or Tradeoff()
     with top:
         title, note = fairness_verdict(view, found, state.settings().gap, study.active)
-        headline(title, f"{note} {caveats(problem)}", key="fairness")
+        headline(title, joined(note, hardware_line(problem, scenario)), key="fairness")
     if not found.designs:
         return
 
@@ -99,7 +100,8 @@ def _opened(view: NetworkView, found: Tradeoff, choice: str, scenario: Scenario 
         )
         aimed = aimed_view(view, result.problem.objective)
         st.markdown(markdown_text(verdict(aimed, result)), width="stretch")
-        if scenario and st.button("Open in Explore", help="With this goal, or these floors. Undo goes back."):
+        hint = "This very design, with its goal or its floors. Undo goes back."
+        if scenario and st.button("Open in Explore", help=hint):
             state.open_in_explore(scenario_of(scenario, result.problem))
     left, right = st.columns(2)
     with left:

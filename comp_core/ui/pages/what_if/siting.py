@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import streamlit as st
 
 from comp_core.model.limits import MAX_STATIONS
+from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.plots.siting import site_figure
+from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import verdict
-from comp_core.studies.siting import Site, SiteMap, map_sites
+from comp_core.presentation.view import NetworkView
+from comp_core.studies.siting import Site, SiteMap, map_sites, with_station
 from comp_core.ui import jobs
-from comp_core.ui.jobs import Job
 from comp_core.ui.pages.what_if.sentences import Solved, placed_verdict, site_notes, site_verdict
+from comp_core.ui.pages.what_if.waiting import show_waiting
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.questions.menu import SITING
@@ -26,6 +29,8 @@ HEIGHT = 540
 class Placement:
     before: Solved
     after: Scenario
+    untouched: Scenario
+    """The tab's network before, which `before` may have with all stations."""
 
 
 def placement() -> Placement | None:
@@ -34,14 +39,17 @@ def placement() -> Placement | None:
     return placed if placed and placed.after == state.scenario() else None
 
 
-def show_siting(optimum: Job[Result]) -> None:
-    """`optimum` solves the tab's network, and has ended unless there is a `placement`."""
+def show_siting(view: NetworkView, problem: Problem, scenario: Scenario | None) -> None:
+    assert scenario is not None
     placed = placement()
-    if placed is None and len(state.scenario().stations) == MAX_STATIONS:
+    optimum = jobs.reference(problem, wait=0.3)
+    if placed is None and optimum.result is None:
+        show_waiting(view, optimum)
+        return
+    if placed is None and len(scenario.stations) == MAX_STATIONS:
         headline("There is no room for another station.", f"The limit is {MAX_STATIONS}.", key="siting")
         return
-    assert placed or optimum.result
-    before = placed.before if placed else Solved(state.scenario(), optimum.latest)
+    before = placed.before if placed else Solved(scenario, optimum.latest)
     top, buttons = st.container(), st.container(horizontal=True, gap="xsmall")
     study = run_study(
         SITING,
@@ -56,7 +64,7 @@ def show_siting(optimum: Job[Result]) -> None:
             now = Solved(placed.after, optimum.result)
             headline(*placed_verdict(view, before, now, state.settings().gap), key="siting")
         elif placed:
-            title = "Proving the gain…" if optimum.active else "The new network is not solved."
+            title = "Solving with the new station…" if optimum.active else "The new network is not solved."
             headline(title, verdict(view, optimum.latest, optimum.active), key="siting")
         elif sites:
             headline(*site_verdict(view, before.result, sites, study.complete), key="siting")
@@ -82,7 +90,7 @@ def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) ->
         "Take it away",
         disabled=placed is None,
         on_click=state.set_scenario,
-        args=(before.scenario,),
+        args=(placed and placed.untouched,),
         help="Back to the network without the new station.",
     )
     st.button(
@@ -103,7 +111,9 @@ def _map(before: Solved, sites: SiteMap, result: Result | None) -> None:
         )
     with right:
         st.markdown("**Click a site to place the station.**")
-        for note in site_notes(before.scenario):
+        for note in filter(
+            None, [*site_notes(before.scenario), hardware_line(before.result.problem, before.scenario)]
+        ):
             st.caption(note)
     if click and click.get("x") in sites.x_m.tolist() and click.get("y") in sites.y_m.tolist():
         _place(before, (click["x"], click["y"]))
@@ -111,6 +121,7 @@ def _map(before: Solved, sites: SiteMap, result: Result | None) -> None:
 
 
 def _place(before: Solved, site: Site) -> None:
-    after = before.scenario.add_station(*site)
-    st.session_state["placed_station"] = Placement(before, after)
+    after = with_station(before.scenario, site)
+    untouched = placed.untouched if (placed := placement()) else state.scenario()
+    st.session_state["placed_station"] = Placement(before, after, untouched)
     state.set_scenario(after)

@@ -3,12 +3,24 @@
 import streamlit as st
 
 from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario
 from comp_core.plots.sizing import sizing_figure
+from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.sizing import Resource, present_level, size_resource
-from comp_core.ui.pages.what_if.sentences import sizing_verdict
+from comp_core.presentation.wording import joined
+from comp_core.studies.sizing import (
+    Resource,
+    at_level,
+    level_text,
+    obstacle,
+    present_level,
+    rounded_level,
+    size_resource,
+)
+from comp_core.ui import jobs
+from comp_core.ui.pages.what_if.sentences import own_limits_note, sizing_verdict
 from comp_core.ui.widgets.chart import chart
-from comp_core.ui.widgets.network_choice import caveats
+from comp_core.ui.widgets.questions.advice import apply_button
 from comp_core.ui.widgets.questions.menu import SIZING
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
@@ -16,14 +28,19 @@ from comp_core.ui.widgets.result_view import headline
 RESOURCES: tuple[Resource, ...] = ("backhaul", "power")
 CAPTIONS = {
     "backhaul": "Every station gets the same backhaul.",
-    "power": "All stations' powers move by the same number of decibels.",
+    "power": "All limits on power move by the same number of decibels.",
 }
 
 
-def show_sizing(view: NetworkView, problem: Problem) -> None:
+def show_sizing(view: NetworkView, problem: Problem, scenario: Scenario | None) -> None:
     top = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         resource, share = _choices()
+    if reason := obstacle(problem, resource):
+        jobs.forget(SIZING)
+        with top:
+            headline(f"How much {resource} cannot be asked here.", reason, key="sizing")
+        return
     study = run_study(
         SIZING,
         problem,
@@ -35,15 +52,25 @@ def show_sizing(view: NetworkView, problem: Problem) -> None:
         if study.found and not study.active:
             title, note = sizing_verdict(view, study.found)
             note += "" if study.complete else " The study was stopped, so less may do."
+            if scenario and (enough := study.found.enough) is not None:
+                note = joined(note, own_limits_note(scenario, resource))
+                level = rounded_level(view, resource, enough, 1)
+                with controls:
+                    apply_button(
+                        f"Apply {level_text(view, resource, level)}",
+                        lambda: at_level(scenario, resource, level),
+                        "sizing_apply",
+                        study.found.results[enough].design,
+                    )
         else:
-            title = f"How much {resource} for {100 * share:g}% of the unlimited optimum?"
+            title = f"How much {resource} for {100 * share:g}% of what unlimited {resource} gives?"
             note = f"The network is solved again at many levels of {resource}."
-        headline(title, f"{note} {caveats(problem)}", key="sizing")
+        headline(title, joined(note, hardware_line(problem, scenario)), key="sizing")
     if study.found:
         figure = sizing_figure(view, study.found, present_level(problem, resource))
         chart(figure, "sizing_curve", height=420, alt=f"The {view.quantity} against {resource}")
         st.caption(
-            f"{CAPTIONS[resource]} Each dot is a solve, and a level with no design has none. "
+            f"{CAPTIONS[resource]} Each dot is a solve, and a level where no design was found has none. "
             "Where the curve is flat, more buys nothing."
         )
 

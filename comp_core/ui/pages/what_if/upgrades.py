@@ -1,57 +1,71 @@
 """Which upgrade pays most: the controls, the background study and its chart."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
 from comp_core.plots.gains import gains_figure
+from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
+from comp_core.presentation.wording import joined
 from comp_core.studies.upgrades import Upgrade, backhaul_step, candidate_upgrades, rank_upgrades
 from comp_core.ui import jobs
-from comp_core.ui.jobs import Job
 from comp_core.ui.pages.what_if.sentences import upgrade_verdict
+from comp_core.ui.pages.what_if.waiting import show_waiting
+from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
-from comp_core.ui.widgets.network_choice import caveats
+from comp_core.ui.widgets.questions.advice import apply_button
 from comp_core.ui.widgets.questions.menu import UPGRADES
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
+MOST_BUTTONS = 3
 ROW_HEIGHT = 44
 TIGHT_ROW_HEIGHT = 24
 
 
-def show_upgrades(view: NetworkView, problem: Problem, optimum: Job[Result]) -> None:
-    """The study of `problem`, whose own solve has ended as `optimum`."""
-    base: Result = optimum.latest
+def show_upgrades(view: NetworkView, problem: Problem, scenario: Scenario | None) -> None:
+    optimum = jobs.reference(problem, wait=0.3)
+    if (base := optimum.result) is None:
+        show_waiting(view, optimum)
+        return
     top = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with (controls := st.container(horizontal=True, vertical_alignment="bottom")):
         upgrades = _sizes(view, problem)
         jobs.stop_or_resume(optimum)
     study = run_study(
         UPGRADES,
         problem,
         (upgrades, base.value, base.bound),
-        lambda trials: rank_upgrades(problem, base, upgrades, trials),
+        lambda trials: rank_upgrades(scenario or problem, base, upgrades, trials),
         "Rank the upgrades",
     )
     ranking = study.found
     with top:
         if ranking and not study.active:
-            title, note = upgrade_verdict(view, base, ranking)
+            title, note = upgrade_verdict(view, base, ranking, state.settings().gap)
             note = f"As it stands: {verdict(view, base)} {note}"
+            for place, leader in enumerate(ranking.leaders[:MOST_BUTTONS]):
+                if scenario and leader.gain.low > 0:
+                    change = partial(leader.upgrade.applied_to, scenario)
+                    with controls:
+                        label = f"Apply {leader.upgrade.label(view)}"
+                        apply_button(label, change, f"upgrade_apply_{place}", leader.result.design)
         else:
             title = verdict(view, base)
             note = "Each station in turn gets more backhaul, or more power, and the network is solved again."
-        headline(title, f"{note} {caveats(problem)}", key="upgrades")
+        headline(title, joined(note, hardware_line(problem, scenario)), key="upgrades")
     if ranking:
         rows = [(each.upgrade.label(view), each.gain, each.rank) for each in ranking.outcomes]
         height = 70 + len(rows) * (ROW_HEIGHT if ranking.planned <= 10 else TIGHT_ROW_HEIGHT)
         chart(gains_figure(view, rows), "upgrade_gains", height=height, alt="Gain per upgrade")
         st.caption(
             "Each true gain lies within its whisker. Upgrades whose whiskers overlap share a place, "
-            "and those with no proved gain have none."
+            "and those whose gain may be zero have none."
         )
 
 
@@ -79,7 +93,7 @@ def _sizes(view: NetworkView, problem: Problem) -> list[Upgrade]:
         format="%g",
         key="upgrade_power",
         persist_state="session",
-        help="Added to one station's power budget at a time. 3 dB doubles it.",
+        help="Added to one limit on power at a time, or taken off the channel error. 3 dB is a factor of 2.",
         width=200,
     )
     return candidate_upgrades(problem, backhaul / view.scale, power)

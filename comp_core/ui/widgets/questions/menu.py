@@ -2,10 +2,13 @@
 
 import streamlit as st
 
-COMPARE, UPGRADES, SIZING, SITING, FAIRNESS = (
-    f"what_if_{name}" for name in ("compare", "upgrades", "sizing", "siting", "fairness")
+from comp_core.ui.session import internals
+
+LADDER, COMPARE, UPGRADES, SIZING, SITING, FAIRNESS = (
+    f"what_if_{name}" for name in ("ladder", "compare", "upgrades", "sizing", "siting", "fairness")
 )
 """Each is also the slot of its study."""
+PARAMETER = "question"
 QUESTIONS = {
     COMPARE: "Pin and compare",
     UPGRADES: "Which upgrade pays most?",
@@ -21,7 +24,11 @@ _FROM_EXPLORE = {
 
 
 def pick_question() -> str:
-    st.session_state.setdefault("what_if_question", COMPARE)
+    """The open question. The URL holds it too, so that a reload or a link opens the same one."""
+    first = next(iter(QUESTIONS))
+    linked = f"what_if_{st.query_params.get(PARAMETER)}"
+    if "what_if_question" not in st.session_state or internals.came_by_history():
+        st.session_state["what_if_question"] = linked if linked in QUESTIONS else first
     if asked := st.session_state.pop("asked_question", None):
         st.session_state["what_if_question"] = asked
     picked = st.pills(
@@ -33,7 +40,9 @@ def pick_question() -> str:
         persist_state="session",
         label_visibility="collapsed",
     )
-    return picked or COMPARE
+    if picked != linked and (picked != first or PARAMETER in st.query_params):
+        st.query_params[PARAMETER] = (picked or first).removeprefix("what_if_")
+    return picked or first
 
 
 def question_links() -> None:

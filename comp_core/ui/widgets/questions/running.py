@@ -13,7 +13,6 @@ from comp_core.ui import jobs
 from comp_core.ui.jobs import Job, Task
 from comp_core.ui.jobs.memory import cached_solve
 from comp_core.ui.session import state
-from comp_core.ui.widgets.result_view import show_note
 
 T = TypeVar("T")
 
@@ -67,4 +66,4 @@ def show_answer(key: str, answer: str, note: str = "") -> None:
     """A panel's answer in a sentence, under the page's own headline."""
     with st.container(key=f"answer_{key}", gap=None):
         st.markdown(f"##### {markdown_text(answer)}")
-        show_note(answer, note)
+        st.caption(markdown_text(note) or "&nbsp;")

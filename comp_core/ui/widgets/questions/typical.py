@@ -8,10 +8,10 @@ from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.plots.draws import spread_figure
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import methods_for
 from comp_core.studies.draws import FRESH_DRAWS, fresh_draws
 from comp_core.ui import jobs
 from comp_core.ui.session import state
-from comp_core.ui.session.settings import Settings
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.questions.running import run_study, show_answer
 from comp_core.ui.widgets.questions.sentences import typical_answer
@@ -31,12 +31,13 @@ def typical_draw(scenario: Scenario, result: Result | None) -> None:
             show_answer("typical", "Every draw is the same.", "A pure line of sight has no fading.")
         return
     view, method = state.view(scenario), state.settings().comparison
-    if METHODS[method].exact:  # It would only find the optimum again.
-        method = Settings().comparison
+    problem = result.problem or scenario.problem()
+    rivals = [name for name in methods_for(problem) if not METHODS[name].exact]  # Not the optimum again.
+    method = method if method in rivals else next(iter(rivals), method)
     top = st.container()
     study = run_study(
         SLOT,
-        result.problem or scenario.problem(),
+        problem,
         (scenario.seed, method, result.value, result.bound),
         lambda trials: fresh_draws(scenario, result, method, trials),
         f"Solve {FRESH_DRAWS} fresh draws",
@@ -50,5 +51,5 @@ def typical_draw(scenario: Scenario, result: Result | None) -> None:
         chart(spread_figure(view, study.found, method), "typical_draws", height=300, alt="Spread over draws")
         st.caption(
             "Stations, users and limits stay as they are, and shadowing and fading are drawn anew, as by "
-            "New fading. A star near 50% is a typical draw. A draw with no design is left out of its curve."
+            "New fading. A star near 50% is a typical draw. A draw without a design is left out of its curve."
         )

@@ -7,16 +7,22 @@ import streamlit as st
 
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
 from comp_core.plots.gains import changes_figure
 from comp_core.plots.reasons import received_figure, station_load_figure
 from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.scope import in_scope
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.link_choice import Switch, received_powers, switch_links
+from comp_core.presentation.wording import joined
+from comp_core.studies.link_choice import Choice, Switch, heard_by, switch_links
+from comp_core.studies.networks import network_of
 from comp_core.studies.upgrades import Upgrade, backhaul_step, rank_upgrades
 from comp_core.ui import jobs
+from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.questions import sentences
+from comp_core.ui.widgets.questions.advice import apply_button, offer
 from comp_core.ui.widgets.questions.running import run_study, show_answer
 
 SLOT = "why"
@@ -30,26 +36,43 @@ def why_panel(problem: Problem, view: NetworkView, result: Result | None, kind: 
         jobs.forget(SLOT)
         st.caption("There are links to explain once the network is solved and has a design.")
         return
-    {"user": _user, "station": _station}[kind](problem, view, result, result.design, index)
+    {"user": _user, "station": _station}[kind](result.problem or problem, view, result, result.design, index)
 
 
 def _user(problem: Problem, view: NetworkView, base: Result, design: Design, user: int) -> None:
     top, (left, right), listing = st.container(), st.columns(2), st.container(key="why_switches")
+    # A design that the study found itself is no reason to start it again.
+    own_find, started_from = st.session_state.get("why_found", (None, None))
+    origin = started_from if own_find == (problem, user, base.value) else base.value
     study = run_study(
         SLOT,
         problem,
-        ("user", user, base.value, base.bound),
+        ("user", user, origin, base.iterations),
         lambda trials: switch_links(problem, base, user, trials),
         "Switch each link and solve",
     )
-    switches, powers = study.found or (), received_powers(problem, design, user)
+    choice = study.found or Choice(base, ())
+    base, switches = choice.best, choice.switches
+    assert base.design is not None
+    if base.value != origin and own_find != (problem, user, base.value):
+        st.session_state["why_found"] = (problem, user, base.value), origin
+        offer(problem, base.design)
+        st.rerun()
+    powers, added = heard_by(problem, base.design, user)
     with top:
-        note = sentences.reception(problem, design, user, powers.sum() - powers[user])
-        if barred := int((~problem.allowed_links[:, user]).sum()):
-            note += f" Stations that are not among its candidates, and are not tried: {barred}."
-        show_answer("why", sentences.user_answer(view, design, user, switches), note)
+        answer = sentences.user_answer(view, choice, user)
+        harms = {"Noise": 1.0, "Interference": powers.sum() - powers[user], **added}
+        barred = int((~problem.allowed_links[:, user]).sum())
+        note = joined(
+            "A better design turned up on the way, and is now the one shown." * (base.value != origin),
+            sentences.reception(problem, base.design, user, harms),
+            f"Stations that are not among its candidates, and are not tried: {barred}." * bool(barred),
+            sentences.closing_note(answer, [base, *(each.result for each in switches)], state.settings().gap),
+        )
+        show_answer("why", in_scope(answer, base.scope) if switches else answer, note)
     with left:
-        _chart(f"What {view.users[user]} receives", received_figure(view, powers, user), "why_received")
+        figure = received_figure(view, powers, added, user)
+        _chart(f"What {view.users[user]} receives", figure, "why_received")
     if switches:
         rows = [(_label(view, each), each.change, each.change.proved) for each in switches]
         with right:
@@ -72,24 +95,29 @@ def _station(problem: Problem, view: NetworkView, base: Result, design: Design, 
         Upgrade(station, "power", DOUBLE_DB),
     ]
     top, (left, right) = st.container(), st.columns(2)
+    network = network_of(problem, state.scenario())
     study = run_study(
         SLOT,
         problem,
         (upgrades, base.value, base.bound),
-        lambda trials: rank_upgrades(problem, base, upgrades, trials),
+        lambda trials: rank_upgrades(network, base, upgrades, trials),
         "Solve with more backhaul and power",
     )
     outcomes = sorted(
         study.found.outcomes if study.found else (), key=lambda each: upgrades.index(each.upgrade)
     )
     with top:
-        answer = sentences.station_answer(view, problem, design, station)
         effects = [sentences.upgrade_effect(view, base, each) for each in outcomes[:1]]
-        note = f"It sends {design.powers[station] / problem.power[station]:.0%} of its power."
-        if any(each.status != Status.OPTIMAL for each in outcomes):
-            note += " Some solves ended before their gap closed."
-        show_answer("why", " ".join([answer, *effects]), f"{note} Each true gain lies within its whisker.")
-    if design.links[station].any():
+        answer = joined(sentences.station_answer(view, problem, design, station), *effects)
+        closing = sentences.closing_note(
+            answer, [base, *(each.result for each in outcomes)], state.settings().gap
+        )
+        note = sentences.power_note(problem, design, station)
+        show_answer("why", answer, joined(note, "Each true gain lies within its whisker.", closing))
+        if outcomes and (first := outcomes[0]).gain.low > 0 and isinstance(network, Scenario):
+            label, upgrade = f"Apply {first.upgrade.label(view)}", first.upgrade
+            apply_button(label, lambda: upgrade.applied_to(network), "why_apply", first.result.design)
+    if design.links[station].any() and not problem.compressing[station]:
         with left:
             _chart(
                 "What fills its backhaul", station_load_figure(view, design, station, capacity), "why_load"
