@@ -13,6 +13,7 @@ from pyscipopt import SCIP_EVENTTYPE, Model, exp, log, quicksum
 
 from comp_core import Problem
 from comp_core.model.result import Progress, Status, relative_gap
+from comp_core.model.signal import tariff
 
 
 class ScipResult(NamedTuple):
@@ -69,12 +70,16 @@ def solve_with_scip(problem: Problem, gap: float, time_limit: float) -> ScipResu
 def _formulate(problem: Problem) -> Model:
     model = Model()
     stations, users = range(problem.n_stations), range(problem.n_users)
-    channels = np.linalg.qr(problem.scaled_channels.transpose(0, 2, 1)).R.transpose(0, 2, 1)
+    channels, hardware = problem.scaled_channels, tariff(problem)
+    if problem.antenna_power is None and not problem.compresses:
+        channels = np.linalg.qr(channels.transpose(0, 2, 1)).R.transpose(0, 2, 1)
+    antennas = channels.shape[2]
+    capacity = np.where(hardware.usable & problem.compresses, np.inf, problem.backhaul)
     links = [(int(station), int(user)) for station, user in np.argwhere(problem.allowed_links)]
     amplitudes = np.sqrt(problem.link_snr)
     loudest = (amplitudes * problem.allowed_links).sum(axis=0)
     floors = np.log1p(problem.min_sinr)
-    widest = np.where(problem.allowed_links, problem.backhaul[:, None], 0).max(axis=0)
+    widest = np.where(problem.allowed_links, capacity[:, None], 0).max(axis=0)
     tops = np.maximum(floors, np.minimum(np.log1p(loudest**2), widest))
     counts_watts = problem.goal.dimension != "rate"
     if problem.objective == "min_power":
@@ -83,9 +88,11 @@ def _formulate(problem: Problem) -> Model:
 
     beams, powers, on = {}, {}, {}
     for link in links:
-        beams[link] = [model.addVar(lb=-1, ub=1) for _ in range(2 * channels.shape[2])]
+        reach = float(hardware.usable[link[0]])
+        beams[link] = [model.addVar(lb=-reach, ub=reach) for _ in range(2 * antennas)]
         powers[link] = model.addVar(ub=1)
-        on[link] = model.addVar(vtype="B", lb=float(np.isinf(problem.backhaul[link[0]]) and not counts_watts))
+        is_free = np.isinf(capacity[link[0]]) and not counts_watts and problem.max_links is None
+        on[link] = model.addVar(vtype="B", lb=float(is_free or problem.required[link]))
         model.addCons(quicksum(entry**2 for entry in beams[link]) <= powers[link])
         model.addCons(powers[link] <= on[link])
         # The square alone would let an amplitude of √tolerance through a link that is off.
@@ -103,15 +110,23 @@ def _formulate(problem: Problem) -> Model:
         stations, problem.consumption_table.T, strict=True
     ):
         own = [link for link in links if link[0] == station]
+        sent = hardware.station[station] * quicksum(powers[link] for link in own)
         if counts_watts:
+            if problem.compressing[station]:
+                active, per_rate = active + per_rate * problem.backhaul[station], 0
             awake = model.addVar(vtype="B")
-            watts += sleep + (active - sleep) * awake
+            watts += sleep + (active - sleep) * awake + problem.power[station] / efficiency * sent
             for link in own:
                 model.addCons(on[link] <= awake)
-                watts += problem.power[station] / efficiency * powers[link] + per_rate * carried[link]
-        model.addCons(quicksum(powers[link] for link in own) <= 1)
-        if np.isfinite(problem.backhaul[station]):
-            model.addCons(quicksum(carried[link] for link in own) <= problem.backhaul[station])
+                watts += per_rate * carried[link]
+        model.addCons(sent <= 1)
+        if np.isfinite(capacity[station]):
+            model.addCons(quicksum(carried[link] for link in own) <= capacity[station])
+        for antenna in range(antennas) if hardware.antenna[station] else ():
+            parts = (entry**2 for link in own for entry in beams[link][antenna::antennas])
+            model.addCons(hardware.antenna[station] * quicksum(parts) <= 1)
+    if problem.total_power is not None:
+        model.addCons(quicksum(hardware.total[link[0]] * powers[link] for link in links) <= 1)
 
     def received(user: int, stream: int, turn: complex = 1) -> Any:
         """The real part of `turn · h_user w_stream`."""
@@ -128,6 +143,7 @@ def _formulate(problem: Problem) -> Model:
         model.addCons(quicksum(carried[link] for link in own) >= rates[user])
         if own and (floors[user] or not counts_watts):
             model.addCons(quicksum(on[link] for link in own) >= 1)
+        model.addCons(quicksum(on[link] for link in own) <= problem.most_links[user])
         heard = amplitudes[:, user].sum()
         leaks = []
         for stream in users:
@@ -137,8 +153,15 @@ def _formulate(problem: Problem) -> Model:
         signal = model.addVar(ub=loudest[user])
         model.addCons(signal == received(user, user))
         model.addCons(received(user, user, -1j) == 0)
-        disturbance = model.addVar(lb=1, ub=math.hypot(1, heard))
-        model.addCons(quicksum(leak**2 for leak in leaks) + 1 <= disturbance**2)
+        added = hardware.noise[user]
+        disturbance = model.addVar(lb=1, ub=math.sqrt(1 + heard**2 + added.max(axis=1).sum()))
+        noises = [
+            added[link[0], place % antennas] * entry**2
+            for link in links
+            for place, entry in enumerate(beams[link])
+            if added[link[0], place % antennas]
+        ]
+        model.addCons(quicksum(leak**2 for leak in leaks) + quicksum(noises) + 1 <= disturbance**2)
         root_sinr = model.addVar(lb=math.sqrt(math.expm1(floors[user])), ub=math.sqrt(math.expm1(tops[user])))
         model.addCons(root_sinr * disturbance <= signal)
         model.addCons(exp(rates[user]) <= 1 + root_sinr**2)

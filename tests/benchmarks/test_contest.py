@@ -2,9 +2,10 @@ import math
 
 import pytest
 
-from benchmarks.contest import TIGHT_GAP, Entry, Heat, Outcome, disagreements, run_heat
+from benchmarks.contest import LOOSE_GAP, TIGHT_GAP, TOLERANCE, Entry, Heat, Outcome, disagreements, run_heat
 from benchmarks.contest_report import reference_table, speed_up
 from benchmarks.reference import Case
+from benchmarks.scip import solve_with_scip
 from comp_core import Consumption, solve
 from comp_core.model.objectives import OBJECTIVES
 from tests.support import random_problem
@@ -37,18 +38,31 @@ def test_a_run_that_hit_its_limit_is_shown_as_such():
     assert "takes 30 times" in speed_up(entry("optimal", seconds=0.1), entry("scip", seconds=3))
 
 
-@pytest.mark.parametrize(
-    "limits",
-    [{"weights": [1, 2]}, {"backhaul": [0, math.inf], "min_sinr": 0}, {"backhaul": 0.1}]
-    + [{"objective": name, "consumption": Consumption(0.5, 2, 1, 0.1)} for name in list(OBJECTIVES)[1:]],
-    ids=["weighted", "one station", "infeasible", *list(OBJECTIVES)[1:]],
-)
-def test_scip_agrees_with_the_dual_bound_search(limits):
-    pytest.importorskip("pyscipopt")
-    problem = random_problem(1, antennas=1, **{"min_sinr": 0.2} | limits)
-    known = solve(problem, gap=1e-4)
-    case = Case("tiny", problem, (known.lower_bound, known.upper_bound))
-    result = run_heat("scip", Heat("tiny", [case], 120, TIGHT_GAP))
-    assert not disagreements([result])
+WATTS = Consumption(0.5, 2, 1, 0.1)
+CROSS_CHECKS = {
+    "weighted": {"weights": [1, 2]},
+    "one station": {"backhaul": [0, math.inf], "min_sinr": 0},
+    "infeasible": {"backhaul": 0.1},
+    **{name: {"objective": name, "consumption": WATTS} for name in list(OBJECTIVES)[1:]},
+    "error": {"channel_error": 0.5, "total_power": 0.6},
+    "links": {"max_links": 1, "required_links": [[0, 0], [1, 0]]},
+    "compression": {"transport": "compression", "backhaul": 2, "antenna_power": 0.4},
+    "compression's watts": {"transport": "compression", "objective": "min_power", "consumption": WATTS},
+}
+
+
+@pytest.mark.parametrize("name", CROSS_CHECKS)
+def test_scip_agrees_with_the_dual_bound_search(name):
+    problem = random_problem(1, antennas=1, **{"min_sinr": 0.2} | CROSS_CHECKS[name])
+    ours, theirs = solve(problem, gap=1e-4), solve_with_scip(problem, LOOSE_GAP, 120)
+    assert ours.proved and theirs.status == ours.status
+    assert theirs.lower_bound <= ours.upper_bound * (1 + TOLERANCE)
+    assert ours.lower_bound <= theirs.upper_bound * (1 + TOLERANCE)
+
+
+def test_the_benchmark_times_scip_to_both_gaps():
+    result = run_heat(
+        "scip", Heat("tiny", [CASE._replace(problem=random_problem(1, 1, 2, 1))], 120, TIGHT_GAP)
+    )
     assert result.outcomes[0].gap <= TIGHT_GAP
     assert result.outcomes[0].seconds_to_loose <= result.outcomes[0].seconds_to_gap
