@@ -1,12 +1,18 @@
+import ast
 import math
+import threading
 from dataclasses import fields, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from comp_core import Problem, Status, audit, solve, verify
+from benchmarks.awkward import awkward_problem, copied, loud, trickling
+from benchmarks.reference import cell_free, load_cases
+from comp_core import Problem, Status, audit, checker, solve, solve_for_links, verify
+from comp_core.files import SavedRun, save_run, verify_run
 from comp_core.model.certificate import Certificate
-from tests.support import random_problem
+from tests.support import random_problem, stopped_after
 
 PROBLEM = random_problem(0, 3, 4, 2, weights=[1, 2, 1.5, 1], backhaul=[4, 3, math.inf])
 INFEASIBLE = random_problem(0, 2, 3, 2, min_sinr=1, backhaul=1.2)
@@ -60,6 +66,94 @@ def test_small_batches_give_the_same_verdicts(result, monkeypatch):
     monkeypatch.setattr("comp_core.checker.verification.BATCH_ENTRIES", 500)
     assert verify(PROBLEM, result).ok
     assert_rejected(replace(result, upper_bound=result.lower_bound), "is over")
+
+
+def test_the_checker_takes_no_formula_from_the_model():
+    trees = [ast.parse(path.read_text("utf-8")) for path in Path(checker.__file__).parent.glob("*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    assert "comp_core.model.problem" in modules
+    assert not modules & {"comp_core.model", "comp_core.model.signal", "comp_core.model.audit"}
+    derived = {"scaled_channels", "link_snr", "antennas", "compressing", "watts"}
+    assert not derived & {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+
+
+@pytest.mark.parametrize(
+    "problem", [PROBLEM, random_problem(0, 5, 5, 1, backhaul=None, min_sinr=0, allowed_links=np.eye(5))]
+)
+def test_a_check_reports_its_progress_and_can_be_stopped(problem, monkeypatch):
+    monkeypatch.setattr("comp_core.checker.verification.BATCH_ENTRIES", 500)
+    result, fractions, stop = solve(problem, certificate=True), [], threading.Event()
+    assert verify(problem, result, progress=fractions.append).ok
+    assert fractions == sorted(fractions) and fractions[-1] == 1 and len(set(fractions)) > 2
+    report = verify(problem, result, progress=lambda done: done and stop.set(), cancel=stop)
+    assert report.cancelled and not report.ok and not report.incomplete
+
+
+@pytest.mark.parametrize("amplitude", [1e4, 1e6, 1e8, 4e9])
+@pytest.mark.parametrize("objective", ["max_min", "sum_rate", "proportional_fair"])
+def test_a_proof_beside_a_mast_verifies_and_one_a_hair_too_strong_does_not(amplitude, objective):
+    problem = Problem([[[amplitude], [2 * amplitude]]], 1, 1, objective=objective)
+    result = stopped_after(problem, 2000, certificate=True)
+    assert verify(problem, result).ok
+    false = replace(result, status=Status.UNKNOWN, design=None, lower_bound=-math.inf)
+    assert_rejected(replace(false, upper_bound=result.value * (1 - 2e-7)), "is over", problem)
+
+
+@pytest.mark.parametrize("family", [loud, trickling, copied])
+def test_proofs_that_strain_the_arithmetic_verify(family):
+    for seed in range(40):
+        problem = family(awkward_problem(seed), np.random.default_rng(seed))
+        result = stopped_after(problem, 200, certificate=True)
+        assert verify(problem, result).ok or not (result.certificate or result.proved), seed
+
+
+def test_a_saved_run_for_fixed_links_verifies_for_those_links_only(tmp_path):
+    fixed = solve_for_links(PROBLEM, np.eye(3, 4, dtype=bool) | np.eye(3, 4, 1, dtype=bool))
+    save_run(tmp_path / "run.json", SavedRun(fixed.problem, [fixed]))
+    assert fixed.proved and verify_run(tmp_path / "run.json").ok
+    proved = solve(fixed.problem, certificate=True)
+    for freer in (PROBLEM, replace(fixed.problem, required_links=None)):
+        assert_rejected(forged(proved, problem_digest=digest(freer)), "leaves out a cluster", freer)
+
+
+@pytest.mark.parametrize("hardware", [{}, {"max_links": 1}, {"transport": "compression", "backhaul": 3}])
+def test_a_proof_for_128_stations_verifies(hardware):
+    problem = replace(cell_free(0, 128, 2, None), **hardware)
+    result = stopped_after(problem, 50, certificate=True)
+    assert verify(problem, result).ok
+    assert_rejected(replace(result, upper_bound=result.lower_bound), "is over", problem)
+
+
+@pytest.mark.parametrize(
+    ("limit", "easier"),
+    [
+        ({"channel_error": 0.5}, {"channel_error": 0.4}),
+        ({"transport": "compression", "backhaul": 3}, {"backhaul": 3.2}),
+        ({"total_power": 0.1}, {"total_power": 0.11}),
+        ({"antenna_power": 0.05}, {"antenna_power": 0.055}),
+        ({"max_links": 1}, {"max_links": 2}),
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_a_proof_does_not_carry_over_to_better_hardware(limit, easier):
+    problem = random_problem(1, **{"backhaul": None, "min_sinr": 0} | limit)
+    result, other = solve(problem, certificate=True), replace(problem, **easier)
+    assert verify(problem, result).ok and solve(other).value > result.bound
+    bound_alone = replace(result, status=Status.UNKNOWN, design=None, lower_bound=-math.inf)
+    assert not verify(other, forged(bound_alone, problem_digest=digest(other))).ok
+
+
+def test_a_forged_choice_of_sleepers_is_rejected():
+    problem = load_cases("sleep")[0].problem
+    result = solve(problem, certificate=True)
+    proof = result.certificate
+    assert proof.split_user[0] == problem.n_users and verify(problem, result).ok
+    assert_rejected(forged(result, children=proof.children[:, ::-1]), "is over", problem)
+    assert_rejected(altered(result, "split_station", 0, (proof.split_station[0] + 1) % 8), "is over", problem)
+    cheaper = replace(problem, consumption=replace(problem.consumption, active=np.arange(5.0, 13)))
+    bound_alone = replace(result, status=Status.UNKNOWN, design=None, upper_bound=math.inf)
+    assert_rejected(forged(bound_alone, problem_digest=digest(cheaper)), "is over", cheaper)
 
 
 def test_a_result_without_a_certificate_is_rejected():
