@@ -73,7 +73,7 @@ with scored.container(gap="xsmall"):
         st.markdown("**The optimum's links**" if is_sharp(best) else "**The best links found**")
         chart(network_figure(view, revealed, links), "beat_answer", height=MAP_HEIGHT, alt="The best links")
     show_shares(view, result, baseline, best)
-    show_limit(view, problem, links, attempt, infeasible)
+    show_limit(view, problem, links, attempt, infeasible, scenario)
 if design:
     show_loads(view, problem, design, best if revealed else None)
 

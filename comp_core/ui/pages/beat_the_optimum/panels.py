@@ -6,6 +6,7 @@ from comp_core.model.arrays import Flags
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status
+from comp_core.network.scenario import Scenario
 from comp_core.plots.gains import gains_figure
 from comp_core.plots.loads import backhaul_figure, rate_figure
 from comp_core.plots.shares import shares_figure
@@ -60,7 +61,12 @@ def show_hint(view: NetworkView, attempt: Attempt | None, best: Result | None) -
 
 
 def show_limit(
-    view: NetworkView, problem: Problem, links: Flags, attempt: Attempt | None, infeasible: bool
+    view: NetworkView,
+    problem: Problem,
+    links: Flags,
+    attempt: Attempt | None,
+    infeasible: bool,
+    scenario: Scenario | None,
 ) -> None:
     """Say which limit holds the links back."""
     with st.container(key="beat_limit", gap="xsmall"):
@@ -68,7 +74,7 @@ def show_limit(
             return
         st.markdown("**What holds you back**")
         if infeasible:
-            show_diagnosis(view, problem, "beat_diagnosis")
+            show_diagnosis(view, problem, "beat_diagnosis", scenario)
         elif attempt.result.status == Status.INFEASIBLE:
             st.warning(markdown_text(why_blocked(view, problem, links)), icon=":material/block:")
         elif attempt.easings is None:
