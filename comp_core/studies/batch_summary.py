@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 CONFIDENCE = 0.95
 AVERAGED = (Outcome.SOLVED, Outcome.REPAIRED)
+FEW = 0.2
+"""Of the draws that the surest rival solved. One method that seldom works must not ruin every curve."""
 _ONE_LINK = Problem([[[1]]], 1, 1)
 """A summary names no station or user, so any problem gives it its units."""
 
@@ -133,7 +135,7 @@ class Tally:
 class Summary:
     """Of settled rows. With `same_draws`, the means at a point are over the draws that every method solved.
 
-    A method that solved none there has no mean, and costs the others no draw.
+    A method that solved few there has no mean, and costs the others no draw.
     """
 
     def __init__(
@@ -156,7 +158,7 @@ class Summary:
                 self._rows[row.method, point].append(row)
             if self.outcome(row) in AVERAGED:
                 solved[row.point][row.method].add(row.draw)
-        self._common = {point: set.intersection(*draws.values()) for point, draws in solved.items()}
+        self._kept = {point: self._same(draws) if same_draws else draws for point, draws in solved.items()}
 
     @classmethod
     def of_table(
@@ -190,6 +192,11 @@ class Summary:
         layout = Layout(axes, methods, search, known.get("gap"), known.get("weighted", False))
         return cls(layout, rows, same_draws=same_draws, unit="Mbit/s" if bits else "Mnats/s")
 
+    def _same(self, solved: Mapping[str, set[int]]) -> dict[str, set[int]]:
+        most = max(len(solved.get(method, ())) for method in self.rivals)
+        steady = {method: draws for method, draws in solved.items() if len(draws) >= FEW * most}
+        return dict.fromkeys(steady, set.intersection(*steady.values()))
+
     def outcome(self, row: Row) -> Outcome:
         return row.outcome(self.layout.search)
 
@@ -200,7 +207,7 @@ class Summary:
             if row.status == REPAIRED
             else row
             for row in rows
-            if self.outcome(row) in AVERAGED and (not self.same_draws or row.draw in self._common[row.point])
+            if row.draw in self._kept.get(row.point, {}).get(method, ())
         ]
         return Tally(method, rows, averaged, Counter(map(self.outcome, rows)))
 
@@ -227,6 +234,10 @@ class Summary:
     def reference(self) -> str:
         """What the shares are of."""
         return f"{self.best} {self.scope}".rstrip()
+
+    def has_too_few(self, row: Row) -> bool:
+        """Whether it is sound, but its method has no mean at its point."""
+        return self.outcome(row) in AVERAGED and row.method not in self._kept[row.point]
 
     def name(self, method: str) -> str:
         """As in the rows. A repaired design is never shown as the method's own."""

@@ -1,6 +1,8 @@
 """What a sweep or a comparison found, for people to read: a table, its notes and its warnings."""
 
+import math
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean, median
 
@@ -8,18 +10,19 @@ from comp_core.model.result import Status, StopReason
 from comp_core.model.units import RATE_UNITS
 from comp_core.model.version import MADE_BY
 from comp_core.presentation.numbers import number, percent_up, share_text
-from comp_core.presentation.wording import capitalised
+from comp_core.presentation.wording import capitalised, listed
 from comp_core.studies.batch_rows import Outcome, Row
 from comp_core.studies.batch_summary import AVERAGED, CONFIDENCE, Estimate, Summary
 
 Line = dict[str, str | int]
 """A line of a table, by the titles of its columns."""
 
-_LEFT_OUT = {
+_VERBS = {
     Outcome.NO_DESIGN: "found no design",
-    Outcome.LIMIT: "was cut short",
+    Outcome.LIMIT: "got cut short",
     Outcome.BREAKS_LIMIT: "broke a limit",
     Outcome.ERROR: "ended in an error",
+    Outcome.REPAIRED: "needed a repair",
 }
 _LATEX = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     **{letter: f"${letter}$" for letter in "<>|"},
@@ -91,40 +94,45 @@ def notes(summary: Summary) -> list[str]:
 
 def warnings(summary: Summary, worded: Callable[[str], str] = str) -> list[str]:
     """What the means leave out, and what deserves a look, each with its first row. `worded` rewords that."""
-    found, spared = [], set()
+    faults, found, spared = defaultdict(list), [], set()
     for method, built_in in summary.layout.methods.items():
         tally = summary.tally(method)
         by_outcome = {kind: [row for row in tally.rows if summary.outcome(row) == kind] for kind in Outcome}
-        kinds = {verb: by_outcome[kind] for kind, verb in _LEFT_OUT.items()}
-        kinds["needed its repair"] = by_outcome[Outcome.REPAIRED]
+        kinds = {verb: by_outcome[kind] for kind, verb in _VERBS.items()}
         hinted = [row for row in by_outcome[Outcome.SOLVED] if row.message]
         if not built_in and 2 * len(hinted) > tally.counts[Outcome.SOLVED]:  # A few hints are only chance.
             kinds["may be misread"] = hinted
         label, cases = summary.label(method).removesuffix(" (repaired)"), _of(summary, len(tally.rows))
-        found += [
-            f"{label} {verb} in {len(rows):,} {cases}. Draw {rows[0].draw}{summary.where(rows[0].point)}: "
-            + worded(_reason(rows[0]))
-            for verb, rows in kinds.items()
-            if rows
-        ]
+        for verb, rows in kinds.items():
+            if rows:
+                first = f"Draw {rows[0].draw}{summary.where(rows[0].point)}: {worded(_reason(rows[0]))}"
+                faults[f"{verb} in {len(rows):,} {cases}. {first}"].append(label)
         if low := [row.under_floor for row in by_outcome[Outcome.REPAIRED] if row.under_floor]:
             found.append(
                 f"Once repaired, {label} leaves users under their floor in {len(low):,} {cases}, "
                 f"{fmean(low):.1f} on average. Those designs are not feasible, which flatters its means."
             )
-        usable = {row.solve[:2] for kind in AVERAGED for row in by_outcome[kind]}
+        if few := dict.fromkeys(row.point for row in tally.rows if summary.has_too_few(row)):
+            more = f", and at {len(few) - 1} more" * (len(few) > 1)
+            found.append(
+                f"{label} solved too few draws to have a mean{summary.where(next(iter(few)))}{more}."
+            )
+        usable = {row.solve[:2] for kind in AVERAGED for row in by_outcome[kind] if row.point not in few}
         spared |= usable - {row.solve[:2] for row in tally.averaged}
     if spared:
         some = f"{len(spared):,} {_of(summary, len(summary.cases))}"
         found.append(f"To keep the draws the same, every mean leaves out {some} that not all methods solved.")
-    return found
+    return [*(f"{listed(labels)} {fault}" for fault, labels in faults.items()), *found]
 
 
 def text(summary: Summary, units: Iterable[str] = RATE_UNITS) -> str:
     rows = _texts(lines(summary, summary.name, units))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    return "\n".join([*table, *_remarks(summary)])
+    unmarked = any(summary.outcome(row) == Outcome.BREAKS_LIMIT for row in summary.rows)
+    unmarked = unmarked and all(math.isnan(row.repair_cost) for row in summary.rows)
+    advice = ["To mark a design that breaks a limit, add repair=True, or --repair."] * unmarked
+    return "\n".join([*table, *_remarks(summary, advice)])
 
 
 def latex(summary: Summary, units: Iterable[str] = RATE_UNITS) -> str:
@@ -145,8 +153,8 @@ def latex(summary: Summary, units: Iterable[str] = RATE_UNITS) -> str:
     )
 
 
-def _remarks(summary: Summary) -> list[str]:
-    return [*notes(summary), *warnings(summary), f"Made by {MADE_BY}."]
+def _remarks(summary: Summary, advice: Iterable[str] = ()) -> list[str]:
+    return [*notes(summary), *warnings(summary), *advice, f"Made by {MADE_BY}."]
 
 
 def _of(summary: Summary, count: int) -> str:

@@ -56,6 +56,10 @@ def test_a_sweep_fills_in_stops_downloads_and_opens_a_case(visit):
     expect(page.locator(".st-key-headline_sweep")).to_contain_text("Dai-Yu baseline:")
     expect(page.locator(".st-key-sweep_counts")).to_contain_text("Proved infeasible")
 
+    for _ in range(3):  # Each poll replaces the button's file.
+        with page.expect_download() as download:
+            press(page, "Download CSV")
+        assert download.value.path().read_text().startswith("draw,")
     press(page, "Stop")
     solved = int(page.get_by_text("of 3000 solves. Stopped.").inner_text().split()[0])
     with page.expect_download() as download:

@@ -40,7 +40,7 @@ def test_a_baseline_that_ran_out_of_time_is_in_no_mean_but_the_searchs_design_is
     summary = SWEEP.summary(every_outcome(), same_draws=False)
     assert means(summary) == [147.5, 13.5]
     assert (summary.label("optimal"), summary.reference) == ("Best found", "the best design known")
-    assert "was cut short in 1 of 6 cases. Draw 4 at 100 Mnats/s: time limit." in report.text(summary)
+    assert "got cut short in 1 of 6 cases. Draw 4 at 100 Mnats/s: time limit." in report.text(summary)
 
 
 @given(st.lists(st.tuples(st.floats(1, 100), st.floats(0, 1) | st.none()), min_size=1, max_size=8))
@@ -49,6 +49,18 @@ def test_no_mean_lies_above_the_optimums(draws):
     rows += [made_up(draw, "sparse_wmmse", part and part * best) for draw, (best, part) in enumerate(draws)]
     optimum, baseline = means(small_sweep(draws=8).summary(rows))
     assert (baseline or 0) <= optimum
+
+
+def test_a_method_that_seldom_works_has_no_mean_unless_it_is_the_only_rival():
+    rows = [made_up(draw, "optimal", 10.0 + draw) for draw in range(6)]
+    rows += [made_up(draw, "nearest", 14.0 if draw == 5 else None) for draw in range(6)]
+    assert means(small_sweep(methods=("optimal", "nearest")).summary(rows)) == [15, 14]
+    rows += [made_up(draw, "fast", 9.0) for draw in range(6)]
+    summary = small_sweep(methods=("optimal", "fast", "nearest")).summary(rows)
+    assert means(summary) == [12.5, 9, None]
+    assert report.warnings(summary)[1:] == [
+        "Nearest station solved too few draws to have a mean at 100 Mnats/s."
+    ]
 
 
 def test_an_infeasible_draw_is_no_fault_of_a_method():
