@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import plotly.graph_objects as go
 
+from comp_core.model.result import Status
 from comp_core.plots.lines import Line, customdata, lines_of
 from comp_core.plots.theme import PAPER, figure, plotly_text, translucent
 from comp_core.presentation.wording import capitalised
@@ -72,7 +73,9 @@ def summary_curves(summary: Summary, x: str | None = None, y: str = "value") -> 
         marks = [
             _mark(summary, tally, y, mean, scale, unit) for tally, mean in zip(tallies, means, strict=True)
         ]
-        is_broad = line.method == summary.layout.search and not others
+        is_broad = line.method == summary.layout.search and len(summary.points) == len(places)
+        if summary.optima.keys() - {Status.INFEASIBLE} and not any(means):
+            line = line._replace(name=f"{line.name} (no mean)")
         bands.append(_band(line, list(places.values()), means, scale))
         curves.append(_curve(line, list(places.values()), marks, is_broad))
     highest = max((mean for curve in curves for mean in curve["y"] if mean is not None), default=0)

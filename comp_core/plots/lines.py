@@ -37,7 +37,12 @@ def lines_of(summary: Summary, methods: Sequence[str], axes: Sequence[Axis] = ()
         taken.add(colour)
         symbol = "circle" if method == layout.search else next(symbols)
         for point, own_dash in zip(points if method in methods else (), cycle(_DASHES)):
-            name = ", ".join([summary.label(method), *map(Axis.text, axes, point)])
+            name = ", ".join(
+                [
+                    summary.label(method),
+                    *(axis.text(at) for axis, at in zip(axes, point, strict=True) if len(axis.values) > 1),
+                ]
+            )
             yield Line(method, point, name, colour, own_dash if len(points) > 1 else dash, symbol)
 
 

@@ -20,6 +20,7 @@ from comp_core.network.setting import Setting
 from comp_core.network.settings import NETWORK_SETTINGS
 from comp_core.presentation.names import UNPROVED, method_label
 from comp_core.presentation.view import NetworkView
+from comp_core.presentation.wording import counted
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.batch_rows import ERROR, REPAIRED, Outcome, Point, Row
 
@@ -30,6 +31,7 @@ CONFIDENCE = 0.95
 AVERAGED = (Outcome.SOLVED, Outcome.REPAIRED)
 FEW = 0.2
 """Of the draws that the surest rival solved. One method that seldom works must not ruin every curve."""
+_COUNTS = ("antennas", "users", "stations")
 _ONE_LINK = Problem([[[1]]], 1, 1)
 """A summary names no station or user, so any problem gives it its units."""
 
@@ -74,7 +76,7 @@ class Axis:
     @property
     def title(self) -> str:
         if self.setting is None:
-            return self.name.capitalize() if self.name in ("users", "stations") else self.name
+            return self.name.capitalize() if self.name in _COUNTS else self.name
         return self.setting.label + f" ({self.setting.unit})" * bool(self.setting.unit)
 
     def tick(self, value: Any) -> str:
@@ -84,7 +86,9 @@ class Axis:
         return f"{value * (self.setting.scale if self.setting else 1):g}" if is_number else str(value)
 
     def text(self, value: Any) -> str:
-        """Such as "30 dBm" or "antennas 4"."""
+        """Such as "30 dBm" or "4 antennas"."""
+        if self.name in _COUNTS and isinstance(value, int):
+            return counted(value, self.name.removesuffix("s"))
         if self.setting and self.setting.unit and value not in self.setting.words:
             return f"{self.tick(value)} {self.setting.unit}"
         return f"{self.name.removesuffix('_db').removesuffix('_mnats').replace('_', ' ')} {self.tick(value)}"
@@ -250,7 +254,7 @@ class Summary:
         return UNPROVED if is_unproved else method_label(method)
 
     def where(self, point: Point) -> str:
-        """Such as " at 30 dBm, antennas 4". Empty if nothing is varied."""
+        """Such as " at 30 dBm, 4 antennas". Empty if nothing is varied."""
         return " at " * bool(point) + ", ".join(map(Axis.text, self.axes, point))
 
     def view(self, unit: str | None = None) -> NetworkView:
