@@ -17,7 +17,7 @@ from comp_core.ui.widgets.questions.typical import typical_draw
 
 enter_page()
 now = runs.update_runs()
-scenario, settings = state.scenario(), state.settings()
+scenario, settings = now.scenario, state.settings()
 
 answer.show_answer(now)
 

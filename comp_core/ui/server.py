@@ -5,15 +5,17 @@ import threading
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
 from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from comp_core.ui import scripts
 from comp_core.ui.jobs import preview
 from comp_core.ui.session import internals
 from comp_core.ui.session.tabs import TABS
@@ -22,8 +24,15 @@ MAX_REQUEST_BYTES = 4096
 
 
 def routes() -> list[Route]:
-    """Previews have an address of their own, since even a fragment's rerun redraws the whole page."""
-    return [Route(f"{_base_path()}/{preview.ADDRESS}", _answer_preview, methods=["POST"])]
+    base = _base_path()
+    return [
+        Route(f"{base}/{preview.ADDRESS}", _answer_preview, methods=["POST"]),
+        *(
+            Route(f"{base}/{each.address}", partial(_send_script, each))
+            for each in (scripts.OWN, scripts.PLOTLY)
+        ),
+        *([Route(base, _add_slash)] if base else []),
+    ]
 
 
 def middleware() -> list[Middleware]:
@@ -59,6 +68,20 @@ def _base_path() -> str:
     return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
 
 
+def _send_script(script: scripts.Script, request: Request) -> Response:
+    headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.headers.get("Accept-Encoding", ""):
+        return Response(script.content, headers=headers, media_type="text/javascript")
+    return Response(
+        script.packed, headers=headers | {"Content-Encoding": "gzip"}, media_type="text/javascript"
+    )
+
+
+def _add_slash(request: Request) -> Response:
+    """Starlette's own redirect names a scheme and a host, which are not the browser's behind a proxy."""
+    return RedirectResponse(f"{_base_path()}/?{request.url.query}".removesuffix("?"))
+
+
 async def _answer_preview(request: Request) -> Response:
     body = b""
     try:
@@ -69,9 +92,15 @@ async def _answer_preview(request: Request) -> Response:
     except (ValueError, RecursionError, ClientDisconnect):
         content = None
     match content:
-        case {"token": str(token), "edit": dict(edit), "released": bool(released)}:
+        case {
+            "token": str(token),
+            "edit": dict(edit),
+            "hand": "moving" | "still" | "released" as hand,
+            "compare": bool(compare),
+            "panels": list(panels),
+        }:
             if not (tab := TABS.with_token(token)):
                 return PlainTextResponse("No open tab has this token.", 403)
-            answer = preview.await_proof if released else preview.answer
-            return JSONResponse(await run_in_threadpool(answer, tab, edit))
-    return PlainTextResponse("Expected JSON with a token, an edit and whether it is released.", 400)
+            ask = preview.Ask(edit, hand, compare, panels)
+            return JSONResponse(await run_in_threadpool(preview.answer, tab, ask))
+    return PlainTextResponse("Expected JSON with a token, an edit, and what is wanted of it.", 400)

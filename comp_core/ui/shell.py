@@ -7,8 +7,8 @@ import pandas  # noqa: F401
 import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
+from comp_core.ui.scripts import ASSETS, asset_text
 from comp_core.ui.session import reloads, state
-from comp_core.ui.widgets.chart import ASSETS, asset_text
 
 SIDEBAR_WIDTH = 270
 DRESSING = (
@@ -55,7 +55,7 @@ def run_app() -> None:
 
 def enter_page() -> None:
     """Call first on every page. A cold server runs a deep-linked file in pages/ without app.py."""
-    state.tab().shown_jobs.clear()
+    state.tab().begin_page()
     if not _inside_shell.get() and "shell_redirected" not in st.session_state:
         st.session_state["shell_redirected"] = True
         # This call turns Streamlit's own handling of pages/ off, so the rerun starts from app.py.

@@ -1,15 +1,20 @@
-// Streamlit calls the default export again on every change of data, so a chart's state lives on its element.
-// chart.py joins this file to labels.js, sketch.js, gestures.js, keyboard.js and download.js, as one module for all charts.
+// Streamlit calls `mountChart` again on every change of data, so a chart's state lives on its element.
 
 const NARROW_PX = 400;
-const DELAYS_MS = { first: 0, besideMap: 150, offScreen: 400 };
+const DELAYS_MS = { first: 0, besideMap: 30, offScreen: 400 };
+const LIVE_REST = 2; // After a live draw, the pointer has this many times as long to itself.
 
 const allCharts = () => [...document.querySelectorAll(".comp-chart")];
+
+function inSight(plot) {
+  const { top, bottom } = plot.getBoundingClientRect();
+  return bottom > 0 && top < window.innerHeight - 100;
+}
 
 function loadPlotly(path) {
   window.compPlotly ??= new Promise((resolve, reject) => {
     const script = document.createElement("script");
-    script.src = new URL(path, document.baseURI);
+    script.src = new URL(path, window.compRoot);
     script.onload = resolve;
     script.onerror = () => {
       window.compPlotly = undefined;
@@ -20,24 +25,37 @@ function loadPlotly(path) {
   return window.compPlotly;
 }
 
-function themedFigure(plot) {
-  const { figure, ink, paper } = plot.comp.data;
+function themedFigure(plot, figure) {
+  const { ink, paper } = plot.comp.data;
   const style = getComputedStyle(plot);
   const themed = (name, fallback) => style.getPropertyValue(name).trim() || fallback;
   // A colour is a whole value, or the end of a text shadow.
-  const uses = (colour) => new RegExp(`(?<="|px )${colour}(?=[",])`, "g");
+  const uses = (colour) => new RegExp(`("|px )${colour}(?=[",])`, "g");
   return figure
-    .replace(uses(ink), themed("--st-text-color", ink))
-    .replace(uses(paper), themed("--st-background-color", paper));
+    .replace(uses(ink), `$1${themed("--st-text-color", ink)}`)
+    .replace(uses(paper), `$1${themed("--st-background-color", paper)}`);
 }
 
 async function draw(plot) {
   const chart = plot.comp;
   await loadPlotly(chart.data.library);
   // A redraw in mid-gesture would make the marker stutter, and one from before Python saw the edit would undo it.
-  if (!plot.isConnected || !plot.offsetWidth || (plot.dataset.draws && editInProgress())) return;
+  const behind = (chart.sketch || chart.touched) && followed() && chart.data.edition !== live.data.edition;
+  if (!plot.isConnected || !plot.offsetWidth || (plot.dataset.draws && (editInProgress() || behind))) return;
   chart.names = chart.data.editing?.names;
-  const source = themedFigure(plot);
+  chart.touched = false;
+  liveDraws.waiting.delete(plot);
+  await react(plot, chart.data.figure);
+  if (editInProgress() && chart.sketch) return;
+  endSketch(plot);
+  placeHandles(plot);
+  showTapped(plot);
+  if (chart.data.editing) revealExplanation(plot);
+}
+
+async function react(plot, figure) {
+  const chart = plot.comp;
+  const source = themedFigure(plot, figure);
   const signature = `${plot.offsetWidth} ${chart.data.height} ${source}`;
   if (signature !== chart.drawn) {
     chart.drawn = signature;
@@ -51,9 +69,34 @@ async function draw(plot) {
     }
     plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
   }
-  endSketch(plot);
-  placeHandles(plot);
-  showTapped(plot);
+  plot.removeAttribute("data-outdated");
+}
+
+// Charts take the newest frame of a drag in turn, and skip those that they have no time for.
+const liveDraws = { waiting: new Map(), timer: null };
+
+function drawLive(plot, figure, atOnce) {
+  if (!plot.dataset.draws) return;
+  liveDraws.waiting.set(plot, figure);
+  if (atOnce) clearTimeout(liveDraws.timer);
+  if (atOnce || !liveDraws.timer) liveDraws.timer = setTimeout(() => drawNextLive(atOnce));
+}
+
+function drawNextLive(hurry) {
+  const [[plot, figure] = []] = liveDraws.waiting;
+  liveDraws.timer = null;
+  if (!plot) return;
+  liveDraws.waiting.delete(plot);
+  const began = performance.now();
+  if (plot.isConnected) react(plot, figure);
+  liveDraws.timer = setTimeout(() => drawNextLive(hurry), hurry ? 0 : LIVE_REST * (performance.now() - began));
+}
+
+// What it shows is not of the network as it is now.
+function outdate(plot) {
+  liveDraws.waiting.delete(plot);
+  plot.comp.touched = true;
+  plot.toggleAttribute("data-outdated", true);
 }
 
 function plotlyInput(plot, source) {
@@ -99,10 +142,8 @@ function shareAxes(plot) {
 
 // The main map is drawn first and charts out of sight last, so that the answer reaches the screen soonest.
 function scheduleDraw(plot) {
-  const { top, bottom } = plot.getBoundingClientRect();
-  const inSight = bottom > 0 && top < window.innerHeight - 100;
   const waitsForMap = allCharts().some((other) => other !== plot && other.comp.data.editing?.main);
-  const rank = !inSight ? "offScreen" : waitsForMap ? "besideMap" : "first";
+  const rank = !inSight(plot) ? "offScreen" : waitsForMap ? "besideMap" : "first";
   clearTimeout(plot.comp.timer);
   plot.comp.timer = setTimeout(() => draw(plot).catch((error) => (plot.textContent = error.message)), DELAYS_MS[rank]);
 }
@@ -135,7 +176,7 @@ function createPlot(parent) {
     }
     clearInterval(upkeep);
     resizes.disconnect();
-    abandonEdits(plot);
+    if (edits.holder === plot) letGo(plot, false);
     window.Plotly?.purge(plot);
     plot.remove();
   }, 500);
@@ -144,7 +185,7 @@ function createPlot(parent) {
   return plot;
 }
 
-export default function ({ parentElement, data, setStateValue, setTriggerValue }) {
+export function mountChart({ parentElement, data, setStateValue, setTriggerValue }) {
   const plot = parentElement.querySelector(".comp-chart") ?? createPlot(parentElement);
   Object.assign(plot.comp, { data, setStateValue, setTriggerValue });
   plot.style.height = `${data.height}px`;

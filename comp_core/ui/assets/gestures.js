@@ -1,27 +1,24 @@
-// Select, add, drag and delete on a map. Edits go to Python as a numbered queue, and stay in it until
-// acknowledged: a trigger value holds only one event, and loses quick clicks.
+// Select, add, drag and delete on a map.
 
 const GRAB_RADIUS_PX = { mouse: 16, touch: 24 };
 const CLICK_SLOP_PX = { mouse: 4, touch: 8 };
 const DOUBLE_CLICK_MS = 500;
-
-// One queue for all the maps of a tab. `holder` is the map on which a marker is held or a pan goes on.
-const edits = { pending: [], sender: null, holder: null };
+const EDGE_PX = 16;
 
 const pixelsApart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
 const pointerOf = (event) => (event.pointerType === "touch" ? "touch" : "mouse");
-const editInProgress = () => Boolean(edits.holder || edits.pending.length || live.edit);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 function mapFrame(plot) {
   const { xaxis, yaxis } = plot._fullLayout;
   return { xaxis, yaxis, box: plot.querySelector(".nsewdrag").getBoundingClientRect() };
 }
 
-// In metres, rounded to about a pixel, and kept within the frame.
+// In metres, rounded to about a pixel, and with the whole marker inside the map.
 function placeOf(plot, event) {
   const { xaxis, yaxis, box } = mapFrame(plot);
   const digits = Math.abs(xaxis.p2d(1) - xaxis.p2d(0)) >= 1 ? 0 : 2;
-  const along = (axis, pixels, length) => Number(axis.p2d(Math.min(Math.max(pixels, 0), length)).toFixed(digits));
+  const along = (axis, pixels, length) => Number(axis.p2d(clamp(pixels, EDGE_PX, length - EDGE_PX)).toFixed(digits));
   return {
     x: along(xaxis, event.clientX - box.left, box.width),
     y: along(yaxis, event.clientY - box.top, box.height),
@@ -46,42 +43,16 @@ function nodeAt(plot, event) {
   return near.reverse().sort((a, b) => pixelsApart(a, event) - pixelsApart(b, event))[0];
 }
 
-function sendEdit(plot, edit) {
-  const id = Math.max(plot.comp.data.editing.acknowledged, edits.pending.at(-1)?.id ?? 0) + 1;
-  edits.pending.push({ id, ...edit });
-  edits.sender = plot;
-  plot.comp.setStateValue("edits", [...edits.pending]);
-}
-
-function acknowledgeEdits(last) {
-  if (!edits.pending.length) return;
-  edits.pending = edits.pending.filter(({ id }) => id > last);
-  settle();
-}
-
-// A map that has left the page will never hear back.
-function abandonEdits(plot) {
-  if (edits.sender === plot) edits.pending = [];
-  if (edits.holder === plot) edits.holder = null;
-  if (plot.comp.data.editing) settle();
-}
-
-function settle() {
-  if (edits.holder || edits.pending.length) return;
-  if (live.edit?.action === "move") announce(null);
-  else allCharts().forEach(scheduleDraw);
-}
-
 function holdMarker(plot, node, place) {
   edits.holder = plot;
-  announce({ action: "move", name: node.name, ...place });
+  hold({ action: "move", name: node.name, ...place });
 }
 
 // With `keep` false, the marker goes back.
 function letGo(plot, keep) {
-  if (keep) sendEdit(plot, live.edit);
+  if (keep) sendEdit(plot, live.held);
   edits.holder = null;
-  dispatchEvent(new CustomEvent("comp-release", { detail: Boolean(keep) }));
+  release(keep);
   settle();
 }
 
@@ -105,6 +76,15 @@ function showTapped(plot) {
   if (!node) return;
   const curveNumber = plot.data.findIndex(({ meta }) => meta === node.kind);
   Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: node.index }]);
+}
+
+// On a phone the answer about a selected marker stands under the map, out of sight.
+function revealExplanation(plot) {
+  const { selected, main } = plot.comp.data.editing;
+  const panel = main && selected && document.querySelector(".st-key-explanation");
+  if (selected && (!panel || selected === plot.comp.revealed)) return;
+  plot.comp.revealed = selected;
+  if (panel && panel.getBoundingClientRect().top > 0.6 * innerHeight) panel.scrollIntoView({ behavior: "smooth" });
 }
 
 function followPress(plot, start) {

@@ -4,14 +4,14 @@ const STEP_PX = 8;
 const REST_MS = 500; // Key presses closer than this make one edit, and so one step of Undo.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
-function placeHandles(plot) {
+function placeHandles(plot, nodes = null) {
   const chart = plot.comp;
   if (!chart.data.editing) return;
   const { selected, main } = chart.data.editing;
   const { xaxis, yaxis } = plot._fullLayout;
   const stale = new Map(chart.handles);
   chart.handles ??= new Map();
-  for (const { name, kind, left, top } of nodesOf(plot)) {
+  for (const { name, kind, left, top } of nodes ?? nodesOf(plot)) {
     if (!stale.delete(name)) chart.handles.set(name, plot.appendChild(createHandle(plot, name)));
     const handle = chart.handles.get(name);
     handle.ariaLabel = `${kind === "user" ? "User" : "Station"} ${name}`;

@@ -1,117 +1,147 @@
-// Asks Python for a quick design while a marker or a slider is held, and shows its headline.
+// While a marker or a slider is held, this asks Python for frames: the headline, maps and charts of that edit.
 // One request is in flight at a time, and the newest edit goes next: moves are never queued.
-// sketch.js lists the window events.
 
 const LOST_AFTER_MS = 3000;
-const NO_ANSWER = { preview: null, rest: 1 };
+const STILL_AFTER_MS = 120;
+const WORDS = {
+  opening: { title: "Solving…", note: "" },
+  unheard: { title: "Waiting for the server.", note: "Your change is kept, and is sent as soon as it is back." },
+};
 
-// `turn` goes up when an edit is let go or taken up again, so that an answer to an earlier one is dropped.
-const channel = { wanted: null, asking: false, turn: 0, editing: false, slider: null };
+// `edit` stands until the page has caught up with it, and `held` only until it is let go.
+// `turn` goes up with each request and each release, so that the answer to an earlier one is dropped.
+const live = { edit: null, held: null, slide: null, asking: false, turn: 0, banner: null, data: null };
 
-const announce = (edit) => dispatchEvent(new CustomEvent("comp-edit", { detail: edit }));
-const mounted = () => channel.banner?.isConnected;
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const followed = () => Boolean(live.banner?.isConnected);
 
 // fetch() hands over the headers and the body in two tasks, and a redraw of the page would slip between them.
 const post = (address, content) =>
   new Promise((resolve) => {
     const request = Object.assign(new XMLHttpRequest(), { responseType: "json", timeout: LOST_AFTER_MS });
-    request.onloadend = () => resolve(request.status === 200 && request.response);
-    request.open("POST", new URL(address, document.baseURI));
+    request.onloadend = () => resolve(request);
+    request.open("POST", new URL(address, window.compRoot));
     request.send(JSON.stringify(content));
   });
 
-async function ask(edit, released) {
-  const { turn, data } = channel;
-  const answer = (await post(data.address, { token: data.token, edit, released })) || NO_ANSWER;
-  if (turn === channel.turn && answer.preview && mounted()) {
-    show(answer.preview);
-    dispatchEvent(new CustomEvent("comp-preview", { detail: answer.preview }));
+async function ask(edit, hand) {
+  const turn = ++live.turn;
+  const { address, token, compare, edition } = live.data;
+  const panels = allCharts().flatMap((plot) => (inSight(plot) && plot.comp.data.follows) || []);
+  const { status, response } = await post(address, { token, edit: { edition, ...edit }, hand, compare, panels });
+  // After a break the server knows this tab again only once its page has run.
+  if (status === 403 && followed()) live.wake();
+  if (turn === live.turn && live.edit && followed()) {
+    if (status !== 200) showWords(WORDS.unheard);
+    else if (response.frame) showFrame(response.frame, hand);
   }
-  return answer;
+  return status === 200 ? response : { period: 1 };
 }
 
 async function follow() {
-  if (channel.asking) return;
-  channel.asking = true;
-  for (let shown; mounted() && channel.wanted && channel.wanted !== shown; ) {
-    const edit = channel.wanted;
-    const { preview, rest } = await ask(edit, false);
-    if (preview) shown = edit;
-    await new Promise((resolve) => setTimeout(resolve, 1000 * rest));
+  clearTimeout(live.stillTimer);
+  if (live.asking) return;
+  live.asking = true;
+  for (let shown; followed() && live.held && live.held !== shown; ) {
+    const [edit, began] = [live.held, performance.now()];
+    const { frame, period } = await ask(edit, "moving");
+    if (frame) shown = edit;
+    const rest = began + 1000 * period - performance.now();
+    if (rest > 0) await sleep(rest);
   }
-  channel.asking = false;
+  live.asking = false;
+  // A hand that rests leaves time for a longer proof, and for the design as the page would show it.
+  live.stillTimer = setTimeout(() => live.held && followed() && ask(live.held, "still"), STILL_AFTER_MS);
+}
+
+function hold(edit) {
+  if (!live.held) {
+    live.turn += 1;
+    document.body.toggleAttribute("data-editing", true);
+    if (followed()) showWords(WORDS.opening);
+    allCharts().forEach(outdate);
+  }
+  live.edit = live.held = edit;
+  sketchEdit(edit);
+  dispatchEvent(new CustomEvent("comp-edit", { detail: edit }));
+  if (followed()) follow();
 }
 
 function release(kept) {
-  const edit = channel.wanted;
-  channel.wanted = null;
-  channel.turn += 1;
-  if (kept && edit && mounted()) ask(edit, true);
+  const edit = live.held;
+  live.held = null;
+  live.turn += 1;
+  if (kept && edit && followed()) ask(edit, "released");
+}
+
+function endEdit() {
+  live.edit = live.held = live.slide = null;
+  live.turn += 1;
+  document.body.toggleAttribute("data-editing", false);
+  coverHeadline(false);
+  allCharts().forEach(scheduleDraw);
 }
 
 function coverHeadline(covered) {
-  channel.banner.hidden = !covered;
-  channel.banner.closest('[class*="st-key-headline"]').toggleAttribute("data-previewing", covered);
+  live.banner?.toggleAttribute("hidden", !covered);
+  live.banner?.closest('[class*="st-key-headline"]')?.toggleAttribute("data-previewing", covered);
 }
 
-function show({ title, note, proved = false }) {
+function showWords({ title, note, proved = false }) {
   coverHeadline(true);
-  channel.banner.toggleAttribute("data-proved", proved);
-  channel.banner.firstChild.textContent = title;
-  channel.banner.lastChild.textContent = note;
+  live.banner.toggleAttribute("data-proved", proved);
+  live.banner.firstChild.textContent = title;
+  live.banner.lastChild.textContent = note;
 }
 
-addEventListener("comp-edit", ({ detail: edit }) => {
-  if (!edit || !channel.wanted) channel.turn += 1;
-  if (!mounted()) return;
-  if (edit && !channel.wanted) show(channel.data.opening);
-  channel.editing = Boolean(edit);
-  channel.wanted = edit;
-  if (edit) follow();
-  else coverHeadline(false);
-});
-addEventListener("comp-release", ({ detail: kept }) => release(kept));
+function showFrame(frame, hand) {
+  showWords(frame);
+  for (const plot of allCharts()) {
+    const { editing, follows } = plot.comp.data;
+    if (editing) sketchDesign(plot, frame.maps[editing.main ? "main" : "other"]);
+    else if (frame.figures[follows]) drawLive(plot, frame.figures[follows], hand !== "moving");
+    else outdate(plot);
+  }
+  dispatchEvent(new CustomEvent("comp-frame", { detail: { ...frame, hand } }));
+}
 
 // A Streamlit slider tells Python nothing until it is let go, but its range input follows the pointer.
 function followSlider({ target }) {
-  const field = mounted() && channel.data.sliders.find((name) => target.closest?.(`.st-key-slider_${name}`));
-  if (!field) return;
-  const input = target.closest(`.st-key-slider_${field}`).querySelector("input[type=range]");
+  const slider = followed() && target.closest?.('[class*="st-key-slider_"]');
+  const field = slider?.className?.match(/st-key-slider_(\w+)/)[1];
+  if (!field || live.data.unfollowed.includes(field)) return;
+  const input = slider.querySelector("input[type=range]");
   const press = new AbortController();
   const first = input.value;
   let step = first;
   const look = () => {
-    if (press.signal.aborted) return;
-    if (input.value !== step) announce({ action: "slide", field, step: Number((step = input.value)) });
-    requestAnimationFrame(look);
+    if (input.value !== step) hold({ action: "slide", field, step: Number((step = input.value)) });
   };
+  const watch = () => press.signal.aborted || (look(), requestAnimationFrame(watch));
   const end = () => {
     press.abort();
-    if (!channel.editing) return;
-    if (input.value === first) return announce(null);
-    release(input.value === step);
-    // The preview stays until the page is drawn for the new value.
-    channel.slider = { edition: channel.data.edition, timer: setTimeout(endSlide, LOST_AFTER_MS) };
+    look();
+    if (!live.held) return;
+    // The frame stays until the page is drawn for the new value.
+    if (step !== first) live.slide = { edit: { ...live.held, edition: live.data.edition }, since: performance.now() };
+    release(step !== first);
+    settle();
   };
-  if (channel.slider) endSlide();
   for (const type of ["pointerup", "pointercancel"]) addEventListener(type, end, { capture: true, signal: press.signal });
-  look();
+  watch();
 }
 addEventListener("pointerdown", followSlider, { capture: true });
 
-function endSlide() {
-  clearTimeout(channel.slider.timer);
-  channel.slider = null;
-  if (!channel.wanted) announce(null);
-}
-
-export default function ({ parentElement, data }) {
-  if (!parentElement.contains(channel.banner ?? null)) {
-    channel.banner = parentElement.appendChild(document.createElement("div"));
-    channel.banner.className = "comp-preview";
+export function mountBanner({ parentElement, data, setTriggerValue }) {
+  if (!parentElement.contains(live.banner)) {
+    live.banner = parentElement.appendChild(document.createElement("div"));
+    live.banner.className = "comp-preview";
+    live.banner.append(document.createElement("h3"), document.createElement("p"));
     coverHeadline(false);
-    channel.banner.append(document.createElement("h3"), document.createElement("p"));
   }
-  channel.data = data;
-  if (channel.slider && channel.slider.edition !== data.edition) endSlide();
+  Object.assign(live, { data, wake: () => setTriggerValue("wake", true) });
+  if (live.slide && live.slide.edit.edition !== data.edition) {
+    live.slide = null;
+    settle();
+  }
 }

@@ -1,85 +1,96 @@
-// While an edit is in progress, a map shows a copy of its markers that this file moves and relabels by hand.
+// While an edit is in progress, a map shows a copy of its markers that this file moves, links and relabels by hand.
 // A Plotly redraw takes tens of milliseconds, and the marker would trail the pointer.
-//
-// Window events join the maps to preview.js:
-//   comp-edit     the edit as it stands now, or null once the page has caught up with it
-//   comp-release  the marker was let go, so no more previews are wanted; whether its move is kept
-//   comp-preview  Python's answer to an edit, quick or proved: its links, readings and sleeping stations
 
-const live = { edit: null };
 const SVG = "http://www.w3.org/2000/svg";
 
-const announce = (edit) => dispatchEvent(new CustomEvent("comp-edit", { detail: edit }));
-const editableMaps = () => allCharts().filter((plot) => plot.comp.data.editing && plot.dataset.draws);
+const titleOf = (plot) => plot.closest(".stVerticalBlock")?.querySelector('[class*="st-key-title_map"]');
 
-addEventListener("comp-edit", ({ detail: edit }) => {
-  live.edit = edit;
-  document.body.toggleAttribute("data-editing", Boolean(edit));
-  if (!edit) return allCharts().forEach(scheduleDraw);
-  for (const plot of editableMaps()) {
+function sketchEdit(edit) {
+  for (const plot of editableMaps().filter((each) => each.dataset.draws)) {
     const sketch = (plot.comp.sketch ??= beginSketch(plot));
     if (edit.action === "move") sketch.moved.set(edit.name, edit);
     placeSketch(plot);
   }
-});
+}
 
-addEventListener("comp-preview", ({ detail: answer }) => {
-  for (const plot of editableMaps()) {
-    const { sketch, data } = plot.comp;
-    if (!sketch || !data.editing.main) continue;
-    sketch.links = answer.links;
-    sketch.layer.querySelectorAll(".lines").forEach((old) => old.remove());
-    for (const { kind, index, marker, reading } of sketch.nodes) {
-      if (reading) reading.textContent = answer.readings[kind][index] ?? "";
-      if (kind === "station" && marker) marker.dataset.asleep = answer.asleep.includes(index);
-    }
-    plot.dataset.previews = Number(plot.dataset.previews ?? 0) + 1;
-    placeSketch(plot);
+// With no design, the links that were last known stay, faintly.
+function sketchDesign(plot, design) {
+  const { sketch } = plot.comp;
+  if (!sketch) return;
+  plot.toggleAttribute("data-outdated", !design);
+  showTitle(plot, design);
+  for (const { kind, index, marker, reading } of sketch.nodes) {
+    if (reading) reading.textContent = design?.readings[kind][index] ?? "\u00a0";
+    if (design && kind === "station" && marker) marker.dataset.asleep = design.asleep.includes(index);
   }
-});
+  if (!design) return;
+  sketch.links = design.links;
+  sketch.layer.querySelectorAll(".lines").forEach((old) => old.remove());
+  placeSketch(plot);
+}
+
+// The style sheet shows these in place of the title's own text.
+function showTitle(plot, design) {
+  const title = titleOf(plot);
+  if (!title) return;
+  title.dataset.label = design?.label ?? title.dataset.label ?? title.querySelector("strong")?.textContent ?? "";
+  title.dataset.value = design?.value ?? "";
+}
 
 function beginSketch(plot) {
   const drawn = plot.querySelector(".scatterlayer");
   const layer = drawn.cloneNode(true);
   layer.setAttribute("class", "comp-sketch");
+  const area = mapFrame(plot).box;
   const nodes = nodesOf(plot).map((node) => {
-    const part = (selector) => layer.querySelectorAll(`.trace${node.kind} ${selector}`)[node.index];
-    const label = part(".textpoint text");
-    const reading = label?.querySelector("tspan.line:last-of-type");
-    if (reading) reading.textContent = ""; // It was computed for the network before this edit.
-    return { ...node, marker: part(".point"), label, reading };
+    const part = (from, selector) => from.querySelectorAll(`.trace${node.kind} ${selector}`)[node.index];
+    const label = part(layer, ".textpoint text");
+    const box = part(drawn, ".textpoint text")?.getBoundingClientRect();
+    // How far the label can go before it would cross an edge.
+    const room = box && [area.left - box.left, area.right - box.right, area.top - box.top, area.bottom - box.bottom];
+    const reading = label && [...label.querySelectorAll("tspan.line")].at(-1);
+    if (reading) reading.textContent = "\u00a0"; // It was computed for the network before this edit.
+    const scale = Number(label?.parentNode.style.scale) || 1;
+    return { ...node, marker: part(layer, ".point"), label, reading, room, scale };
   });
   const lines = document.createElementNS(SVG, "g");
   layer.prepend(lines);
   drawn.after(layer);
   plot.toggleAttribute("data-sketching", true);
+  showTitle(plot, null);
   return { layer, lines, nodes, links: [], moved: new Map() };
 }
 
 function placeSketch(plot) {
   const { lines, nodes, links } = plot.comp.sketch;
   const now = nodesOf(plot);
-  nodes.forEach(({ marker, label, left, top }, number) => {
+  nodes.forEach(({ marker, label, left, top, room, scale }, number) => {
+    const [across, down] = [now[number].left - left, now[number].top - top];
+    if (!across && !down && !label?.hasAttribute("transform")) return;
     marker?.setAttribute("transform", `translate(${now[number].left},${now[number].top})`);
-    label?.setAttribute("transform", `translate(${now[number].left - left},${now[number].top - top})`);
+    if (!label) return;
+    const shift = [clamp(across, room[0], room[1]) / scale, clamp(down, room[2], room[3]) / scale];
+    label.setAttribute("transform", `translate(${shift})`);
   });
   const [stations, users] = ["station", "user"].map((kind) => now.filter((node) => node.kind === kind));
   const colours = plot.data.find(({ meta }) => meta === "user").marker.color;
   const drawable = links.filter(([station, user]) => stations[station] && users[user]);
   lines.replaceChildren(
-    ...drawable.map(([station, user]) => {
+    ...drawable.map(([station, user, onlyHere]) => {
       const line = document.createElementNS(SVG, "path");
       line.setAttribute("d", `M${stations[station].left},${stations[station].top}L${users[user].left},${users[user].top}`);
       line.setAttribute("stroke", colours[user]);
-      line.setAttribute("class", "comp-link");
+      line.setAttribute("class", onlyHere ? "comp-link comp-only-here" : "comp-link");
       return line;
     }),
   );
-  placeHandles(plot);
+  placeHandles(plot, now);
 }
 
 function endSketch(plot) {
-  plot.comp.sketch?.layer.remove();
+  if (!plot.comp.sketch) return;
+  plot.comp.sketch.layer.remove();
   plot.comp.sketch = null;
   plot.removeAttribute("data-sketching");
+  titleOf(plot)?.removeAttribute("data-label");
 }

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from cachetools import LRUCache, TTLCache
 
+from comp_core.model.limits import DEFAULT_GAP
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason
 from comp_core.solvers.api import Resumable, solve
@@ -16,6 +17,7 @@ from comp_core.ui.session.footprint import footprint
 RESULT_MEGABYTES = BUDGET.megabytes_for("results")
 PAUSED_MEGABYTES = BUDGET.megabytes_for("paused")
 PAUSED_MINUTES = 30
+GLIMPSES = 200
 
 
 class Request(NamedTuple):
@@ -23,9 +25,10 @@ class Request(NamedTuple):
 
     problem: Problem
     method: str = "optimal"
-    gap: float = 1e-3
+    gap: float = DEFAULT_GAP
     certificate: bool = False
     record: bool = False
+    tidy: bool = False
 
 
 class Paused(NamedTuple):
@@ -43,6 +46,7 @@ class Memory:
         self._results: LRUCache[Hashable, tuple[Result, int]] = LRUCache(
             result_megabytes * MEGABYTE, lambda entry: entry[1]
         )
+        self._glimpses: LRUCache[Request, Result] = LRUCache(GLIMPSES)
         self._paused: TTLCache[Hashable, Paused] = TTLCache(
             paused_megabytes * MEGABYTE,
             PAUSED_MINUTES * 60,
@@ -54,7 +58,7 @@ class Memory:
         with self._lock:
             self._paused.expire()
             entry = self._results.get((request, None)) or self._results.get((request, attempt))
-        return entry[0] if entry else None
+            return entry[0] if entry else self._glimpses.get(request)
 
     def remember(self, request: Request, result: Result, attempt: Hashable = None) -> None:
         """A result that ran out of time depends on the limit and the load, so it is only `attempt`'s."""
@@ -64,6 +68,12 @@ class Memory:
         entry = result, footprint(result)
         with self._lock, suppress(ValueError):  # It alone is over the limit.
             self._results[request, attempt if timed_out else None] = entry
+
+    def glimpse(self, request: Request, result: Result) -> None:
+        """Remember a frame's result apart, so that a drag's many do not push out those that took long."""
+        if result.stop_reason == StopReason.COMPLETED:
+            with self._lock:
+                self._glimpses[request] = result
 
     def pause(self, tab: str, request: Request, paused: Paused) -> None:
         with self._lock, suppress(ValueError):
@@ -82,7 +92,7 @@ def cached_solve(
     problem: Problem,
     method: str = "optimal",
     *,
-    gap: float = 1e-3,
+    gap: float = DEFAULT_GAP,
     certificate: bool = False,
     record: bool = False,
     **options: Any,

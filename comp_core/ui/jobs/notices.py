@@ -6,6 +6,7 @@ import streamlit as st
 
 from comp_core.model.result import Result
 from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.messages import plain
 from comp_core.solvers.warmup import kernels_ready
 from comp_core.ui.jobs.slots import SCHEDULER, Job
 from comp_core.ui.jobs.solving import SEARCH_ON
@@ -27,7 +28,7 @@ def waiting_notice(job: Job[Any]) -> str:
 
 
 def show_errors(*jobs: Job[Any] | None) -> None:
-    for message in dict.fromkeys(str(job.error) or repr(job.error) for job in jobs if job and job.error):
+    for message in dict.fromkeys(plain(job.error) or repr(job.error) for job in jobs if job and job.error):
         st.error(markdown_text(message), icon=":material/error:")
 
 

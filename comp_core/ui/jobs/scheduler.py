@@ -122,6 +122,9 @@ class Scheduler:
         with self._lock:
             return {task.tab for task in self._running + self._waiting}
 
+    def has_queue(self) -> bool:
+        return bool(self._waiting)
+
     def place(self, task: Task) -> int:
         """Its place in the queue, from 1; 0 if it is not waiting."""
         with self._lock:

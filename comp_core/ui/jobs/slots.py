@@ -16,6 +16,7 @@ T = TypeVar("T")
 Start = Literal["now", "drawn", "asked"]
 
 POLL_SECONDS = 0.25
+QUEUE_PATIENCE = 1.0
 SCHEDULER = Scheduler(BUDGET.solves, cores=BUDGET.cores)
 
 
@@ -55,6 +56,17 @@ class Job(Generic[T]):
         self.task.finished.wait(seconds)
         return _snapshot(self.task)
 
+    def settle(self, seconds: float) -> "Job[T]":
+        """As `wait`, but for as long as its queue keeps moving: a redraw of every waiting page would stall it."""
+        place = SCHEDULER.place(self.task)
+        while seconds and not self.task.finished.wait(QUEUE_PATIENCE if SCHEDULER.has_queue() else seconds):
+            before, place = place, SCHEDULER.place(self.task)
+            if place >= before:
+                break
+        job, shown = _snapshot(self.task), state.tab().shown_jobs
+        shown.update({slot: job for slot, each in shown.items() if each.task is job.task})
+        return job
+
 
 def run(
     slot: str,
@@ -90,7 +102,7 @@ def run(
     task.page, job = internals.this_page(), _snapshot(task)
     if start == "now":
         job.start()
-        job = job.wait(wait)
+        job = job.settle(wait)
     if start != "asked":
         tab.shown_jobs[slot] = job
     return job
@@ -116,6 +128,8 @@ def forget(*slots: str) -> None:
 def watch(every: float = 0.6) -> None:
     """Call last on a page. It reruns as one of its jobs starts or ends, and `every` so often in between."""
     _revive_background_jobs()
+    if state.tab().outdated:
+        st.rerun()
     active = [job for job in state.tab().shown_jobs.values() if job.active]
     state.tab().shown_jobs.clear()
     for job in active:

@@ -8,6 +8,18 @@ from comp_core.model.consumption import TRANSMIT_ONLY
 from comp_core.network.per_station import with_bandwidth
 from comp_core.network.scenario import Scenario
 from comp_core.studies.power_model import with_goal
+from comp_core.ui.session.tabs import Tab
+
+
+def apply_edit(tab: Tab, edit: Mapping[str, Any]) -> Scenario:
+    """The tab's scenario after a gesture or a slide. ValueError names what is wrong with it."""
+    match edit:
+        case {"action": "slide", "field": str(name), "step": int(step), "edition": edition}:
+            if edition != tab.edition:  # It has arrived by the slider, whose steps may then have changed.
+                return tab.scenario
+            if hasattr(tab.scenario, name) and 0 <= step < len(tab.steps.get(name, ())):
+                return with_setting(tab.scenario, name, tab.steps[name][step])
+    return apply_gesture(tab.scenario, edit)
 
 
 def apply_gesture(scenario: Scenario, edit: Mapping[str, Any]) -> Scenario:

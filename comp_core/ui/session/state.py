@@ -6,14 +6,19 @@ from typing import Any
 
 import streamlit as st
 
+from comp_core.model.audit import audit
+from comp_core.model.design import Design
+from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
+from comp_core.studies.widening import with_all_stations
 from comp_core.ui.session import internals
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 from comp_core.ui.session.tabs import DEFAULT_SCENARIO, Tab
 
 UNDO_DEPTH = 50
+OPENED = "opened_design"
 
 
 def tab() -> Tab:
@@ -24,6 +29,14 @@ def tab() -> Tab:
 
 def scenario() -> Scenario:
     return tab().scenario
+
+
+def problem(of: Scenario | None = None) -> Problem:
+    """Remembered, since drawing the channels of a large network takes longer than a rerun. May raise."""
+    of, known = of or scenario(), tab().problems
+    if (found := known.get(of)) is None:
+        found = known[of] = of.problem()
+    return found
 
 
 def set_scenario(new: Scenario, **with_settings: Any) -> None:
@@ -96,11 +109,29 @@ def while_shown(on_change: Callable[..., Any]) -> Callable[..., None]:
     return guarded
 
 
-def open_in_explore(new: Scenario | None = None, **with_settings: Any) -> None:
-    """Switch to the Explore page, on `new` if given. Call it from a page's body, not from a callback."""
+def open_in_explore(new: Scenario | None = None, design: Design | None = None, **with_settings: Any) -> None:
+    """Switch to the Explore page, on `new` if given. Call it from a page's body, not from a callback.
+
+    Optima tie, so a new search may find other links. Explore shows `design` itself, audited for its network.
+    """
     if new is not None:
         set_scenario(new, **with_settings)
+    keep(OPENED, None)
+    if design is not None:
+        for each in dict.fromkeys((scenario(), with_all_stations(scenario()))):
+            if (report := audit(problem(each), design.beamformers, design.links)).ok:
+                set_scenario(each)
+                keep(OPENED, (problem(each), report.design))
+                break
+        else:
+            st.toast("That design breaks a limit of this network, so only the network was opened.")
     st.switch_page("pages/explore.py")
+
+
+def opened_design(of: Problem | None) -> Design | None:
+    """The design that was opened in Explore, if it is one of this problem."""
+    opened_for, design = kept(OPENED) or (None, None)
+    return design if of is not None and opened_for == of else None
 
 
 def link_code() -> str:

@@ -3,9 +3,11 @@
 import secrets
 import threading
 import time
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from cachetools import LRUCache, TTLCache
@@ -27,6 +29,11 @@ def _new_key() -> str:
     return secrets.token_urlsafe(24)
 
 
+@lru_cache(maxsize=64)
+def _checksum(scenario: Scenario) -> int:
+    return zlib.crc32(repr(scenario).encode(errors="replace"))
+
+
 @dataclass(eq=False)
 class Tab:
     """A reload keeps the scenario and settings through the URL, and what is `lasting` through the key."""
@@ -45,15 +52,28 @@ class Tab:
     steps: dict[str, list[float]] = field(default_factory=dict)
     """What each step of a field's slider stands for."""
     best_designs: LRUCache[Problem, Design] = field(default_factory=lambda: LRUCache(HELD_DESIGNS))
+    problems: LRUCache[Scenario, Problem] = field(default_factory=lambda: LRUCache(2))
     pages_drawn: int = 0
     jobs: dict[str, Any] = field(default_factory=dict)
     """The task in each slot."""
     shown_jobs: dict[str, Any] = field(default_factory=dict)
     """The jobs as the page that is being drawn has seen them."""
+    shown_values: dict[Problem, float] = field(default_factory=dict)
+    """The best values that it has shown."""
+    outdated: bool = False
+    """Whether it has since learnt of a better one."""
     work: dict[str, Any] = field(default_factory=dict)
     """Uploads, pins and ticks."""
     controls: dict[str, Any] = field(default_factory=dict)
     """The values of the widgets that go with that work."""
+
+    @property
+    def edition(self) -> int:
+        """Tells the browser which scenario a part of the page was drawn for. It outlasts a restart."""
+        return _checksum(self.scenario)
+
+    def begin_page(self) -> None:
+        self.shown_jobs, self.shown_values, self.outdated = {}, {}, False
 
     def background_jobs(self) -> dict[str, Any]:
         return {slot: task for slot, task in list(self.jobs.items()) if task.background}

@@ -4,29 +4,30 @@
 """
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import plotly
 import plotly.graph_objects as go
-import plotly.io
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
-from comp_core.plots.theme import INK, PAPER, TEMPLATE, plotly_text
-
-ASSETS = Path(__file__).parents[1] / "assets"
-
-
-def asset_text(*names: str) -> str:
-    return "\n".join((ASSETS / name).read_text(encoding="utf-8") for name in names)
+from comp_core.plots.theme import INK, PAPER, plotly_text
+from comp_core.ui import scripts
+from comp_core.ui.panels import figure_json
+from comp_core.ui.session import state
 
 
-_component = st.components.v2.component(
-    "comp_chart",
-    js=asset_text("labels.js", "sketch.js", "gestures.js", "keyboard.js", "download.js", "chart.js"),
-    isolate_styles=False,  # Plotly does not work inside a shadow DOM.
-)
+def script(name: str, function: str) -> Any:
+    """A component that calls this function of the dashboard's one script, which the browser keeps."""
+    # The address of the page as it was loaded: the present one may have lost the base path's last slash.
+    loader = f"""export default (component) => {{
+        window.compRoot ??= performance.getEntriesByType("navigation")[0]?.name ?? document.baseURI;
+        window.compScript ??= import(new URL("{scripts.OWN.address}", window.compRoot));
+        window.compScript.then((script) => script.{function}(component));
+    }}"""
+    # Plotly does not work inside a shadow DOM.
+    return st.components.v2.component(name, js=loader, isolate_styles=False)
+
+
+_component = script("comp_chart", "mountChart")
 
 
 def chart(
@@ -53,13 +54,10 @@ def mount(
     options: dict[str, Any],
     on_edits: Callable[[], None] = lambda: None,
 ) -> Any:
-    # Declaring a folder as a component makes Streamlit serve it: here, the plotly.js that plotly ships.
-    library = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
-    content = figure.to_dict()
-    content["layout"]["template"] = TEMPLATE
     data = {
-        "figure": plotly.io.to_json(content, validate=False, remove_uids=False),
-        "library": f"component/{library.name}/plotly.min.js?v={plotly.__version__}",
+        "figure": figure_json(figure),
+        "library": scripts.PLOTLY.address,
+        "edition": state.tab().edition,
         "ink": INK,
         "paper": PAPER,
         "height": height,

@@ -1,12 +1,20 @@
 """The answer at the top of the Explore page: a headline, and what to know about it."""
 
+from collections.abc import Iterator
+
 import streamlit as st
 
+from comp_core.model.problem import Problem
 from comp_core.presentation.markdown import markdown_text
-from comp_core.presentation.verdict import effort, share_sentence, verdict
+from comp_core.presentation.messages import plain
+from comp_core.presentation.verdict import verdict
+from comp_core.presentation.wording import joined
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.support import refusal
+from comp_core.studies.widening import WIDENED, with_all_stations
 from comp_core.ui import jobs
-from comp_core.ui.pages.explore.runs import Runs
+from comp_core.ui.pages.explore.runs import OPENED, Runs
+from comp_core.ui.panels import answer_words
 from comp_core.ui.session import state
 from comp_core.ui.widgets.result_view import headline
 
@@ -14,31 +22,25 @@ from comp_core.ui.widgets.result_view import headline
 def show_answer(runs: Runs) -> None:
     title, note = _words(runs)
     live = st.session_state.get("solve_on_change", True)
-    headline(title, note, key="explore", faded=runs.stale is not None, live=live)
+    headline(title, note, key="explore", faded=runs.stale is not None, live=live, compare=True)
 
 
 def show_failures(runs: Runs) -> None:
+    jobs.show_errors(runs.best_job, runs.other_job)
     settings = state.settings()
-    for job, method, control in (
-        (runs.best_job, settings.method, "Exact method under Advanced"),
-        (runs.other_job, settings.comparison, "method to compare with"),
-    ):
-        if job and job.error and _misses_the_goal(method) and METHODS[method].exact:
-            advice = (
-                f"{METHODS[method].label} knows only the sum rate. Choose another goal, or another {control}."
-            )
-            st.warning(markdown_text(advice), icon=":material/block:")
-        elif job and job.error:
-            jobs.show_status(job)
+    for chosen, used in {settings.method: runs.method, settings.comparison: runs.comparison}.items():
+        if runs.problem and used not in (chosen, OPENED):
+            reason = plain(refusal(chosen, runs.problem).partition(" Use method")[0])
+            st.warning(markdown_text(f"{reason} Another method has its place."), icon=":material/block:")
 
 
 def _words(runs: Runs) -> tuple[str, str]:
-    view, job = state.view(), runs.best_job
+    job = runs.best_job
     if runs.problem is None:
         return _nothing_to_solve(runs.obstacle)
     if runs.best:
-        title = f"{verdict(view, runs.best, runs.searching)} {share_sentence(runs.best, runs.other)}"
-        return title, " ".join([effort(view, runs.best, runs.searching), *_caveats(runs), runs.best.message])
+        title, note = answer_words(state.view(), runs.best, runs.other, runs.searching, runs.scenario)
+        return title, joined(note, *_caveats(runs, runs.problem))
     title, note = "Not solved yet.", "Press Solve."
     if job and job.active:
         title = "Queued." if job.place else "Solving…"
@@ -53,24 +55,16 @@ def _words(runs: Runs) -> tuple[str, str]:
     return title, note
 
 
-def _caveats(runs: Runs) -> list[str]:
-    scenario, settings = state.scenario(), state.settings()
-    caveats = []
-    if (count := scenario.candidates_per_user) < len(scenario.stations):
-        strongest = "strongest station" if count == 1 else f"{count} strongest stations"
-        caveats.append(
-            f"{'This verdict' if runs.infeasible else 'The optimum'} is over each user's {strongest}."
-        )
-    if runs.other and _misses_the_goal(settings.comparison):
-        label = METHODS[settings.comparison].label
-        caveats.append(f"{label} aims at the sum rate, and is scored on this goal.")
-    if settings.method == "dbrb":
-        caveats.append(f"DBRB: {METHODS['dbrb'].summary}")
-    return caveats
-
-
-def _misses_the_goal(method: str) -> bool:
-    return METHODS[method].aims_at_sum_rate and state.scenario().objective != "sum_rate"
+def _caveats(runs: Runs, problem: Problem) -> Iterator[str]:
+    if runs.scenario != state.scenario():
+        yield WIDENED
+    elif with_all_stations(runs.scenario) is not runs.scenario:
+        yield "To allow all stations, see Advanced."
+    comparison = METHODS.get(runs.comparison)
+    if runs.other and comparison and comparison.aims_at_sum_rate and not problem.goal.is_sum_rate:
+        yield f"{comparison.label} aims at the sum rate, and is scored on this goal."
+    if not (method := METHODS[runs.method]).certifies:
+        yield f"{method.label}: {method.summary}"
 
 
 def _nothing_to_solve(obstacle: str) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from comp_core.model.result import Result
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
+from comp_core.solvers.registry import METHODS
 from comp_core.studies.proof import Refuted, certified
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Task
@@ -65,4 +66,4 @@ def _check(
         )
         report = replace(report, claim=claim)
     borrowed = f"{method_label(shown.method)} keeps no certificate, so the default search made one. "
-    return report.ok, f"{borrowed if shown.method != 'optimal' else ''}{report}"
+    return report.ok, f"{'' if METHODS[shown.method].certifies else borrowed}{report}"

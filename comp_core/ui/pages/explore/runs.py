@@ -1,60 +1,63 @@
 """The two solves behind the Explore page: when they start, stop and go out of date."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import streamlit as st
 
+from comp_core.model.design import Design
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status
+from comp_core.model.result import Result, Status, StopReason, result_of_design
 from comp_core.network.scenario import Scenario
+from comp_core.presentation.messages import plain
 from comp_core.solvers.warmup import kernels_ready
+from comp_core.studies.tidy import improves, with_design
+from comp_core.studies.widening import widened
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
-from comp_core.ui.jobs.slots import Start
-from comp_core.ui.jobs.solving import solve_key
+from comp_core.ui.jobs.solving import able_methods, remembered, solve_key
 from comp_core.ui.session import state
 
-BEST, OTHER, DIAGNOSIS, PROOF = (f"explore_{part}" for part in ("best", "other", "diagnosis", "proof"))
+BEST, WIDER, OTHER, DIAGNOSIS, PROOF = (
+    f"explore_{part}" for part in ("best", "wider", "other", "diagnosis", "proof")
+)
+OPENED = "The opened design"
+"""Stands in for a method, for a design that another page sent here."""
 
-PATIENCE_SECONDS = 0.5
+SEARCH_PATIENCE, COMPARISON_PATIENCE = 0.5, 0.2
+"""Seconds for which a quick network's page waits. Drawing sooner would slow the solves, and be done twice."""
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
     """Results, finished or not, with the inputs that they were computed for."""
 
     scenario: Scenario
-    problem: Problem
-    best: Result | None
+    best: Result
     other: Result | None
 
 
 @dataclass(frozen=True)
 class Runs:
+    scenario: Scenario
+    """The tab's, but with all stations if the default candidates made it infeasible."""
+    method: str
+    comparison: str
     problem: Problem | None = None
     obstacle: str = ""
     """Why there is no problem to solve."""
     best_job: Job[Result] | None = None
     other_job: Job[Result] | None = None
+    best: Result | None = None
+    """The search's result so far, with the best design that is known."""
+    other: Result | None = None
+    """Only when finished: a heuristic's early designs would misstate its share."""
     stale: Answer | None = None
     """The last answer, while there is none yet for the present inputs."""
 
     @property
-    def best(self) -> Result | None:
-        """The search's result so far, with the comparison's design if that is better."""
-        searched = self.best_job.latest if self.best_job and not self.best_job.error else None
-        return jobs.best_known(searched, self.other)
-
-    @property
-    def other(self) -> Result | None:
-        """Only when finished: a heuristic's early designs would misstate its share."""
-        return self.other_job.result if self.other_job else None
-
-    @property
     def finished(self) -> list[Result]:
         """The exact method's result and then the comparison's, as far as they are there."""
-        best = self.best if self.best_job and self.best_job.result else None
-        return [result for result in (best, self.other) if best and result]
+        return [result for result in (self.best, self.other) if result and self.best and not self.searching]
 
     @property
     def searching(self) -> bool:
@@ -74,59 +77,98 @@ def request_solve() -> None:
 
 
 def stop() -> None:
-    for slot in (BEST, OTHER, PROOF):
+    for slot in (BEST, WIDER, OTHER, PROOF):
         if job := jobs.current(slot):
             job.stop()
 
 
 def update_runs() -> Runs:
-    """Bring the jobs in line with the inputs. What would delay the drawing starts after it."""
-    scenario, settings = state.scenario(), state.settings()
+    """Bring the jobs in line with the inputs, and gather what is known of those."""
     requested = st.session_state.pop("solve_requested", False)
-    try:
-        problem = _problem(scenario)
-    except ValueError as error:
-        jobs.forget(BEST, OTHER, DIAGNOSIS, PROOF)
-        return Runs(obstacle=str(error))
+    runs = _solved(state.scenario(), BEST, requested)
+    if (wider := widened(runs.scenario, runs.best_job and runs.best_job.result)) is not runs.scenario:
+        runs = _solved(wider, WIDER, requested)
+    else:
+        jobs.forget(WIDER)
+    last: Answer | None = st.session_state.get("explore_answer")
+    runs = _with_results(runs, last)
+    if not (last and runs.best and last.best.problem == runs.problem):
+        jobs.forget(DIAGNOSIS)
+    if not (last and last.best is runs.best):
+        jobs.forget(PROOF)
+    if runs.best is None:
+        return replace(runs, stale=last if runs.problem else None)
+    st.session_state["explore_answer"] = Answer(runs.scenario, runs.best, runs.other)
+    opened = state.opened_design(runs.problem)
+    return _with_opened(runs, runs.best, opened) if opened else runs
 
-    before, rival = jobs.current(BEST), jobs.current(OTHER)
-    if rival and rival.key != solve_key(problem, settings.comparison):
-        jobs.forget(OTHER)  # First of all, so that it leaves its place and the interpreter to the search.
-    # Drawing at once would take the interpreter from a quick search, and would have to be done twice.
-    quick = problem.channels[..., 0].size <= jobs.QUICK_LINKS
-    start: Start = "now" if kernels_ready() else "drawn"  # numba holds the interpreter as it compiles.
-    best = _job(BEST, problem, settings.method, requested, start, PATIENCE_SECONDS * quick)
-    if best is None or before is None or best.task is not before.task:
-        jobs.forget(DIAGNOSIS, PROOF)
-    other = None
+
+def _solved(scenario: Scenario, slot: str, requested: bool) -> Runs:
+    settings = state.settings()
+    try:
+        problem = state.problem(scenario)
+    except ValueError as error:
+        jobs.forget(BEST, OTHER)
+        return Runs(scenario, settings.method, settings.comparison, obstacle=plain(error, state.view()))
+    method, comparison = able_methods(settings, problem)
+    quick = problem.channels[..., 0].size <= jobs.QUICK_LINKS and kernels_ready()
+    before = jobs.current(slot)
+    best = _job(slot, problem, method, requested)
+    is_new = best and best.active and not (before and before.task is best.task)
+    if best and best.result and best.result.status == Status.INFEASIBLE:
+        if widened(scenario, best.result) is scenario:
+            jobs.forget(OTHER)
+        return Runs(scenario, method, comparison, problem, best_job=best)
+    rival = jobs.current(OTHER)
+    other = _job(OTHER, problem, comparison, requested)
+    # The rest start once the page is drawn: numba and cvxpy hold the interpreter as they compile.
+    for job in (best, other) if quick else (best,) if kernels_ready() else ():
+        if job:
+            job.start()
+    if quick and best and is_new:
+        best = best.settle(SEARCH_PATIENCE)
     if best and best.result and best.result.status == Status.INFEASIBLE:
         jobs.forget(OTHER)
-    else:
-        other = _job(OTHER, problem, settings.comparison, requested, "drawn", 0)
-
-    runs = Runs(problem, best_job=best, other_job=other)
-    if runs.best is None:
-        return Runs(problem, best_job=best, other_job=other, stale=st.session_state.get("explore_answer"))
-    st.session_state["explore_answer"] = Answer(scenario, problem, runs.best, runs.other)
-    return runs
+        other = None
+    elif quick and other and not (rival and rival.task is other.task):
+        other = other.settle(COMPARISON_PATIENCE)
+    return Runs(scenario, method, comparison, problem, best_job=best, other_job=other)
 
 
-def _job(
-    slot: str, problem: Problem, method: str, requested: bool, start: Start, wait: float
-) -> Job[Result] | None:
-    if requested or st.session_state.get("solve_on_change", True):
-        return jobs.solve(slot, problem, method, again=requested, start=start, wait=wait)
+def _job(slot: str, problem: Problem, method: str, requested: bool) -> Job[Result] | None:
+    """Solve repeats only what was cut short. With Solve on change off, what is remembered is still shown."""
     job = jobs.current(slot)
-    if job and job.key == solve_key(problem, method):
-        return job
+    job = job if job and job.key == solve_key(problem, method) else None
+    if job or requested or st.session_state.get("solve_on_change", True) or remembered(problem, method):
+        again = bool(requested and job and _was_cut_short(job))
+        return jobs.solve(slot, problem, method, again=again, start="drawn")
     jobs.forget(slot)
     return None
 
 
-def _problem(scenario: Scenario) -> Problem:
-    """Remembered, since drawing the channels of a large network takes longer than a rerun."""
-    known, problem = st.session_state.get("explore_problem", (None, None))
-    if known != scenario:
-        problem = scenario.problem()
-        st.session_state["explore_problem"] = scenario, problem
-    return problem
+def _was_cut_short(job: Job[Result]) -> bool:
+    if job.active:
+        return job.stopped
+    return job.result is None or job.result.stop_reason in (StopReason.CANCELLED, StopReason.TIME_LIMIT)
+
+
+def _with_results(runs: Runs, last: Answer | None) -> Runs:
+    """What was known of this same problem still holds, until a job has more to say."""
+    job, rival = runs.best_job, runs.other_job
+    search, other = job.latest if job else None, rival.result if rival else None
+    if last and (last.best.problem, last.best.method) == (runs.problem, runs.method):
+        search = search or last.best
+        if rival is None and last.other and last.other.method == runs.comparison:
+            other = last.other
+    return replace(runs, best=None if job and job.error else jobs.best_known(search, other), other=other)
+
+
+def _with_opened(runs: Runs, best: Result, design: Design) -> Runs:
+    """The design takes the first map if it is as good as the search's, and else the second."""
+    assert runs.problem is not None
+    tied = with_design(best, design, state.settings().gap)
+    if tied.proved if best.proved else not improves(best.design, tied):
+        return replace(runs, best=tied)
+    return replace(
+        runs, comparison=OPENED, other_job=None, other=result_of_design(runs.problem, OPENED, design)
+    )

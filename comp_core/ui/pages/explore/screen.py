@@ -5,22 +5,21 @@ from dataclasses import dataclass
 import streamlit as st
 
 from comp_core.model.result import Result, StopReason
-from comp_core.plots.frame import steady_frame
+from comp_core.plots.frame import Frame
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.solvers.registry import METHODS
 from comp_core.ui.jobs import Job
-from comp_core.ui.pages.explore.runs import DIAGNOSIS, Runs
+from comp_core.ui.pages.explore.runs import DIAGNOSIS, OPENED, Runs
+from comp_core.ui.panels import Panel, panels_of
 from comp_core.ui.session import state
-from comp_core.ui.widgets.editable_map import Selection, editable_map, select, selection
+from comp_core.ui.widgets.editable_map import Selection, editable_map, map_frame, select, selection
 from comp_core.ui.widgets.infeasible import show_diagnosis
 from comp_core.ui.widgets.questions.why import why_panel
 from comp_core.ui.widgets.result_view import (
-    Panel,
     is_crowded,
     map_alt,
     map_title,
-    panels_of,
     show_panel,
     show_panels,
 )
@@ -45,9 +44,9 @@ class Charts:
 
 
 def charts_of(runs: Runs) -> Charts:
-    if stale := runs.stale:
-        panels = panels_of(state.view(stale.scenario), stale.problem, stale.best, stale.other)
-        return Charts(panels, faded=True, crowded=is_crowded(stale.problem))
+    if (stale := runs.stale) and (problem := stale.best.problem):
+        panels = panels_of(state.view(stale.scenario), problem, stale.best, stale.other)
+        return Charts(panels, faded=True, crowded=is_crowded(problem))
     if runs.problem is None or runs.infeasible:
         return Charts({})
     return Charts(
@@ -61,12 +60,13 @@ def show_screen(runs: Runs, tool: str) -> Charts:
     An infeasible network's diagnosis, or else the answer about a selected node, takes the place of the
     second map and the charts.
     """
-    settings, chosen = state.settings(), selection()
-    st.session_state["explore_frame"] = steady_frame(st.session_state.get("explore_frame"), state.view())
+    chosen, frame = selection(), map_frame("explore_frame", state.view())
     explaining = runs.problem if runs.infeasible or chosen else None
     first, *rest = st.columns((0.35, 0.65) if explaining else (0.35, 0.35, 0.3))
     with first.container(gap="xxsmall"):
-        _map("map_best", settings.method, runs.best, None if explaining else runs.other, runs.best_job, tool)
+        _map(
+            "map_best", runs.method, runs.best, None if explaining else runs.other, runs.best_job, tool, frame
+        )
         st.caption(_HINTS[tool])
     charts = charts_of(runs)
     if explaining:
@@ -80,8 +80,13 @@ def show_screen(runs: Runs, tool: str) -> Charts:
                 show_diagnosis(state.view(), explaining, DIAGNOSIS)
         return charts
     with rest[0].container(gap="xxsmall"):
-        _map("map_other", settings.comparison, runs.other, runs.best, runs.other_job, tool)
-        st.caption("A line means that the station carries the user's data.")
+        _map("map_other", runs.comparison, runs.other, runs.best, runs.other_job, tool, frame)
+        if runs.comparison == OPENED:
+            st.button(
+                "Back to the comparison", type="tertiary", on_click=state.keep, args=(state.OPENED, None)
+            )
+        else:
+            st.caption("A line means that the station carries the user's data.")
     with rest[1].container(gap="xsmall"):
         for name, height in BESIDE_THE_MAPS.items():
             if name in charts.panels:
@@ -121,12 +126,18 @@ def _selection_title(chosen: Selection) -> None:
 
 
 def _map(
-    key: str, method: str, result: Result | None, rival: Result | None, job: Job[Result] | None, tool: str
+    key: str,
+    method: str,
+    result: Result | None,
+    rival: Result | None,
+    job: Job[Result] | None,
+    tool: str,
+    frame: Frame,
 ) -> None:
     view = state.view()
     st.container(key=f"title_{key}").markdown(map_title(view, method, result, _progress_note(job, result)))
     designs = (each.design if each else None for each in (result, rival))
-    figure = network_figure(view, next(designs), next(designs), st.session_state["explore_frame"])
+    figure = network_figure(view, next(designs), next(designs), frame)
     editable_map(figure, key, tool, map_alt(view, method, result), main=key == "map_best")
 
 
@@ -144,7 +155,7 @@ def _progress_note(job: Job[Result] | None, shown: Result | None) -> str:
 
 
 def _comparison_note(other: Result | None) -> str:
-    if other is None:
+    if other is None or other.method == OPENED:
         return "&nbsp;"
     method = METHODS[other.method]
     return markdown_text(f"{method.label}: {method.summary} It took {other.seconds:.2f} s. {other.message}")
