@@ -18,9 +18,10 @@ from urllib.parse import parse_qs, urlsplit
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from comp_core import Scenario, solve
-from comp_core.model.result import with_best_design
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
+from comp_core.studies.tidy import tidy
+from comp_core.ui.jobs.solving import with_better
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 
@@ -146,7 +147,7 @@ def headline(page: Page) -> Locator:
 
 def right_answer(scenario: Scenario, comparison: str | None = None) -> str:
     """How the headline must begin, from solves in this process. A comparison's design counts if better."""
-    problem = scenario.problem()
-    rivals = [solve(problem, comparison, time_limit=None).design] if comparison else []
-    best = with_best_design(solve(problem, time_limit=None), rivals, Settings().gap)
+    problem, gap = scenario.problem(), Settings().gap
+    rival = solve(problem, comparison, time_limit=None).design if comparison else None
+    best = with_better(tidy(solve(problem, time_limit=None), gap, time_limit=60), rival, gap)
     return verdict(NetworkView.of_scenario(scenario), best)

@@ -1,4 +1,4 @@
-"""Previews a second in a drag, and the time from release to proof: `python -m benchmarks.drag_latency`."""
+"""Answers a second in a drag, and how soon the page settles after it: `python -m benchmarks.drag_latency`."""
 
 import argparse
 import math
@@ -21,30 +21,43 @@ from comp_core import Scenario
 PATIENCE_MS = 120_000
 LEAST_MOVE_M = 300
 DRAG_SECONDS = 1.5
+TARGETS = {"proved answers a second": 12, "baselines a second": 6, "seconds to settle": 0.3}
 
-# Timed in the page. The proof is on screen in the first frame with both its headline and its links.
-STOPWATCH = """plot => {
-    const line = () => document.querySelector(".st-key-headline_explore").innerText.trim();
-    const firstFrame = (holds) => new Promise((resolve) => {
-        const look = () => (holds() ? resolve(performance.now()) : requestAnimationFrame(look));
-        look();
-    });
-    const previews = () => Number(plot.dataset.previews ?? 0);
-    const [before, once] = [previews(), { capture: true, once: true }];
+# Timed in the page. It has settled when nothing that states the answer will change again.
+STOPWATCH = """() => {
+    const plots = ["map_best", "map_other", "explore_convergence", "explore_backhaul"].map(
+        (key) => document.querySelector(`.st-key-${key} .comp-chart`));
+    const line = () => document.querySelector(".st-key-headline_explore").innerText.trim().split("\\n")[0];
+    const numbers = (map) => [...map.querySelectorAll(
+        `${map.comp.sketch ? ".comp-sketch" : ".scatterlayer"} .textpoint`)].map((each) => each.textContent);
+    const answer = () => JSON.stringify([
+        line(), ...plots.slice(0, 2).map(numbers), ...plots.slice(2).map(({ data }) => data.map(({ y }) => y)),
+        plots.map((plot) => plot.hasAttribute("data-outdated")),
+    ]);
+    const [frames, stop, draws] = [[], new AbortController(), Number(plots[3].dataset.draws)];
     let began;
-    addEventListener("comp-edit", () => (began = performance.now()), once);
-    addEventListener("pointerup", ({ timeStamp }) => {
-        const since = (moment) => (moment - timeStamp) / 1000;
-        const redrawn = () => !plot.comp.sketch && plot.querySelector(".scatterlayer .js-line");
-        const sketched = () => plot.comp.sketch && document.querySelector(".comp-preview[data-proved]");
-        const linked = () => redrawn() || sketched();
-        const proof = firstFrame(() => line().startsWith("Optimal") && linked());
-        window.previewRate = (previews() - before) / -since(began);
-        window.proofSeconds = proof.then(since);
-        window.redrawSeconds = firstFrame(() => line().startsWith("Optimal") && redrawn()).then(since);
-        window.provedLine = proof.then(line);
-        window.baselineSeconds = proof.then(() => firstFrame(() => /baseline/.test(line()))).then(since);
-    }, once);
+    addEventListener("comp-edit", () => (began = performance.now()), { once: true });
+    addEventListener("comp-frame", ({ detail }) => frames.push(detail), { signal: stop.signal });
+    window.timings = new Promise((resolve) => addEventListener("pointerup", ({ timeStamp }) => {
+        stop.abort();
+        const rate = (count) => (1000 * count) / (timeStamp - began);
+        const timings = {
+            "proved answers a second": rate(frames.filter(({ proved }) => proved).length),
+            "baselines a second": rate(frames.filter(({ maps }) => maps.other).length),
+            "redraws of the loads a second": rate(plots[3].dataset.draws - draws),
+        };
+        let shown;
+        const look = () => {
+            const [seconds, now] = [(performance.now() - timeStamp) / 1000, answer()];
+            if (now !== shown) [shown, timings["seconds to settle"]] = [now, seconds];
+            if (plots.some((plot) => plot.comp.sketch) || !/baseline/.test(line())) delete timings[REDRAWN];
+            else timings[REDRAWN] ??= seconds;
+            if (seconds > timings[REDRAWN] + 1) resolve([timings, line()]);
+            else requestAnimationFrame(look);
+        };
+        const REDRAWN = "seconds until Streamlit has redrawn the page";
+        look();
+    }, { capture: true, once: true }));
 }"""
 
 
@@ -56,7 +69,7 @@ def drag_a_user(page: Page, number: int) -> None:
     # Clear of every user, so that the next drag cannot pick up the wrong one.
     clear = (to for to in places if all(math.dist(to, (u.x_m, u.y_m)) > LEAST_MOVE_M for u in users))
     plot = drawn_chart(page, "map_best")
-    plot.evaluate(STOPWATCH)
+    page.evaluate(STOPWATCH)
     start, end = pixel_of(plot, user.x_m, user.y_m), pixel_of(plot, *next(clear))
     page.mouse.move(*start)
     page.mouse.down()
@@ -64,32 +77,30 @@ def drag_a_user(page: Page, number: int) -> None:
     page.mouse.up()
 
 
-def measure(page: Page, drags: range, await_baseline: bool) -> None:
-    rates, proofs, redraws, baselines, answers = [], [], [], [], []
-    for number in drags:
+def measure(page: Page, drags: int) -> bool:
+    """Print the figures, and say whether the medians meet their targets."""
+    timings, answers = [], []
+    for number in range(drags):
         drag_a_user(page, number)
-        proofs.append(page.evaluate("window.proofSeconds"))
-        redraws.append(page.evaluate("window.redrawSeconds"))
-        rates.append(page.evaluate("window.previewRate"))
-        answers.append((linked_scenario(page), page.evaluate("window.provedLine")))
-        if await_baseline:
-            baselines.append(page.evaluate("window.baselineSeconds"))
-            page.wait_for_timeout(1000)
+        figures, line = page.evaluate("window.timings")
+        timings.append(figures)
+        answers.append((linked_scenario(page), line))
     for scenario, shown in answers:
-        if not shown.startswith(expected := right_answer(scenario)):
+        if not shown.startswith(expected := right_answer(scenario, "sparse_wmmse")):
             raise SystemExit(f"The page showed {shown!r} in place of {expected!r}.")
-    print("With a pause between drags:" if await_baseline else "Each drag straight after the last proof:")
-    print(f"  previews a second: median {statistics.median(rates):.1f}, worst {min(rates):.1f}")
-    for name, seconds in (("proof", proofs), ("redrawn map", redraws), ("baseline", baselines)):
-        if seconds:
-            print(
-                f"  release to {name}: median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s"
-            )
+    met = True
+    for name in timings[0]:
+        values, sign = [each[name] for each in timings], -1 if name.startswith("seconds") else 1
+        median, worst = statistics.median(values), min(values, key=lambda value: sign * value)
+        target = f" (target {TARGETS[name]})" if name in TARGETS else ""
+        print(f"{name}: median {median:.2f}, worst {worst:.2f}{target}")
+        met &= sign * median >= sign * TARGETS.get(name, median)
+    return met
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--drags", type=int, default=18, help="in each of the two series")
+    parser.add_argument("--drags", type=int, default=18)
     count = parser.parse_args().drags
     with serve() as server, chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
@@ -97,8 +108,8 @@ def main() -> None:
         page.goto(server.url)
         expect(headline(page)).to_contain_text("baseline", timeout=PATIENCE_MS)
         drawn_chart(page, "explore_power")
-        measure(page, range(count), await_baseline=True)
-        measure(page, range(count, 2 * count), await_baseline=False)
+        if not measure(page, count):
+            raise SystemExit("A target was missed.")
 
 
 if __name__ == "__main__":

@@ -85,7 +85,8 @@ def answer(tab: Tab, ask: Ask) -> dict[str, Any]:
         scenario = apply_edit(tab, ask.edit)
     except ValueError as error:  # If the edit is let go like this, it is refused with the same message.
         return {"frame": _refusal(error), "period": RETRY_SECONDS}
-    if not (kernels_ready() and _turns.acquire(timeout=1)):
+    compiling = not kernels_ready() and tab.key in SCHEDULER.tabs()
+    if compiling or not _turns.acquire(timeout=1):
         return {"frame": None, "period": RETRY_SECONDS}
     try:
         crowded = crowd > HANDS_PER_CORE * BUDGET.cores

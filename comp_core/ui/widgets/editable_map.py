@@ -42,7 +42,7 @@ def tool_picker() -> str:
 def editable_map(figure: go.Figure, key: str, tool: str, alt: str, *, main: bool = True) -> None:
     """Draw the tab's scenario, and apply to it what is done on the map.
 
-    A page's `main` map is the one that takes the keyboard and follows the optimum. Its other follows the comparison.
+    A page's `main` map takes the keyboard, and in a drag follows the optimum. Another follows the comparison.
     """
     chosen = selection()
     editing = {

@@ -119,9 +119,12 @@ def _solved(scenario: Scenario, slot: str, requested: bool) -> Runs:
         if widened(scenario, best.result) is scenario:
             jobs.forget(OTHER)
         return Runs(scenario, method, comparison, problem, best_job=best)
+    if best and best.active and not best.progress and not kernels_ready():
+        jobs.forget(OTHER)  # numba compiles one thing at a time, and the proof comes first.
+        return Runs(scenario, method, comparison, problem, best_job=best)
     rival = jobs.current(OTHER)
     other = _job(OTHER, problem, comparison, requested)
-    # The rest start once the page is drawn: numba and cvxpy hold the interpreter as they compile.
+    # The rest start once the page is drawn, which they would slow.
     for job in (best, other) if quick else (best,) if kernels_ready() else ():
         if job:
             job.start()
