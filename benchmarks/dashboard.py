@@ -42,16 +42,21 @@ class Server:
     pid: int
     log_file: Path
 
+    @property
+    def port(self) -> int:
+        return int(self.url.rpartition(":")[2])
+
     def log(self) -> str:
-        return self.log_file.read_text(errors="replace")
+        """Empty once the server has been stopped."""
+        return self.log_file.read_text(errors="replace") if self.log_file.exists() else ""
 
 
 @contextmanager
-def serve(**environment: str) -> Iterator[Server]:
-    """`streamlit run app.py` on a free port, with these extra environment variables."""
+def serve(port: int = 0, **environment: str) -> Iterator[Server]:
+    """`streamlit run app.py` on this port or a free one, with these extra environment variables."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.port={port}"]
     command += ["--server.address=127.0.0.1", "--server.headless=true"]
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "server.log").open("w") as log:

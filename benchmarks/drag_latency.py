@@ -31,7 +31,8 @@ STOPWATCH = """() => {
     const numbers = (map) => [...map.querySelectorAll(
         `${map.comp.sketch ? ".comp-sketch" : ".scatterlayer"} .textpoint`)].map((each) => each.textContent);
     const answer = () => JSON.stringify([
-        line(), ...plots.slice(0, 2).map(numbers), ...plots.slice(2).map(({ data }) => data.map(({ y }) => y)),
+        line(), ...plots.slice(0, 2).map(numbers),
+        ...plots.slice(2).map(({ data }) => data.map(({ y }) => y)),
         plots.map((plot) => plot.hasAttribute("data-outdated")),
     ]);
     const [frames, stop, draws] = [[], new AbortController(), Number(plots[3].dataset.draws)];

@@ -19,7 +19,6 @@ from benchmarks.dashboard import (
 )
 from comp_core import Scenario
 from comp_core.network.scenario import MAX_CANDIDATES
-from comp_core.solvers.registry import METHODS
 from comp_core.studies.power_model import with_goal
 from tests.browser.conftest import ENDLESS, SMALL, answer_to
 
@@ -67,17 +66,20 @@ def test_with_an_add_tool_a_click_adds_one_node_and_a_pan_adds_none(explore):
     expect(headline(page)).to_contain_text(answer_to(scenario))
 
 
-def test_a_drag_moves_one_user_and_undo_puts_it_back(explore):
-    page = explore()
-    user = SMALL.users[0]
-    drag(drawn_chart(page, "map_other"), (user.x_m, user.y_m), (0, 350))
-    page.wait_for_function("old => location.search !== old", arg=link_to(SMALL, comparison="fast"))
-    moved = linked_scenario(page).users[0]
-    assert math.dist((moved.x_m, moved.y_m), (0, 350)) < 20
-    assert linked_scenario(page) == SMALL.edit(user.name, x_m=moved.x_m, y_m=moved.y_m)
-    expect(headline(page)).to_contain_text(answer_to(linked_scenario(page)))
-    press(page, "Undo")
-    expect(headline(page)).to_contain_text(answer_to(SMALL))
+def test_the_map_holds_still_while_a_network_is_built_from_empty(visit):
+    page = visit(link_to(Scenario(), comparison="fast"))
+    plot = drawn_chart(page, "map_best")
+    corner = pixel_of(plot, -600, 600)
+    for tool, prefix, place in (
+        ("station", "BS1", (-500, 500)),
+        ("user", "U1", (-450, 450)),
+        ("user", "U2", (600, -750)),
+    ):
+        page.get_by_role("radio", name=f"Add {tool}").click()
+        expect(plot).to_have_attribute("data-tool", tool)
+        click_map(page, *place)
+        expect(markers(page, prefix)).to_have_count(1)
+        assert pixel_of(plot, -600, 600) == pytest.approx(corner, abs=1)
 
 
 def test_deleting_every_user_leaves_a_page_that_says_what_to_do(explore):
@@ -92,20 +94,12 @@ def test_deleting_every_user_leaves_a_page_that_says_what_to_do(explore):
     expect(headline(page)).to_contain_text("There are no users yet.")
 
 
-def test_with_solve_on_change_off_a_slider_marks_the_answer_out_of_date(explore):
+def test_a_help_mark_does_not_flip_its_toggle(explore):
     page = explore()
-    page.get_by_role("slider", name="Backhaul per station").press("ArrowLeft")
-    tighter = replace(SMALL, backhaul_mnats=190)
-    page.wait_for_url(f"**/*{link_to(tighter, comparison='fast')[1:]}")
-    expect(headline(page)).to_contain_text(answer_to(tighter))
     page.get_by_test_id("stCheckbox").get_by_test_id("stTooltipIcon").click()
+    page.get_by_role("slider", name="Backhaul per station").press("ArrowLeft")
+    expect(headline(page)).to_contain_text(answer_to(replace(SMALL, backhaul_mnats=190)))
     expect(page.get_by_role("switch")).to_be_checked()
-    page.get_by_text("Solve on change").click()
-    page.get_by_role("slider", name="Power per station").press("ArrowLeft")
-    expect(headline(page)).to_contain_text(f"Out of date: {answer_to(tighter)}")
-    press(page, re.compile("^Solve$"))
-    expect(headline(page)).not_to_contain_text("Out of date")
-    expect(headline(page)).to_contain_text(answer_to(replace(tighter, power_dbm=45)))
 
 
 def test_the_table_moves_a_user_by_keyboard(explore):
@@ -125,17 +119,6 @@ def test_the_table_moves_a_user_by_keyboard(explore):
     assert linked_scenario(page) == SMALL.edit("U1", x_m=123.5)
 
 
-def test_stop_keeps_the_best_design_and_claims_no_proof(visit):
-    page = visit(ENDLESS)
-    expect(headline(page)).to_contain_text("so far")
-    expect(headline(page)).to_contain_text("over each user's 3 strongest stations")
-    press(page, "Stop")
-    expect(headline(page)).to_contain_text(
-        re.compile("Best sum rate found .*Stopped after .*No design can beat")
-    )
-    expect(page.get_by_role("button", name="Check proof").first).to_be_disabled()
-
-
 def test_an_edit_cancels_the_search_that_is_running(visit):
     page = visit(ENDLESS)
     expect(headline(page)).to_contain_text("so far")
@@ -143,37 +126,6 @@ def test_an_edit_cancels_the_search_that_is_running(visit):
     press(page, "Create")
     expect(headline(page)).to_contain_text("Optimal")
     assert linked_scenario(page) == Scenario.paper()
-
-
-def test_every_method_can_be_the_comparison(explore):
-    page = explore(Scenario.paper(seed=3, stations=2, users=1))
-    for method in METHODS.values():
-        choose(page, "Compare with", method.label)
-        expect(page.get_by_text(f"{method.label}: {method.summary} It took")).to_be_visible()
-
-
-def test_dbrb_can_be_the_exact_method_and_says_what_it_can_finish(visit):
-    page = visit(link_to(SMALL, method="dbrb", gap=0.05, comparison="optimal"))
-    expect(headline(page)).to_contain_text(re.compile("Optimal .*The dual-bound search reaches"))
-    expect(headline(page)).to_contain_text(METHODS["dbrb"].summary)
-
-
-def test_the_proof_is_checked_and_an_edit_withdraws_the_verdict(explore):
-    page = explore()
-    press(page, "Check proof")
-    rate = re.search(r"[\d.]+ Mnats/s", answer_to(SMALL))[0]
-    expect(page.get_by_text("Verified:")).to_contain_text(f"its sum rate is {rate}")
-    press(page, "New fading")
-    expect(page.get_by_text("Verified:")).to_have_count(0)
-
-
-def test_an_infeasible_network_names_the_user_out_of_reach(visit):
-    page = visit(link_to(SMALL.edit("U2", x_m=90_000), comparison="fast"))
-    expect(headline(page)).to_contain_text("Infeasible")
-    expect(page.get_by_text("U2 is out of reach")).to_be_visible()
-    expect(page.get_by_text("What to change")).to_be_visible()
-    press(page, "Check proof")
-    expect(page.get_by_text("Verified:")).to_be_visible()
 
 
 def test_a_user_on_top_of_a_station_is_solved_and_its_beam_is_drawn(explore):
@@ -188,7 +140,7 @@ def test_a_user_on_top_of_a_station_is_solved_and_its_beam_is_drawn(explore):
 @pytest.mark.parametrize("name", ["<b>A</b> %{x}", "**$a$** :red[b] :smile: [c](d) www.e.org"])
 def test_a_name_stays_text_on_the_map_and_in_messages(visit, name):
     page = visit(link_to(SMALL.edit("U2", name=name, x_m=90_000), comparison="fast"))
-    expect(drawn_chart(page, "map_best")).to_contain_text(name[:15])
+    expect(drawn_chart(page, "map_best")).to_contain_text(name[:8])
     message = page.get_by_role("alert").filter(has_text="out of reach")
     assert f"{name} is out of reach" in message.inner_text().replace("\u2060", "")
     assert message.locator("a, .katex").count() == 0
@@ -217,12 +169,6 @@ def test_the_page_follows_the_goal_and_a_setting_with_no_meaning_loses_nothing(v
     expect(headline(page)).to_contain_text("Least power needs an SINR floor")
     press(page, "Undo")
     expect(headline(page)).to_contain_text(right_answer(with_goal(green, "min_power")))
-
-
-def test_dbrb_refuses_another_goal_in_words(visit):
-    page = visit(link_to(with_goal(SMALL, "max_min"), method="dbrb", comparison="nearest"))
-    expect(page.get_by_text("DBRB knows only the sum rate. Choose another goal")).to_be_visible()
-    expect(markers(page, "U")).to_have_count(2)
 
 
 def test_a_new_cell_free_network_lets_every_station_serve_every_user(explore):

@@ -4,10 +4,13 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from comp_core import Scenario
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, encode_link
 
 PATIENCE_SECONDS = 300
+NEEDS_ALL_STATIONS = Scenario.paper(5, stations=6, users=2, antennas=1, min_sinr_db=24, backhaul_mnats=1000)
+"""It is infeasible over the default candidates."""
 
 
 def opened(scenario=None, page="explore", **settings):

@@ -5,12 +5,14 @@ import pytest
 import streamlit as st
 
 from comp_core import Scenario, solve
+from comp_core.model.problem import strongest_links
 from comp_core.model.result import Status, StopReason
-from comp_core.solvers.api import Resumable
+from comp_core.solvers.api import Resumable, solve_for_links
 from comp_core.ui.jobs import memory, solving
 from comp_core.ui.jobs.memory import Memory, Request, cached_solve
 from comp_core.ui.jobs.scheduler import Scheduler, Task
 from comp_core.ui.jobs.solving import best_known, solve_as_task
+from comp_core.ui.session import state
 from comp_core.ui.session.footprint import footprint
 
 SMALL = Scenario.paper(stations=2, users=3).problem()
@@ -66,7 +68,7 @@ def test_a_stopped_solve_is_never_recalled_and_one_out_of_time_only_by_the_same_
 
 def test_results_stay_within_their_memory_and_the_least_recently_used_goes():
     result = solve(SMALL)
-    small, requests = Memory(2.5 * footprint(result) / 1e6), [Request(SMALL, gap=gap) for gap in (1, 2, 3)]
+    small, requests = Memory(2.5 * footprint(result) / 2**20), [Request(SMALL, gap=gap) for gap in (1, 2, 3)]
     for request in requests:
         small.recall(requests[0])
         small.remember(request, result)
@@ -134,3 +136,13 @@ def test_a_better_design_of_the_same_problem_becomes_the_best_known():
     assert best_known(search, None, poor, richer) is search
     assert best_known(search, optimum).design is optimum.design
     assert best_known(search) is best_known(search, optimum) and best_known(None, optimum) is None
+
+
+def test_a_design_found_with_links_forced_counts_where_the_problem_admits_it():
+    optimum, poor = solve(SMALL), solve(SMALL, "mrt")
+    forced = solve_for_links(SMALL, optimum.design.links)
+    search = replace(optimum, status=Status.FEASIBLE, lower_bound=poor.value, design=poor.design)
+    narrow = solve(replace(SMALL, allowed_links=strongest_links(SMALL, 1)))
+    assert narrow.value < 0.99 * forced.value and best_known(narrow, forced) is narrow
+    assert best_known(search) is search and not state.tab().outdated
+    assert best_known(search, forced).design is forced.design and state.tab().outdated

@@ -2,6 +2,7 @@
 // A Plotly redraw takes tens of milliseconds, and the marker would trail the pointer.
 
 const SVG = "http://www.w3.org/2000/svg";
+const LABEL_LIFT_PX = 26;
 
 const titleOf = (plot) => plot.closest(".stVerticalBlock")?.querySelector('[class*="st-key-title_map"]');
 
@@ -51,7 +52,8 @@ function beginSketch(plot) {
     const reading = label && [...label.querySelectorAll("tspan.line")].at(-1);
     if (reading) reading.textContent = "\u00a0"; // It was computed for the network before this edit.
     const scale = Number(label?.parentNode.style.scale) || 1;
-    return { ...node, marker: part(layer, ".point"), label, reading, room, scale };
+    const beside = box && box.top < node.clientY && node.clientY < box.bottom;
+    return { ...node, marker: part(layer, ".point"), label, reading, room, scale, beside };
   });
   const lines = document.createElementNS(SVG, "g");
   layer.prepend(lines);
@@ -64,13 +66,15 @@ function beginSketch(plot) {
 function placeSketch(plot) {
   const { lines, nodes, links } = plot.comp.sketch;
   const now = nodesOf(plot);
-  nodes.forEach(({ marker, label, left, top, room, scale }, number) => {
+  nodes.forEach(({ marker, label, left, top, room, scale, beside }, number) => {
     const [across, down] = [now[number].left - left, now[number].top - top];
     if (!across && !down && !label?.hasAttribute("transform")) return;
     marker?.setAttribute("transform", `translate(${now[number].left},${now[number].top})`);
     if (!label) return;
-    const shift = [clamp(across, room[0], room[1]) / scale, clamp(down, room[2], room[3]) / scale];
-    label.setAttribute("transform", `translate(${shift})`);
+    // A label that an edge pushes onto its marker goes over the top of it.
+    const sideways = clamp(across, room[0], room[1]);
+    const lift = beside ? Math.min(2 * Math.abs(across - sideways), LABEL_LIFT_PX) : 0;
+    label.setAttribute("transform", `translate(${sideways / scale},${clamp(down - lift, room[2], room[3]) / scale})`);
   });
   const [stations, users] = ["station", "user"].map((kind) => now.filter((node) => node.kind === kind));
   const colours = plot.data.find(({ meta }) => meta === "user").marker.color;

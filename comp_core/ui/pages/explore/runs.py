@@ -1,6 +1,7 @@
 """The two solves behind the Explore page: when they start, stop and go out of date."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import streamlit as st
@@ -166,10 +167,13 @@ def _with_results(runs: Runs, last: Answer | None) -> Runs:
     return replace(runs, best=None if job and job.error else jobs.best_known(search, other), other=other)
 
 
+_tied = lru_cache(maxsize=8)(with_design)  # So that a rerun gets the same object, which jobs use as a key.
+
+
 def _with_opened(runs: Runs, best: Result, design: Design) -> Runs:
     """The design takes the first map if it is as good as the search's, and else the second."""
     assert runs.problem is not None
-    tied = with_design(best, design, state.settings().gap)
+    tied = _tied(best, design, state.settings().gap)
     if tied.proved if best.proved else not improves(best.design, tied):
         return replace(runs, best=tied)
     return replace(
