@@ -55,9 +55,8 @@ def solve_rounds(browser: Browser, server: Server, gauge: Gauge, count: int, rou
     networks, tabs, faults = [Scenario.paper(seed=100 * (tab + 1)) for tab in range(count)], [], []
     links = [link_to(network) for network in networks]
     pages = [browser.new_page(viewport={"width": 1280, "height": 720}) for _ in range(BROWSER_TABS)]
-    for page, link in zip(
-        pages, links, strict=False
-    ):  # Ahead of the clock: a page's load is the browser's work.
+    # Ahead of the clock: a page's load is the browser's work.
+    for page, link in zip(pages, links, strict=False):
         page.goto(f"{server.url}/{link}")
         expect(headline(page)).to_contain_text("The baseline")
     for number in range(rounds + 1):

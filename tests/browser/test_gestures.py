@@ -177,10 +177,10 @@ def test_the_previews_address_refuses_what_no_tab_sent(server, window):
 
 def hold_the_backhaul(page):
     slider = page.get_by_role("slider", name="Backhaul per station")
-    x, y = middle_of(slider)
+    x, y = middle_of(slider.locator(".."))
     page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(x - 55, y)
+    page.mouse.move(x - 40, y)
     expect(slider).not_to_have_attribute("aria-valuetext", "200 Mnats/s")
     return float(slider.get_attribute("aria-valuetext").split()[0])
 
@@ -209,7 +209,7 @@ def test_on_a_phone_a_swipe_scrolls_the_sidebar_and_a_slider_leaves_the_answer_i
     expect(sheet).to_be_in_viewport(ratio=0.99)
     assert sheet.bounding_box()["y"] > middle_of(headline(page))[1] + 200
     slider.evaluate("slider => slider.scrollIntoView({ block: 'center' })")
-    before, track = sheet.evaluate("sheet => sheet.scrollTop"), middle_of(slider) + (120, 0)
+    before, track = sheet.evaluate("sheet => sheet.scrollTop"), np.add(middle_of(slider), (120, 0))
     swipe(page, track, track - (4, 70))
     page.wait_for_function(
         "([sheet, top]) => sheet.scrollTop > top + 30", arg=[sheet.element_handle(), before]
@@ -218,7 +218,8 @@ def test_on_a_phone_a_swipe_scrolls_the_sidebar_and_a_slider_leaves_the_answer_i
     address = page.url
     page.wait_for_timeout(500)  # The scroll's momentum.
     slider.evaluate("slider => slider.scrollIntoView({ block: 'center' })")
-    swipe(page, middle_of(slider), middle_of(slider) - (60, 0))
+    knob = middle_of(slider.locator(".."))
+    swipe(page, knob, knob - (60, 0))
     assert changed_scenario(page, address).backhaul_mnats < 200
 
 

@@ -27,6 +27,7 @@ def title(app):
     return re.sub(r"[\\\u2060]|^### (:gray\[)?", "", headline(app))
 
 
+@pytest.mark.slow
 def test_with_solve_on_change_off_an_edit_is_out_of_date_and_its_undo_is_not():
     app = settled(opened(SMALL, comparison="fast"))
     first = title(app)

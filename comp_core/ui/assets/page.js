@@ -13,7 +13,8 @@ if (!window.compGuardsPresses) {
   // A slider jumps to wherever a finger lands on it, even one that is about to scroll.
   const KNOB_REACH_PX = 24;
   guard(["pointerdown", "touchstart"], (event) => {
-    const knob = event.target.closest?.(".stSlider")?.querySelector("input[type=range]")?.getBoundingClientRect();
+    const input = event.target.closest?.(".stSlider")?.querySelector("input[type=range]");
+    const knob = input?.parentElement.getBoundingClientRect(); // The input itself is hidden, and much wider.
     const finger = event.touches?.[0] ?? (event.pointerType === "touch" && event);
     if (knob && finger && Math.abs(finger.clientX - (knob.left + knob.right) / 2) > KNOB_REACH_PX) event.stopPropagation();
   });

@@ -57,7 +57,7 @@ class Job(Generic[T]):
         return _snapshot(self.task)
 
     def settle(self, seconds: float) -> "Job[T]":
-        """As `wait`, but for as long as its queue keeps moving: a redraw of every waiting page would stall it."""
+        """As `wait`, but for as long as its queue moves: redrawing every waiting page would stall it."""
         place = SCHEDULER.place(self.task)
         while seconds and not self.task.finished.wait(QUEUE_PATIENCE if SCHEDULER.has_queue() else seconds):
             before, place = place, SCHEDULER.place(self.task)

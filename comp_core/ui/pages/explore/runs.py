@@ -7,6 +7,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from comp_core.model.design import Design
+from comp_core.model.limits import MIN_GAP
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, Status, StopReason, result_of_design
 from comp_core.network.scenario import Scenario
@@ -141,11 +142,13 @@ def _solved(scenario: Scenario, slot: str, requested: bool) -> Runs:
 
 def _job(slot: str, problem: Problem, method: str, requested: bool) -> Job[Result] | None:
     """Solve repeats only what was cut short. With Solve on change off, what is remembered is still shown."""
-    job = jobs.current(slot)
-    job = job if job and job.key == solve_key(problem, method) else None
+    job, gap = jobs.current(slot), state.settings().gap
+    if slot != OTHER and state.opened_design(problem):
+        gap = max(gap / 2, MIN_GAP)  # So that it also proves a design a hair under the search's.
+    job = job if job and job.key == solve_key(problem, method, gap=gap) else None
     if job or requested or st.session_state.get("solve_on_change", True) or remembered(problem, method):
         again = bool(requested and job and _was_cut_short(job))
-        return jobs.solve(slot, problem, method, again=again, start="drawn")
+        return jobs.solve(slot, problem, method, again=again, start="drawn", gap=gap)
     jobs.forget(slot)
     return None
 
