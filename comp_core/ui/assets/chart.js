@@ -164,6 +164,7 @@ function createPlot(parent) {
   const plot = parent.appendChild(document.createElement("div"));
   plot.className = "comp-chart";
   plot.comp = {};
+  parent.closest(".stColumn")?.toggleAttribute("data-charts", true);
   const resizes = new ResizeObserver(() => scheduleDraw(plot));
   resizes.observe(plot);
   // Nothing announces a change of theme, or that Streamlit has dropped the element for good.

@@ -77,7 +77,7 @@ def show_screen(runs: Runs, tool: str) -> Charts:
                 why_panel(explaining, state.view(), result, chosen.kind, chosen.position)
             else:
                 st.markdown("**No method can serve this network**")
-                show_diagnosis(state.view(), explaining, DIAGNOSIS)
+                show_diagnosis(state.view(), explaining, DIAGNOSIS, runs.scenario)
         return charts
     with rest[0].container(gap="xxsmall"):
         _map("map_other", runs.comparison, runs.other, runs.best, runs.other_job, tool, frame)
@@ -87,7 +87,7 @@ def show_screen(runs: Runs, tool: str) -> Charts:
             )
         else:
             st.caption("A line means that the station carries the user's data.")
-    with rest[1].container(gap="xsmall"):
+    with rest[1].container(key="beside_the_maps", gap="xsmall"):
         for name, height in BESIDE_THE_MAPS.items():
             if name in charts.panels:
                 show_panel(charts.panels[name], f"explore_{name}", height=height, faded=charts.faded)

@@ -5,7 +5,6 @@ import streamlit as st
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
-from comp_core.plots.frame import steady_frame
 from comp_core.plots.gains import before_and_after_figure
 from comp_core.plots.network import network_figure
 from comp_core.presentation.markdown import markdown_text
@@ -21,7 +20,7 @@ from comp_core.ui.pages.what_if.sentences import Solved, difference
 from comp_core.ui.pages.what_if.waiting import workable
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart, mount
-from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, tool_picker
+from comp_core.ui.widgets.editable_map import MAP_HEIGHT, editable_map, map_frame, tool_picker
 from comp_core.ui.widgets.questions.advice import edits_text
 from comp_core.ui.widgets.questions.sentences import closing_note
 from comp_core.ui.widgets.result_view import headline
@@ -123,7 +122,7 @@ def _maps(scenario: Scenario, result: Result | None, running: bool, pin: Solved 
     view = state.view(scenario)
     design, old = result.design if result else None, pin.result.design if pin else None
     views = (view, state.view(pin.scenario)) if pin else (view,)
-    frame = st.session_state["what_if_frame"] = steady_frame(st.session_state.get("what_if_frame"), *views)
+    frame = map_frame("what_if_frame", *views)
     left, right = st.columns(2)
     with left.container(gap="xsmall"):
         state_now = verdict(view, result, running) if result or running else ""
