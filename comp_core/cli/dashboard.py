@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="where to listen (default: %(default)s)",
     )
     add("--no-browser", action="store_true", help="do not open a browser")
+    add("--embedded", action="store_true", help="let uploads work inside another site's frame; needs HTTPS")
     add("--lessons", type=Path, metavar="FOLDER", help="add the .toml lessons in this folder")
 
 
@@ -44,6 +45,8 @@ def streamlit_arguments(arguments: Namespace) -> list[str]:
     words += [f"--server.address={arguments.address}", "--browser.gatherUsageStats=false"]
     if arguments.port is not None:
         words.append(f"--server.port={arguments.port}")
+    if arguments.embedded:  # The token against forged uploads stays. Its cookie now reaches a frame.
+        words += ["--server.xsrfCookieSameSite=none", "--server.xsrfCookiePartitioned=true"]
     if arguments.no_browser:
         words.append("--server.headless=true")
     return words

@@ -6,7 +6,7 @@
 from comp_core.ui.jobs.notices import show_errors, show_status, stop_or_resume, waiting_notice
 from comp_core.ui.jobs.scheduler import Task
 from comp_core.ui.jobs.slots import Job, current, forget, run, watch
-from comp_core.ui.jobs.solving import QUICK_LINKS, best_known, reference, solve
+from comp_core.ui.jobs.solving import QUICK_LINKS, best_known, offer, reference, solve
 
 __all__ = [
     "QUICK_LINKS",
@@ -15,6 +15,7 @@ __all__ = [
     "best_known",
     "current",
     "forget",
+    "offer",
     "reference",
     "run",
     "show_errors",

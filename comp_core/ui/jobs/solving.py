@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from comp_core.model.audit import audit
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, StopReason, result_so_far, with_best_design
@@ -128,6 +129,15 @@ def best_known(search: Result | None, *others: Result | None, gap: float | None 
         )
     tab.shown_values.setdefault(problem, known.value)
     return known
+
+
+def offer(problem: Problem, design: Design) -> None:
+    """Make `design` the best known for `problem` on every page, if it fits and nothing known is better."""
+    report, held = audit(problem, design.beamformers), state.tab().best_designs
+    if report.ok and (
+        problem not in held or problem.goal.better(report.design.objective, held[problem].objective)
+    ):
+        held[problem] = report.design
 
 
 def with_better(search: Result, design: Design | None, gap: float) -> Result:

@@ -51,10 +51,6 @@ def require_problem(network: Scenario | Problem) -> tuple[Problem, NetworkView]:
 
 
 def caveats(problem: Problem) -> str:
-    """What "the optimum" leaves out or assumes, where that is not the paper's plain problem."""
-    notes = []
-    if not problem.allowed_links.all():
-        notes.append("The optimum is over each user's candidate stations.")
-    if (problem.weights != 1).any() and problem.goal.weighted_quantity != problem.goal.quantity:
-        notes.append("The users are weighted.")
-    return " ".join(notes)
+    """What the verdict assumes and does not say."""
+    weighted = (problem.weights != 1).any() and problem.goal.weighted_quantity != problem.goal.quantity
+    return "The users are weighted." if weighted else ""

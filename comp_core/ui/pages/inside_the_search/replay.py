@@ -12,7 +12,8 @@ from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import RateRegion
 from comp_core.studies.replay import Replay
 from comp_core.ui.pages.inside_the_search.player import Player
-from comp_core.ui.widgets.chart import asset_text, chart
+from comp_core.ui.scripts import asset_text
+from comp_core.ui.widgets.chart import chart
 
 HEIGHT = 380
 _bar = st.components.v2.component(

@@ -4,10 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from comp_core.model.audit import audit
 from comp_core.model.design import Design
-from comp_core.model.problem import Problem
-from comp_core.model.result import result_of_design
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.messages import plain
@@ -29,7 +26,7 @@ def apply_button(label: str, change: Callable[[], Scenario], key: str, design: D
     def apply() -> None:
         state.set_scenario(new)
         if design:
-            offer(new.problem(), design)
+            jobs.offer(new.problem(), design)
 
     edits = changes(state.scenario(), new, state.settings().unit)
     st.button(
@@ -40,14 +37,6 @@ def apply_button(label: str, change: Callable[[], Scenario], key: str, design: D
         on_click=apply,
         help=markdown_text(f"{edits_text(edits)} Undo takes it back." if edits else "It is so already."),
     )
-
-
-def offer(problem: Problem, design: Design) -> None:
-    """Make `design` the best known for `problem` on every page, if it fits and nothing known is better."""
-    report = audit(problem, design.beamformers)
-    if report.ok:
-        found = result_of_design(problem, "optimal", report.design)
-        jobs.best_known(found, found)
 
 
 def edits_text(edits: list[str], most: int = 6) -> str:

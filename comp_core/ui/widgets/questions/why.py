@@ -22,7 +22,7 @@ from comp_core.ui import jobs
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 from comp_core.ui.widgets.questions import sentences
-from comp_core.ui.widgets.questions.advice import apply_button, offer
+from comp_core.ui.widgets.questions.advice import apply_button
 from comp_core.ui.widgets.questions.running import run_study, show_answer
 
 SLOT = "why"
@@ -56,7 +56,7 @@ def _user(problem: Problem, view: NetworkView, base: Result, design: Design, use
     assert base.design is not None
     if base.value != origin and own_find != (problem, user, base.value):
         st.session_state["why_found"] = (problem, user, base.value), origin
-        offer(problem, base.design)
+        jobs.offer(problem, base.design)
         st.rerun()
     powers, added = heard_by(problem, base.design, user)
     with top:
