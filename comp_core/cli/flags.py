@@ -46,17 +46,21 @@ def numbers(none: float = math.nan, words: Mapping[str, float] | None = None) ->
     return parse
 
 
-def picks(text: str) -> dict[str, int | slice]:
-    chosen: dict[str, int | slice] = {}
+def picks(text: str) -> dict[str, int | slice | list[int]]:
+    chosen: dict[str, int | slice | list[int]] = {}
     try:
-        for part in text.split(","):
+        for part in re.split(r",(?=[^,]*=)", text):
             name, index = part.split("=")
-            ends = [int(end) if end.strip() else None for end in index.split(":", 1)]
             if name in chosen:
                 raise ArgumentTypeError(f"names {name} twice, in {text!r}")
-            chosen[name] = slice(*ends) if ":" in index else int(index)
+            if ":" in index:
+                chosen[name] = slice(*(int(end) if end.strip() else None for end in index.split(":", 1)))
+            else:
+                chosen[name] = [int(each) for each in index.split(",")] if "," in index else int(index)
     except ValueError:
-        raise ArgumentTypeError(f"must be like draw=0,subcarrier=12 or user=0:4, not {text!r}") from None
+        raise ArgumentTypeError(
+            f"must be like draw=0,subcarrier=12, user=0:4 or user=0,2, not {text!r}"
+        ) from None
     return chosen
 
 
@@ -77,20 +81,27 @@ def advising_flags(prefix: str = "") -> Iterator[None]:
         raise _in_flags(error, prefix) from None
 
 
-def _in_flags(error: ValueError, prefix: str) -> ValueError:
-    def flag(name: str) -> str:
-        return f"--{prefix * (name in _OF_THE_DESIGN)}{_FLAG_OF.get(name, name).replace('_', '-')}"
+def in_flag_words(text: str, prefix: str = "") -> str:
+    arguments = r"`(axes|pick|imag|unit|stations|antennas|user_file|crs)`"
+    return re.sub(arguments, lambda name: _flag(name[1], prefix), text)
 
+
+def _flag(name: str, prefix: str) -> str:
+    return f"--{prefix * (name in _OF_THE_DESIGN)}{_FLAG_OF.get(name, name).replace('_', '-')}"
+
+
+def _in_flags(error: ValueError, prefix: str) -> ValueError:
     reason = error.reason if isinstance(error, ChoiceNeeded) else str(error)
-    reason = re.sub(
-        r"`(axes|pick|imag|unit|stations|antennas|user_file)`", lambda name: flag(name[1]), reason
-    )
+    reason = in_flag_words(reason, prefix)
     reason = reason.replace("(min_sinr)", "(--min-sinr-db)").replace(
         "active power", "active power (--active-w)"
     )
     if not isinstance(error, ChoiceNeeded):
         return ValueError(reason)
-    flags = [flag(name) + f" {_typed(value)}" * (value is not True) for name, value in error.choices.items()]
+    flags = [
+        _flag(name, prefix) + f" {_typed(value)}" * (value is not True)
+        for name, value in error.choices.items()
+    ]
     return ValueError(f"{reason} Add or change these flags, with your own values: {' '.join(flags)}")
 
 
@@ -99,7 +110,7 @@ def _typed(value: object) -> str:
         return ",".join(f"{name}={_typed(index)}" for name, index in value.items())
     if isinstance(value, slice):
         return f"{value.start or 0}:{'' if value.stop is None else value.stop}"
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return ",".join(map(_typed, value))
     text = f"{value:.10g}" if isinstance(value, float) else str(value)
     return f"'{text}'" if set(text) & set("{}*() ") and "<" not in text else text

@@ -5,35 +5,40 @@ from dataclasses import dataclass, replace
 
 from comp_core.cli import flags, limits
 from comp_core.cli.flags import given, refuse
-from comp_core.files.arrays.axes import DRAW, KEPT
+from comp_core.files.arrays.axes import DRAW, PRESETS
 from comp_core.files.arrays.channels import (
     CHANNEL_UNITS,
     Problems,
     candidates_note,
     default_candidates,
+    limit_notes,
     paired_links,
     problems_from,
-    stored_settings,
+    reading_notes,
     with_candidates,
 )
 from comp_core.files.arrays.description import Description
 from comp_core.files.arrays.designs import DESIGN_UNITS, Designs, designs_from
-from comp_core.files.arrays.reader import CHANNELS, holds_arrays, read_variables
-from comp_core.files.layouts.places import read_places
-from comp_core.files.layouts.selection import read_layout
+from comp_core.files.arrays.limits import read_limit, stored_limits
+from comp_core.files.arrays.reader import read_variables
+from comp_core.files.layouts.selection import read_layout, spacing
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.saved.run import SavedRun
 from comp_core.files.saved.storage import open_saved
-from comp_core.files.source import InputFile, reading
+from comp_core.files.source import TABLE_KINDS, InputFile, reading
+from comp_core.files.tables import content_of
 from comp_core.model.arrays import Complexes
 from comp_core.model.problem import Problem
-from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.network.scenario import Scenario
+from comp_core.network.settings import MAX_CANDIDATES
 from comp_core.studies.scoring import check_faint_threshold
+from comp_core.studies.widening import with_all_stations
 
 _DESCRIPTION_FLAGS = ("variable", "imag", "axes", "pick", "unit", "conjugate")
 _ARRAY_FLAGS = (*_DESCRIPTION_FLAGS, "power_gains")
 _DESIGN_FLAGS = tuple(f"design_{name}" for name in _DESCRIPTION_FLAGS)
-_LAYOUT_FLAGS = ("user_file", "centre", "users", "coordinates", "encoding", "decimal")
+_LAYOUT_FLAGS = ("user_file", "centre", "users", "coordinates", "crs")
+_TEXT_FLAGS = ("encoding", "decimal")
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Loaded:
     scenario: Scenario | None
     notes: list[str]
     beamformers: Complexes | None = None
+    wider: "Loaded | None" = None
+    """The same with all stations, if the default has cut each user to its strongest."""
 
 
 @dataclass(frozen=True)
@@ -54,19 +61,24 @@ class DataSet:
 def add_array_arguments(parser: ArgumentParser) -> None:
     """The limits, the goal, and how to read channels and a design: all that `load_data_set` needs."""
     limits.add_limit_arguments(parser)
-    add = parser.add_argument_group("channel files (MATLAB, Octave, NumPy, a text matrix)").add_argument
+    add = parser.add_argument_group(
+        "channel files (MATLAB, Octave, NumPy, HDF5, NetCDF, a table)"
+    ).add_argument
     add("--stations", type=int, metavar="N", help="how many share a merged axis, or to take from a layout")
     add("--variable", metavar="NAME", help="the array that holds the channels")
     add("--imag", metavar="NAME", help="the array of its imaginary parts, if they are stored apart")
     add(
-        "--axes", metavar="NAMES", help="such as draw,station,user,antenna,reim; or sionna, sionna_rt, matrix"
+        "--axes",
+        metavar="NAMES",
+        help=f"such as draw,station,user,antenna,path,reim; or {', '.join(PRESETS)}",
     )
-    add("--pick", type=flags.picks, metavar="AXIS=I", help="such as draw=0,subcarrier=12; from 0")
+    add("--pick", type=flags.picks, metavar="AXIS=I", help="such as draw=0,subcarrier=12 or user=0,2; from 0")
     add("--unit", metavar="UNIT", help=f"what the numbers are: {', '.join(CHANNEL_UNITS)}")
     add("--power-gains", action="store_true", default=None, help="the file holds |h|^2: --unit power")
     add("--conjugate", action="store_true", default=None, help="a user receives h^H w, not h w")
     own = "station k may serve only user k, or only the users of cell k"
     add("--paired", "--own-cell", action="store_true", default=None, help=own)
+    add("--decimal", choices=(".", ","), metavar="MARK", help="any table's decimal mark, if it does not show")
 
     add = parser.add_argument_group("your own design").add_argument
     add("--design", metavar="FILE", help="beamformers or powers to audit and to set against the optimum")
@@ -87,12 +99,15 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add("--user-file", metavar="FILE", help="a list of users to go with a list of sites")
     add("--centre", type=flags.centre, metavar="LAT,LON", help="or X,Y, or a station's name")
     add("--users", type=int, metavar="N", help="how many to take, or to place at random if none are listed")
-    unnamed = "the position columns, where their names do not say: x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
+    unnamed = (
+        "the positions' columns, by name or by number from 1: x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
+    )
     add("--coordinates", metavar="NAMES", help=unnamed)
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1250")
-    add(
-        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, where numbers do not show it"
+    system = (
+        "the positions' reference system, such as EPSG:2263; or metres, utm-north, utm-south, ddmm, ddmmss"
     )
+    add("--crs", metavar="NAME", help=system)
     limits.add_scenario_arguments(parser)
 
 
@@ -100,7 +115,7 @@ def load_data_set(arguments: Namespace) -> DataSet:
     """Every draw of the channel file `arguments.file`. By default all stations may serve all users."""
     _check_flags(arguments)
     with flags.advising_flags(), reading(arguments.file) as file:
-        if not holds_arrays(file) and (file.kind == "json" or _lists_places(file)):
+        if not _holds_channels(file, arguments):
             raise ValueError(
                 "`compare` needs a file of channels. For many draws of a layout, scenario or run, use "
                 "`sweep --scenario`."
@@ -133,19 +148,11 @@ def load_input(arguments: Namespace) -> Loaded:
 
 def _holds_channels(file: InputFile, arguments: Namespace) -> bool:
     """A table of numbers may be channels or places. The flags say which, where its headings do not."""
-    if file.kind not in ("text", "xlsx"):
-        return holds_arrays(file)
-    if given(arguments, _LAYOUT_FLAGS):
+    if file.kind in TABLE_KINDS and given(arguments, _LAYOUT_FLAGS):
         return False
-    return holds_arrays(file) or (bool(given(arguments, _ARRAY_FLAGS)) and not _lists_places(file))
-
-
-def _lists_places(file: InputFile) -> bool:
-    try:
-        read_places(file)
-    except ValueError:
-        return False
-    return True
+    if file.kind in TABLE_KINDS and arguments.axes:
+        return True
+    return content_of(file) in ("channels", "either")
 
 
 def _check_flags(arguments: Namespace) -> None:
@@ -157,25 +164,23 @@ def _check_flags(arguments: Namespace) -> None:
 
 
 def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> tuple[Problems, list[str]]:
-    variables = read_variables(file)
+    variables = read_variables(file, arguments.decimal)
     fields = given(arguments, (*_DESCRIPTION_FLAGS, "stations", "antennas"))
     if arguments.power_gains:
         fields["unit"] = "power"
     described = Description(**fields)
-    stored = stored_settings(variables, arguments.variable or CHANNELS)
-    settings = limits.problem_settings(arguments, stored.get("consumption"))
+    consumption = stored_limits(variables, arguments.variable or "").get("consumption")
+    settings = limits.problem_settings(arguments, read_limit(variables, consumption) if consumption else None)
     settings |= given(arguments, ("paired", "candidates"))
     if arguments.candidates == MAX_CANDIDATES:  # An export keeps the candidates that it was solved with.
         settings["allowed_links"] = None
     problems = problems_from(variables, described, settings, every_draw=every_draw)
-    notes = [f"Variable {name!r} {variables.unusable[name]}." for name in variables.failed[:3]]
+    notes = limit_notes(variables, problems) + list(
+        map(flags.in_flag_words, reading_notes(variables, problems))
+    )
     if arguments.axes is None and "axes" not in variables.texts:
-        notes.append(f"Read {CHANNELS} as [{', '.join(KEPT)}], since the file uses Problem's argument names.")
-    if not problems.channels.has_phase and described.unit is None:
-        notes.append(
-            "The numbers are real, and were read as amplitudes. For powers or dB, give --unit. For imaginary "
-            "parts that are stored apart, give --imag, or call their axis reim."
-        )
+        axes = ", ".join(problems.channels.sizes)
+        notes.append(f"Read {problems.channels.variable} as [{axes}], going by the file's own names.")
     unset = {"backhaul": "unlimited backhaul (--backhaul-nats)", "min_sinr": "no SINR floor (--min-sinr-db)"}
     if assumed := [words for name, words in unset.items() if name not in problems.settings]:
         notes.append(f"Solving with {' and '.join(assumed)}.")
@@ -187,20 +192,26 @@ def _read_designs(arguments: Namespace, target: Problem | Problems) -> Designs |
         return None
     fields = {name.removeprefix("design_"): value for name, value in given(arguments, _DESIGN_FLAGS).items()}
     with flags.advising_flags("design-"), reading(arguments.design) as file:
-        return designs_from(read_variables(file), Description(**fields), target)
+        return designs_from(read_variables(file, arguments.decimal), Description(**fields), target)
 
 
 def _from_channels(file: InputFile, arguments: Namespace) -> tuple[Problems, Loaded]:
     refuse(arguments, _LAYOUT_FLAGS, "with a channel file")
     problems, notes = _read_channels(file, arguments, every_draw=False)
-    problem, count = problems[0], arguments.candidates
-    if count is None and arguments.design is None and "allowed_links" not in problems.settings:
-        problem = with_candidates(problem, count := default_candidates(problem))
-    return problems, Loaded(problem, None, notes + _candidates_notes(problem, count) + snr_warnings(problem))
+
+    def loaded(problem: Problem, count: int | None) -> Loaded:
+        return Loaded(problem, None, notes + _candidates_notes(problem, count) + snr_warnings(problem))
+
+    whole = loaded(problems[0], arguments.candidates)
+    count = default_candidates(whole.problem)
+    is_decided = arguments.candidates or arguments.design or "allowed_links" in problems.settings
+    if is_decided or count >= whole.problem.n_stations:
+        return problems, whole
+    return problems, replace(loaded(with_candidates(whole.problem, count), count), wider=whole)
 
 
 def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
-    refuse(arguments, (*_ARRAY_FLAGS, *_LAYOUT_FLAGS, "stations"), "with a scenario or run file")
+    refuse(arguments, (*_ARRAY_FLAGS, *_LAYOUT_FLAGS, "encoding", "stations"), "with a scenario or run file")
     opened = open_saved(file)
     if isinstance(opened, SavedRun) and opened.scenario is None:
         refuse(arguments, ("antennas",), "with a run that was made from channels")
@@ -219,22 +230,26 @@ def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
 
 def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
     refuse(arguments, _ARRAY_FLAGS, "with a layout")
-    choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, "stations")}
+    choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, *_TEXT_FLAGS, "stations")}
     scenario, notes = read_layout(file, settings=limits.scenario_settings(arguments, Scenario()), **choices)
-    return _from_scenario(scenario, notes, arguments)
+    return _from_scenario(scenario, [*map(flags.in_flag_words, notes), spacing(scenario)], arguments)
 
 
 def _from_scenario(scenario: Scenario, notes: list[str], arguments: Namespace) -> Loaded:
+    def loaded(scenario: Scenario) -> Loaded:
+        problem = scenario.problem()
+        more = _candidates_notes(problem, scenario.candidates_per_user) + snr_warnings(
+            problem, from_positions=True
+        )
+        return Loaded(problem, scenario, notes + more)
+
     scenario = limits.with_goal_and_antennas(scenario, arguments)
-    if (
-        arguments.design
-        and scenario.candidates is None
-        and scenario.candidates_per_user < len(scenario.stations)
-    ):
-        scenario = replace(scenario, candidates=MAX_CANDIDATES)
-    problem = scenario.problem()
-    notes += _candidates_notes(problem, scenario.candidates_per_user)
-    return Loaded(problem, scenario, notes + snr_warnings(problem, from_positions=True))
+    wider = with_all_stations(scenario)
+    return (
+        loaded(wider)
+        if arguments.design or wider is scenario
+        else replace(loaded(scenario), wider=loaded(wider))
+    )
 
 
 def _candidates_notes(problem: Problem, count: int | None) -> list[str]:

@@ -11,6 +11,7 @@ from comp_core.network.scenario import Scenario
 from comp_core.solvers.api import solve
 
 NAME = "example.mat"
+METHOD = "zero_forcing"
 SCENARIO = Scenario.paper(1, users=4)
 ABOUT = (
     "Made-up data. H is users x (stations*antennas), with 3 stations. W is (stations*antennas) x users. "
@@ -43,6 +44,6 @@ def example_set_bytes() -> bytes:
 
 
 def zero_forcing(problem: Problem) -> Complexes:
-    design = solve(problem, "zero_forcing").design
+    design = solve(problem, METHOD).design
     assert design
     return design.beamformers

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import BinaryIO, Literal, get_args
 
 from comp_core.files.own_exports import check_not_for_people
 
@@ -22,8 +22,11 @@ MAX_TABLE_BYTES = 20 * MEGABYTE
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB_HDF5_OFFSET = 512
 
-Kind = Literal["npy", "npz", "mat4", "mat5", "hdf5", "octave", "xlsx", "kmz", "json", "geojson", "text"]
-ARRAY_KINDS = ("npy", "npz", "mat4", "mat5", "hdf5", "octave")
+ArrayKind = Literal["npy", "npz", "mat4", "mat5", "hdf5", "netcdf", "octave"]
+Kind = ArrayKind | Literal["xlsx", "kmz", "json", "geojson", "text"]
+ARRAY_KINDS = get_args(ArrayKind)
+TABLE_KINDS = ("text", "xlsx")
+"""These may hold channels or places."""
 
 # A type code, two sizes, a flag for complex numbers and the length of a name, in either byte order.
 _MATLAB4_START = re.compile(
@@ -61,6 +64,8 @@ class InputFile:
             return "hdf5"
         if data.startswith(b"MATLAB 5.0 MAT") or data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
             return "mat5"
+        if data.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")):
+            return "netcdf"
         if _MATLAB4_START.match(data):
             return "mat4"
         if data.startswith(b"Octave-1-") or _OCTAVE_HEADING.search(data[:1000]):
@@ -71,7 +76,7 @@ class InputFile:
                 raise ValueError(advice)
         suffix = Path(self.name).suffix.lower()
         is_ascii_mat = suffix == ".mat" and re.fullmatch(rb"[\s\d.eE+-]+", data[:1000])  # From `save -ascii`.
-        if suffix in (".mat", ".npy", ".npz", ".xlsx") and not is_ascii_mat:
+        if suffix in (".mat", ".npy", ".npz", ".xlsx", ".nc", ".h5") and not is_ascii_mat:
             advice = "In MATLAB, save it with -v7 or -v7.3." if suffix == ".mat" else "Save it again."
             raise ValueError(f"It does not start as a {suffix} file does: it may be damaged. {advice}")
         opening = data[:256].lstrip(b"\xef\xbb\xbf\xfe\xff\x00 \t\r\n")
@@ -85,6 +90,8 @@ def _zip_kind(members: list[str]) -> Kind:
         return "xlsx"
     if any(name.endswith("/data.pkl") for name in members):
         raise ValueError(f"This is a PyTorch archive. {_NO_PICKLES}")
+    if any(name.lower().endswith(".shp") for name in members):
+        raise ValueError("This is a shapefile. Export its points as GeoJSON or CSV.")
     return "kmz" if any(name.lower().endswith(".kml") for name in members) else "npz"
 
 
@@ -111,15 +118,20 @@ class ChoiceNeeded(ValueError):
 class Unknown(str):
     """A blank in a piece of advice, such as <how many>. A guess would be copied, and give a wrong answer."""
 
-    def __new__(cls, what: str) -> "Unknown":
-        return super().__new__(cls, f"<{what}>")
+    options: Sequence[str]
+    """What a page may offer to fill it with."""
+
+    def __new__(cls, what: str, options: Sequence[str] = ()) -> "Unknown":
+        blank = super().__new__(cls, f"<{what}>")
+        blank.options = options
+        return blank
 
     def __repr__(self) -> str:
         return str(self)
 
 
 def one_of(options: Sequence[str]) -> str:
-    return options[0] if len(options) == 1 else Unknown("|".join(options))
+    return options[0] if len(options) == 1 else Unknown("|".join(options), options)
 
 
 @contextmanager

@@ -5,11 +5,13 @@ charset-normalizer is not used: tables hold too few letters for it, and it garbl
 
 import codecs
 import json
+import re
 
 from comp_core.files.source import ChoiceNeeded
 
 MAX_JSON_VALUES = 6_000_000
 
+_CONTROL_CODES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 # UTF-32's marks begin with UTF-16's, so they are tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +23,13 @@ _MARKS = (
 
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, and a note if its code page had to be assumed."""
-    chosen = _marked_encoding(data) or encoding or "utf-8"
+    marked = _marked_encoding(data)
+    if not marked and len(_CONTROL_CODES.findall(data[:1000])) > 2:
+        raise ValueError(
+            "It is not text, nor in a format that can be read. Save channels as .mat, .npz, HDF5 or NetCDF, "
+            "and places as CSV, xlsx, GeoJSON or KML."
+        )
+    chosen = marked or encoding or "utf-8"
     try:
         return data.decode(chosen).lstrip("\ufeff"), []
     except LookupError:

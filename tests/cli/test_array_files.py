@@ -21,6 +21,7 @@ PAIRS = "pairs3.npy --axes station,user --power-gains --design pairs3_powers.npy
 LOSSES = "loss_db.npz --axes station,user --power-w 1"
 FAINT = f"faint.npz --variable H {AXES} --power-w 1 --noise-w 1e-8 --design faint.npz --design-variable W"
 FAINT += " --design-axes station,user,antenna"
+TWO_PICKS = "two_picks.npy --axes draw,subcarrier,station,user,antenna --pick draw=1 --pick subcarrier=2"
 BASE = 6.721
 
 
@@ -73,6 +74,15 @@ def check(answer, optimum, design=None):
         (f"{LOSSES} --variable over_noise --unit gain_over_noise_db --noise-dbm -95", 12.154, None),
         (f"{LOSSES} --variable over_noise --unit gain_over_noise_db", 12.154, None),
         (f"{PAIRS} --paired --design-unit watts", 2.126, 0.523),
+        (f"own_limits.npz {AXES}", 5.978, None),
+        ("per_milliwatt.npz --axes station,user --power-w 0.2 --unit gain_over_noise_db_mw", 11.696, None),
+        ("paths.npz --axes user,rx_antenna,station,antenna,path,time", 7.321, None),
+        ("paths.npz --axes sionna_rt_cir --pick path=0", 4.087, None),
+        (TWO_PICKS, 7.047, None),
+        (f"{TWO_PICKS} --pick user=0,2", 4.699, None),
+        ("numbered_rows.csv --axes user,station", 2.847, None),
+        ("octave_diagonal.mat --axes station,user", 19.414, None),
+        (f"eight_stations.npy {AXES} --min-sinr-db 10 --candidates all", 17.294, None),
     ],
 )
 def test_a_file_gives_its_known_value(solve, line, optimum, design):
@@ -106,6 +116,16 @@ def test_infeasible_comes_with_its_cause(solve, capsys, line, cause):
     assert diagnosis["cause"] == "radio" and cause in diagnosis["explanation"]
     main(["solve", *line.split(), *LIMITS.split() * ("--power-w" not in line)])
     assert diagnosis["explanation"] in capsys.readouterr().out
+
+
+def test_the_output_lists_what_came_from_the_file_and_what_did_not(solve):
+    _, notes = solve(f"own_limits.npz {AXES} --weights 1")
+    assert (
+        "From the file: backhaul = 3, 4 nats/s/Hz; min_sinr = 0.5 (-3.01 dB); allowed_links = 4 of 6."
+        in notes
+    )
+    assert "In the file, but overridden: weights." in notes
+    assert "Not used for the network: W." in solve("cellfree.npz --variable H --axes station,user")[1]
 
 
 def test_a_pytorch_archive_says_how_to_save_it(solve):
@@ -157,6 +177,8 @@ def test_advice_followed_to_the_letter_gives_the_right_answer(solve, line, optim
     [
         *("cellfree.npz", "cellfree.npz --axes ap,ue", "v4.mat", "matrix.csv", "uneven.mat --axes matrix"),
         *("cell_user.npy", "loss_db.npz", "loss_db.npz --variable loss", "pairs3.npy"),
+        *("paths.npz", "paths.npz --axes sionna_rt", "paths.npz --axes user,rx,station,antenna,delay,time"),
+        *("per_milliwatt.npz", "per_milliwatt.npz --axes station,user"),
         "cell_user.npy --axes station,group,user,antenna",
         "loss_db.npz --variable loss --axes station,user --power-w 1",
         f"base.npy {AXES} --design draws.npz",

@@ -10,8 +10,9 @@ from scipy.io import savemat
 
 from comp_core.files import list_variables, load_problem
 from comp_core.files.arrays import variables
-from comp_core.files.arrays.reader import holds_arrays, read_variables
+from comp_core.files.arrays.reader import read_variables
 from comp_core.files.source import InputFile
+from comp_core.files.tables import content_of
 from tests.files.matlab73 import save_v73
 from tests.files.test_channels import AXES, H, cells, channels
 
@@ -52,6 +53,19 @@ def test_each_of_octaves_formats_gives_the_same_variables(name):
     assert {"mask", "S", "nothing"} <= found.unusable.keys() and not found.failed
 
 
+@pytest.mark.parametrize("name", ["compact-text.mat", "compact-binary.mat", "compact-hdf5.mat.gz"])
+def test_what_octave_saves_in_short_is_read_in_full(name):
+    expected = {
+        **{"H": np.diag([1.5, 2, 3]), "Z": np.diag([1 + 2j, 3 - 1j]), "F": 2 * np.eye(2, 3)},
+        **{"weights": [[1, 2, 3]], "down": [[1, 0.75, 0.5, 0.25]], "tenths": [[0, 0.1, 0.2, 0.3]]},
+        **{"P": np.eye(3)[:, [1, 2, 0]], "found": [[2, 3]], "s.r": [[2, 4, 6]], "s.after": [[7]]},
+    }
+    found = read_variables(SAMPLES / name).arrays
+    assert found.keys() == expected.keys()
+    for key, array in expected.items():
+        assert found[key] == pytest.approx(np.array(array)), key
+
+
 @pytest.mark.parametrize("name", MIXED[:4])
 def test_a_cut_file_never_gives_other_numbers(name):
     data, whole = (SAMPLES / name).read_bytes(), read_variables(SAMPLES / name).arrays
@@ -82,7 +96,9 @@ def test_a_cut_file_never_gives_other_numbers(name):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_complex_matrix_is_read_as_programs_write_it(text, encoding):
     file = InputFile("H.txt", text.encode(encoding))
-    assert holds_arrays(file) and np.array_equal(read_variables(file).arrays["array"], MATRIX)
+    assert content_of(file) in ("channels", "either") and np.array_equal(
+        read_variables(file).arrays["array"], MATRIX
+    )
 
 
 @pytest.mark.parametrize(
@@ -101,7 +117,7 @@ def test_a_fault_in_a_text_matrix_is_placed(text, message):
 
 @pytest.mark.parametrize("text", ["x,y\n0,0\n800,0\n", "LTE,310,260,1,2,0,-123.1,38.4,1000\n"])
 def test_a_list_of_sites_is_not_taken_for_a_matrix(text):
-    assert not holds_arrays(InputFile("sites.csv", text.encode()))
+    assert content_of(InputFile("sites.csv", text.encode())) == "places"
 
 
 def test_one_nested_cell_can_still_be_named():

@@ -196,8 +196,8 @@ def test_a_fault_is_named_with_its_row(content, message):
 
 
 def test_hundreds_of_sites_need_a_choice():
-    with pytest.raises(ValueError, match=r"100 stations, and the limit is 32.*stations=3 and centre="):
-        layout(SITES)
+    with pytest.raises(ValueError, match=r"200 stations, and the limit is 128.*stations=3 and centre="):
+        layout(SITES + "".join(f"T{n},{60 + n / 200},26\n" for n in range(100)))
 
 
 @pytest.mark.parametrize("centre", ["S40", (60.2, 25)])

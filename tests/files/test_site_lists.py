@@ -138,12 +138,12 @@ IN_A_GRID = {
             "POINT_X,POINT_Y",
             "E_LV95,N_LV95",
             "Rechtswert,Hochwert",
-            "lon,lat",
-            "A,B",
         )
     },
     "north first": table("name,Northing (m),Easting (m)", "{name},{north},{east}", GRID),
-    "beside a postcode": table("site_id,postcode,K1,K2,height", "{name},80331,{east},{north},30", GRID),
+    "zones of a planner": table("name,zone,x,y", "{name},{name},{east},{north}", GRID),
+    "one zone": table("name,zone,x,y", "{name},32T,{east},{north}", GRID),
+    "a row of units": table("name,x,y,gain,height\n,-,-,,m", "{name},{east},{north},3,30", GRID),
     "thousands": table("name;Ost;Nord", "{name};{east:,};{north:,}", GRID).replace(",", "."),
     "one column": table("name;position", "{name};{east} {north}", GRID),
     "GeoJSON": geojson([feature(*site) for site in GRID]),
@@ -174,8 +174,9 @@ def test_what_was_assumed_or_left_out_is_said():
         (IN_DEGREES, "sites_onecol.csv", "'coordinates' was read as latitude, then longitude"),
         (IN_DEGREES, "degrees under X and Y", "lon=X,lat=Y, in degrees"),
         (IN_DEGREES, "GeoJSON with other things", "Left out 2 of 5 features"),
-        (IN_A_GRID, "A,B", "x=A,y=B, in metres"),
-        (IN_A_GRID, "lon,lat", "too large for degrees"),
+        (IN_DEGREES, "a prefix", "columns were not used: Operator, Antennaht"),
+        (IN_A_GRID, "GeoJSON", "too large for degrees"),
+        (IN_A_GRID, "one zone", "EPSG:32632 (WGS 84 / UTM zone 32N)"),
     ):
         assert note in read(forms[form])[1]
 
@@ -251,7 +252,7 @@ def test_a_number_with_an_exponent_is_not_taken_for_east():
         ("lat,lon\n47°N,8°O\n", "Row 2: longitude must be a number"),
         ("name;coordinates\nA;47.0,8.0\nB;47.1\n", "Row 3: the position must be two coordinates, not '47.1'"),
         ("name,coordinates\nA,47.0,8.0\n", "Row 2 has 3 cells.*quotation marks"),
-        ("name,x_km,y_km\nA,0.5,1\n", "'x_km' is not in metres or degrees"),
+        ("name,x_px,y_px\nA,500,100\n", "are in px. Give both in metres or degrees"),
         ("lat,lon,lat\n1,2,3\n", "two columns for latitude"),
         (geojson([FEATURES[0], feature("B", 144.9, -37.8)]), "Feature 2: latitude .* swapped"),
         (geojson([feature("A", float("nan"), 8)]), "Feature 1: latitude must be from"),

@@ -102,6 +102,6 @@ def test_json_values_are_counted_before_they_are_parsed(tmp_path):
 
 
 def test_a_network_past_the_solvers_limits_points_to_the_axes(tmp_path):
-    np.save(tmp_path / "H.npy", np.ones((100, 4, 4)))
-    with pytest.raises(ValueError, match=r"100 stations; the limit is 32\. Check the axes"):
+    np.save(tmp_path / "H.npy", np.ones((200, 4, 4)))
+    with pytest.raises(ValueError, match=r"200 stations; the limit is 128\. Check the axes"):
         load_problem(tmp_path / "H.npy", axes="station,user,antenna", power=1, noise=1)

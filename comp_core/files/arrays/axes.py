@@ -16,15 +16,20 @@ CELL = "cell"
 """Beside `user`, where users are counted within their cell."""
 REIM = "reim"
 """Of length 2: the real part, then the imaginary one."""
-WITHIN_A_DRAW = ("station", CELL, "user", "antenna", REIM)
+PATH = "path"
+"""The paths or taps of an impulse response. Their sum is the channel at the carrier frequency."""
+WITHIN_A_DRAW = ("station", CELL, "user", "antenna", PATH, REIM)
 """These may share an axis. The first name counts slowest: station*antenna lists all of station 0, then 1."""
 PICKED = (DRAW, "subcarrier", "time", "rx_antenna")
 """The usual axes of which one entry is solved. Any other name will do too."""
 PRESETS = {
     "sionna": (DRAW, "user", "rx_antenna", "station", "antenna", "time", "subcarrier"),
     "sionna_rt": ("user", "rx_antenna", "station", "antenna", "time", "subcarrier"),
+    "sionna_cir": (DRAW, "user", "rx_antenna", "station", "antenna", PATH, "time"),
+    "sionna_rt_cir": ("user", "rx_antenna", "station", "antenna", PATH, "time"),
     "matrix": ("user", "station*antenna"),
 }
+_USUAL_MOST_STATIONS = 32
 _LAYOUTS = (
     ("antenna",),
     ("user",),
@@ -40,11 +45,12 @@ _LAYOUTS = (
     (DRAW, "subcarrier", *KEPT),
     (DRAW, "station", CELL, "user", "antenna"),
     ("station", "user", "rx_antenna", "antenna", "subcarrier"),
-    PRESETS["sionna_rt"],
-    PRESETS["sionna"],
+    ("station", "user", "rx_antenna", "antenna", PATH),
+    *(names for preset, names in PRESETS.items() if preset != "matrix"),
 )
 _SYNONYMS = {f"{name}s": name for name in (*KEPT, CELL, DRAW)} | {"batch": DRAW}
 _SYNONYMS |= dict.fromkeys(("re_im", "real_imag", "complex", "iq"), REIM)
+_SYNONYMS |= dict.fromkeys(("paths", "tap", "taps", "ray", "rays", "multipath"), PATH)
 
 
 def spelt(name: str) -> str:
@@ -111,7 +117,11 @@ def _fitting(shape: tuple[int, ...]) -> list[Names]:
     def fits(names: Names) -> bool:
         size = dict(zip(names, shape, strict=True))
         if len(names) == len(KEPT):
-            return (names == KEPT) == (shape[0] <= MAX_STATIONS)
+            if names == KEPT:
+                return shape[0] <= MAX_STATIONS
+            return shape[0] > _USUAL_MOST_STATIONS
+        if size.get(PATH) == 1:  # With one path, the layout beside it gives the same channels.
+            return False
         # Nobody keeps an axis for one user or one draw, unless a library's layout has it.
         alone = len(names) in (4, 5) and 1 in (size["user"], size.get(DRAW))
         return not alone and size.get(CELL) in (None, size.get("station"))

@@ -9,13 +9,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from comp_core.files.arrays import axes as axis
-from comp_core.files.arrays.axes import CELL, DRAW, KEPT, REIM, Axes, Names, axes_text, is_picked, parts_of
+from comp_core.files.arrays.axes import (
+    CELL,
+    DRAW,
+    KEPT,
+    PATH,
+    REIM,
+    Axes,
+    Names,
+    axes_text,
+    is_picked,
+    parts_of,
+)
 from comp_core.files.arrays.variables import Variables, shape_text
 from comp_core.files.source import ChoiceNeeded, Unknown, one_of
 from comp_core.model.arrays import Complexes, Floats
 from comp_core.model.limits import check_size
 
-Pick = Mapping[str, int | slice]
+Index = int | slice | Sequence[int]
+Pick = Mapping[str, Index]
 _PADDING = -1
 
 
@@ -31,9 +43,16 @@ UNITS = {
     "gain_db": Unit("Gains in dB", lambda gain: 10 ** (gain / 10)),
     "loss_db": Unit("Path losses in dB", lambda loss: 10 ** (-loss / 10)),
     "gain_over_noise_db": Unit("Gains over the noise in dB (the SNR at 1 W)", lambda snr: 10 ** (snr / 10)),
+    "gain_over_noise_db_mw": Unit(
+        "Gains over the noise in dB (the SNR at 1 mW)", lambda snr: 10 ** (snr / 10 + 3)
+    ),
     "watts": Unit("Powers in watts", lambda watts: watts),
     "dbm": Unit("Powers in dBm", lambda dbm: 10 ** (dbm / 10 - 3)),
 }
+OVER_NOISE = ("gain_over_noise_db", "gain_over_noise_db_mw")
+UNIT_REFERENCES = (
+    "gain_over_noise_db is the SNR at 1 W; gain_over_noise_db_mw is that at 1 mW, as in cell-free codes."
+)
 
 
 @dataclass(frozen=True)
@@ -50,15 +69,22 @@ class Description:
     conjugate: bool = False
 
     @property
-    def picks(self) -> dict[str, int | slice]:
-        return {axis.spelt(name): index for name, index in (self.pick or {}).items()}
+    def picks(self) -> dict[str, Index]:
+        picks = {axis.spelt(name): index for name, index in (self.pick or {}).items()}
+        if len(picks) < len(self.pick or ()):
+            raise ValueError(f"One axis is picked from twice, among {', '.join(self.pick or ())}.")
+        return picks
 
 
 def checked_unit(unit: str | None, allowed: Sequence[str]) -> str | None:
     name = None if unit is None else str(unit).lower().replace("-", "_")
     if name is not None and name not in allowed:
-        raise ChoiceNeeded(f"{unit!r} is not a unit for this array.", unit=one_of(allowed))
+        raise unit_needed(f"{unit!r} is not a unit for this array.", allowed)
     return name
+
+
+def unit_needed(reason: str, allowed: Sequence[str]) -> ChoiceNeeded:
+    return ChoiceNeeded(reason + f" {UNIT_REFERENCES}" * (OVER_NOISE[0] in allowed), unit=one_of(allowed))
 
 
 def named_sizes(array: np.ndarray, names: Names, what: str, from_matlab: bool) -> dict[str, int]:
@@ -70,12 +96,12 @@ def named_sizes(array: np.ndarray, names: Names, what: str, from_matlab: bool) -
         shape += (1,) * (len(names) - len(shape))
     if len(shape) != len(names):
         parts = 2 in shape and REIM not in parts_of(names) and axis.may_be_parts(array)
-        is_ray_traced = names == axis.PRESETS["sionna"] and len(shape) == len(axis.PRESETS["sionna_rt"])
+        is_ray_traced = names[:2] == axis.PRESETS["sionna"][:2] and len(shape) == len(names) - 1 == 6
         raise ValueError(
             f"{what} has {array.ndim} axes, but {len(names)} are named: {', '.join(names)}. Give "
             "`axes` a name for each."
             + f" Call an axis of real and imaginary parts {REIM}." * parts
-            + " For Sionna RT, the preset is sionna_rt." * is_ray_traced
+            + " For Sionna RT, the preset is sionna_rt, or sionna_rt_cir for its paths." * is_ray_traced
         )
     return dict(zip(names, shape, strict=True))
 
@@ -118,7 +144,7 @@ class Draws:
         """The entries taken from each axis that lies outside a draw."""
         self.numbers = self.ranges.get(DRAW, range(1))
         self._positions = self._arranged_positions(picks)
-        self.shape = self._positions.shape[:3]
+        self.shape, self.paths = self._positions.shape[:3], self._positions.shape[3]
 
     def __getitem__(self, number: int) -> Complexes:
         """The draw of this number in the file."""
@@ -129,15 +155,18 @@ class Draws:
         if to_power := UNITS[self.described.unit or "amplitude"].to_power:
             with np.errstate(over="ignore"):
                 power = np.where(real, to_power(values.real), 0)
-            if values.shape[3] > 1 or (np.abs(values.imag) > 0).any() or (power < 0).any():
+            if values.shape[-1] > 1 or (np.abs(values.imag) > 0).any() or (power < 0).any():
                 label = "linear power gains" if self.described.unit == "power" else self.described.unit
                 raise ValueError(f"Variable {self.variable!r} has complex or negative entries: not {label}.")
-            values = np.sqrt(power).astype(complex)
+            values = power.astype(complex)
         if not np.isfinite(values).all():
             inner = iter(np.unravel_index(self._positions[~np.isfinite(values)][0], np.shape(part) or 1))
             index = [chosen[name] if name in chosen else next(inner) for name in self.sizes]
             raise ValueError(f"{self._what} holds NaN or infinity, first at {self._place(index)}.")
-        values = values[..., 0] + 1j * values[..., 1] if values.shape[3] > 1 else values[..., 0]
+        values = values[..., 0] + 1j * values[..., 1] if values.shape[-1] > 1 else values[..., 0]
+        # Paths with no phase add as powers. A lone one is not summed, which would lose the sign of a zero.
+        values = values.sum(axis=3) if self.paths > 1 else values[..., 0]
+        values = np.sqrt(values.real).astype(complex) if to_power else values
         return values.conj() if self.described.conjugate else values
 
     def _check_choices(self, picks: Pick, every_draw: bool) -> None:
@@ -151,15 +180,24 @@ class Draws:
         if unpicked and (renamed := self._renamed(unpicked, every_draw)):
             raise ChoiceNeeded(
                 f"{self._what} has {counts}. Check the names: {', '.join(KEPT)} and {CELL} are kept, {REIM} "
-                f"joins real and imaginary parts, and a data set runs over {DRAW}. To solve one entry of "
-                "another axis and drop the rest, use `pick`.",
+                f"joins real and imaginary parts, {PATH} is summed, and a data set runs over {DRAW}. To "
+                "solve one entry of another axis and drop the rest, use `pick`.",
                 axes=renamed,
             )
         reasons: list[str] = []
         choices: dict[str, Any] = {}
         if unpicked:
             reasons.append(f"{counts}, of which one is solved (they count from 0)")
-            choices["pick"] = {**picks, **dict.fromkeys(unpicked, 0)}
+            # Paths are often stored where a layout has time, or under a name of their own.
+            unsure = [name for name in unpicked if name not in (DRAW, "subcarrier", "rx_antenna")]
+            if unsure := unsure * (PATH not in parts):
+                reasons[0] += (
+                    f". If {unsure[0]!r} lists paths or taps, call it {PATH} in `axes`: they are summed"
+                )
+            choices["pick"] = {
+                **picks,
+                **{name: Unknown("which") if name in unsure else 0 for name in unpicked},
+            }
         described = self.described
         if "station" in parts and "station" not in names and described.stations is described.antennas is None:
             total = next(size for name, size in self.sizes.items() if "station" in name.split("*"))
@@ -192,7 +230,7 @@ class Draws:
         return None
 
     def _arranged_positions(self, picks: Pick) -> np.ndarray:
-        """`[station, user, antenna, part]`: where each value lies within one stored draw."""
+        """`[station, user, antenna, path, part]`: where each value lies within one stored draw."""
         inner = {name: size for name, size in self.sizes.items() if not is_picked(name)}
         counts = self._antenna_counts()
         stations = len(counts) if len(counts) > 1 else self.described.stations
@@ -218,9 +256,12 @@ class Draws:
                     f"{self._what} has {sizes['antenna']} antennas a station, not {max(counts)}."
                 )
             present = np.arange(sizes["antenna"]) < np.array(counts)[:, None]
-            positions = np.where(present[:, None, None, :, None], positions, _PADDING)
-        window = [_range(name, picks.get(name), sizes[name], many=True) for name in axis.WITHIN_A_DRAW]
-        positions = positions[tuple(slice(each.start, each.stop) for each in window)]
+            positions = np.where(present[:, None, None, :, None, None], positions, _PADDING)
+        taken = {name: _entries(name, picks.get(name), sizes[name]) for name in axis.WITHIN_A_DRAW}
+        positions = positions[np.ix_(*taken.values())]
+        self.stored_counts = {"station": sizes["station"], "user": sizes[CELL] * sizes["user"]}
+        users = [cell * sizes["user"] + user for cell in taken[CELL] for user in taken["user"]]
+        self.kept = {"station": list(taken["station"]), "user": users}
         positions = positions.reshape(positions.shape[0], -1, *positions.shape[3:])
         try:
             check_size(*positions.shape[:3])
@@ -277,13 +318,27 @@ def unnamed_axes(variable: str, array: np.ndarray, layouts: Sequence[Names]) -> 
     parts = f"{REIM} for real and imaginary parts, " * axis.may_be_parts(array)
     return ChoiceNeeded(
         f"The {array.ndim} axes of {variable!r} ({shape_text(array.shape)}) must be named in their own "
-        f"order: station, user, antenna, {parts}or another name, such as draw. "
+        f"order: station, user, antenna, {parts}{PATH} for paths to sum, or another name, such as draw. "
         "The order shown is only an example.",
         axes=example_axes(layouts, array.ndim),
     )
 
 
-def _range(name: str, index: int | slice | None, size: int, *, many: bool) -> range:
+def _entries(name: str, index: Index | None, size: int) -> Sequence[int]:
+    """Of an axis within a draw, any few may be kept."""
+    if not isinstance(index, list | tuple | range | np.ndarray):
+        return _range(name, index, size, many=True)
+    if any(isinstance(each, Integral) and each >= size for each in index):
+        raise ValueError(f"The pick for {name!r} goes past the {size} that there are.")
+    entries = [_range(name, each, size, many=False)[0] for each in index]
+    if not 0 < len(entries) == len(set(entries)):
+        raise ValueError(
+            f"The pick for {name!r} must list one or more entries, each once, not {index!r:.60}."
+        )
+    return entries
+
+
+def _range(name: str, index: Index | None, size: int, *, many: bool) -> range:
     if index is None:
         return range(size)
     if isinstance(index, slice) and many and index.step is None:
@@ -295,4 +350,4 @@ def _range(name: str, index: int | slice | None, size: int, *, many: bool) -> ra
         raise ValueError(
             f"The pick for {name!r} must be one whole number from 0 to {size - 1}, not {index!r}."
         )
-    return range(index, index + 1)
+    return range(int(index), int(index) + 1)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from comp_core.files.arrays.axes import CELL, DRAW, KEPT, REIM, Axes, Names, axis_names, is_picked
-from comp_core.files.arrays.channels import Problems, stated_axes
+from comp_core.files.arrays.channels import Problems, says_decibels, stated_axes
 from comp_core.files.arrays.description import (
     Description,
     Draws,
     Pick,
     checked_unit,
     named_sizes,
+    unit_needed,
     unnamed_axes,
 )
 from comp_core.files.arrays.reader import BEAMFORMERS, choose_variable, read_variables
@@ -35,6 +36,7 @@ def load_beamformers(
     pick: Pick | None = None,
     unit: str | None = None,
     conjugate: bool = False,
+    decimal: str | None = None,
 ) -> Complexes:
     """Beamformers `[station, user, antenna]` for `problem`, in square-root watts.
 
@@ -43,16 +45,18 @@ def load_beamformers(
     """
     described = Description(variable, imag, axes, pick, unit=unit, conjugate=conjugate)
     with reading(source) as file:
-        return designs_from(read_variables(file), described, problem)[0]
+        return designs_from(read_variables(file, decimal), described, problem)[0]
 
 
-def load_designs(source: Source, problems: Problems, **description: Any) -> "Designs":
+def load_designs(
+    source: Source, problems: Problems, *, decimal: str | None = None, **description: Any
+) -> "Designs":
     """The beamformers for each of the problems from `load_problems`, read when they are asked for.
 
     The arguments are those of `load_beamformers`. Each design is taken from its problem's own draw.
     """
     with reading(source) as file:
-        return designs_from(read_variables(file), Description(**description), problems)
+        return designs_from(read_variables(file, decimal), Description(**description), problems)
 
 
 class Designs(Sequence[Complexes]):
@@ -94,6 +98,8 @@ def designs_from(variables: Variables, described: Description, target: Problem |
                 "beamformers that the problem needs."
             )
         ChoiceNeeded.raise_together([*needs, unnamed_axes(variable, array, likely_layouts(array, target))])
+    if unit is None and says_decibels(variables, variable):
+        needs.append(unit_needed(f"{what} seems to be in decibels: state its unit.", DESIGN_UNITS))
     ChoiceNeeded.raise_together(needs)
     sizes = named_sizes(array, axis_names(axes or ()), what, variables.from_matlab)
     picks = _channels_picks(sizes, channels, described.picks, what)

@@ -9,11 +9,8 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from comp_core.files.arrays.variables import Budget, Variables, as_complex
+from comp_core.files.arrays.variables import ONLY_VARIABLE, Budget, Variables, as_complex
 from comp_core.files.source import Refused, open_zip
-
-ONLY_VARIABLE = "array"
-"""The name of the array in a file that gives it none."""
 
 
 def read_npy(data: bytes) -> Variables:

@@ -14,11 +14,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from comp_core.files.arrays.variables import MAX_NESTING, Budget, Variables, cell_array
+from comp_core.files.arrays.variables import MAX_NESTING, Budget, Variables, cell_array, octave_range
 
 _TEXT_HEADING = re.compile(rb"^[#%] name: (.*?)\r?\n[#%] type: (?:global )?(.*?)\r?\n", re.MULTILINE)
 _BINARY_HEADING = re.compile(rb"[\x01-\x3f]\0\0\0([\w<>-]{1,63})\0\0\0\0[\0\1]\xff([\x01-\x3f])\0\0\0")
-_NUMBERS = re.compile(r"(float )?(complex |bool |u?int\d+ )?(matrix|scalar)|bool")
+_NUMBERS = re.compile(r"(float )?(complex |bool |u?int\d+ )?(diagonal )?(matrix|scalar)|bool")
+_RANGES = ("range", "double_range")
+_PERMUTATION = "permutation matrix"
 _STORED_TYPES = ("u1", "u2", "u4", "i1", "i2", "i4", "f4", "f8")
 
 
@@ -73,6 +75,11 @@ def _value(
         raise ValueError(f"it has {len(members)} of its {count} parts")
     if entry.kind == "cell":
         return cell_array([value for _, value in members], shape)
+    if entry.kind == "lazy_index":  # What find() gives: it wraps a plain matrix.
+        return members[0][1]
+    if entry.kind in _RANGES:
+        base, limit, step = np.ravel(content())[:3]  # type: ignore[call-overload]
+        return octave_range(base, limit, step, budget)
     return dict(members) if entry.kind.endswith("struct") else content()
 
 
@@ -102,7 +109,17 @@ def _text_layout(entry: _Entry) -> _Layout:
     if entry.kind.endswith("string"):
         rows = re.split(r"\n[#%] length: *\d+\s", rest.decode(errors="replace"))
         return _Layout((), 0, lambda: ",".join(row.strip() for row in rows))
-    if not _NUMBERS.fullmatch(entry.kind):
+    if entry.kind == "lazy_index":
+        return _Layout((), 1, dict)
+    if entry.kind == _PERMUTATION:
+        size, by_columns = int(opening[0].split()[2]), b"orient: c" in opening[0]
+        order = rest.split()
+        return _Layout(
+            (size, size), 0, lambda: _permutation(np.array(order, int).reshape(size) - 1, by_columns)
+        )
+    if entry.kind in _RANGES:
+        shape = (1, 3)
+    elif not _NUMBERS.fullmatch(entry.kind):
         length = re.search(rb"^[#%] length: *(\d+)", entry.body, re.MULTILINE)
         return _Layout((), int(length[1]) if length else 0, lambda: None)
 
@@ -129,7 +146,16 @@ def _binary_entries(data: bytes) -> Iterator[_Entry]:
 def _binary_layout(entry: _Entry) -> _Layout:
     _, kind, rest = entry
     shape: tuple[int, ...] = (1, 1)
-    if (
+    if kind == "lazy_index":
+        return _Layout((), 1, dict)
+    if kind == _PERMUTATION:
+        size, by_columns = struct.unpack_from("<i?", rest)
+        return _Layout((size, size), 0, lambda: _permutation(np.frombuffer(rest, "<i8", size, 5), by_columns))
+    if kind in _RANGES:
+        kind, shape = "matrix", (1, 3)
+    elif "diagonal" in kind:
+        shape, rest = struct.unpack_from("<2i", rest), rest[8:]
+    elif (
         kind in ("cell", "struct")
         or kind.endswith("string")
         or (_NUMBERS.fullmatch(kind) and "matrix" in kind)
@@ -158,6 +184,15 @@ def _binary_layout(entry: _Entry) -> _Layout:
 def _shaped(values: np.ndarray, kind: str, shape: tuple[int, ...], order: Literal["C", "F"]) -> np.ndarray:
     if "complex" in kind:
         values = values.astype(float).view(complex)
-    if values.size != math.prod(shape):
-        raise ValueError(f"it has {values.size:,} of its {math.prod(shape):,} numbers")
+    count = min(shape) if "diagonal" in kind else math.prod(shape)
+    if values.size != count:
+        raise ValueError(f"it has {values.size:,} of its {count:,} numbers")
+    if "diagonal" in kind:
+        np.fill_diagonal(matrix := np.zeros(shape, values.dtype), values)
+        return matrix
     return values.reshape(shape, order=order)
+
+
+def _permutation(order: np.ndarray, by_columns: bool) -> np.ndarray:
+    matrix = np.eye(len(order))[order]
+    return matrix.T if by_columns else matrix

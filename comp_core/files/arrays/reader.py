@@ -7,10 +7,10 @@ from importlib import import_module
 import numpy as np
 
 from comp_core.files.arrays.axes import may_be_parts
-from comp_core.files.arrays.text_matrix import is_matrix
-from comp_core.files.arrays.variables import THE_REST, Variables, shape_text
+from comp_core.files.arrays.text_matrix import read_matrix
+from comp_core.files.arrays.variables import LIMITS, THE_REST, Variables, shape_text
 from comp_core.files.documents import check_header, header
-from comp_core.files.source import ARRAY_KINDS, ChoiceNeeded, InputFile, Source, one_of, reading
+from comp_core.files.source import TABLE_KINDS, ChoiceNeeded, Source, one_of, reading
 
 EXPORT_KIND = "arrays"
 EXPORT_VERSION = 3
@@ -28,24 +28,18 @@ _READERS = {
     "mat5": "matlab5:read_matlab5",
     "hdf5": "hdf5:read_hdf5",
     "octave": "octave:read_octave",
-    "text": "text_matrix:read_text_matrix",
+    "netcdf": "netcdf:read_netcdf",
 }
 
 
-def holds_arrays(file: InputFile) -> bool:
-    return file.kind in ARRAY_KINDS or (file.kind == "text" and is_matrix(file.data))
-
-
-def read_variables(source: Source) -> Variables:
+def read_variables(source: Source, decimal: str | None = None) -> Variables:
     with reading(source) as file:
+        if file.kind in TABLE_KINDS:
+            return read_matrix(file, decimal)
         if file.kind not in _READERS:
             raise ValueError(
-                "This is not a MATLAB, Octave, NumPy or text file of arrays. "
-                + (
-                    "Save a sheet of numbers as CSV."
-                    if file.kind == "xlsx"
-                    else "A run's channels and beamformers are in its .mat or .npz export."
-                )
+                "This is not a MATLAB, Octave, NumPy, NetCDF or text file of arrays. "
+                "A run's channels and beamformers are in its .mat or .npz export."
             )
         module, function = _READERS[file.kind].split(":")
         variables = getattr(import_module(f"comp_core.files.arrays.{module}"), function)(file.data)
@@ -76,7 +70,12 @@ def choose_variable(
     if name is None:
         if usual in variables.arrays:
             return usual
+        if variables.question:
+            needs.append(ChoiceNeeded(variables.question, variable=one_of([*variables.arrays])))
+            return [*variables.arrays][-1]
         ranked = [each for each in likely_variables(variables, usual) if not variables.real_part(each)]
+        if usual == CHANNELS:
+            ranked = [each for each in ranked if not _is_limit(each)] or ranked
         candidates = (
             [each for each in ranked if variables.arrays[each].size > 1] or ranked or [*variables.arrays]
         )
@@ -113,8 +112,14 @@ def _unlikeliness(variables: Variables, name: str, usual: str) -> tuple[int, ...
     array, other = variables.arrays[name], BEAMFORMERS if usual == CHANNELS else CHANNELS
     has_phase = np.iscomplexobj(array) or variables.imaginary_part(name) is not None
     has_phase = has_phase or (_is_usual(name, usual) and 2 in array.shape and may_be_parts(array))
-    is_other = _is_usual(name, other) and not _is_usual(name, usual)
+    is_other = (_is_usual(name, other) and not _is_usual(name, usual)) or (
+        usual == CHANNELS and _is_limit(name)
+    )
     return array.size == 1, is_other, not has_phase, not _is_usual(name, usual), array.squeeze().ndim < 2
+
+
+def _is_limit(name: str) -> bool:
+    return name.rpartition(".")[2] in LIMITS
 
 
 def _is_usual(name: str, role: str) -> bool:

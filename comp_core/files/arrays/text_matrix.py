@@ -1,89 +1,119 @@
-"""A matrix as text, as MATLAB's writematrix, numpy.savetxt, pandas and spreadsheets write it."""
+"""A matrix as a table, as MATLAB's writematrix, numpy.savetxt, pandas and spreadsheets write it."""
 
+import csv
 import re
 import unicodedata
+from collections import Counter
+from itertools import islice
 
 import numpy as np
 
-from comp_core.files.arrays.numpy_files import ONLY_VARIABLE
-from comp_core.files.arrays.variables import Variables
-from comp_core.files.source import MAX_TABLE_BYTES, check_expanded_size
+from comp_core.files.arrays.labels import Grid
+from comp_core.files.arrays.variables import ONLY_VARIABLE, Variables
+from comp_core.files.numbers import checked_mark, decimal_mark, is_number, parse_complex
+from comp_core.files.sheets import Fault, workbook_sheets
+from comp_core.files.source import MAX_TABLE_BYTES, ChoiceNeeded, InputFile, check_expanded_size
 from comp_core.files.text import decode_text
 
+UNLABELLED = "unlabelled"
+"""The table without the rows and columns that may be labels or totals, beside the whole of it."""
 Row = tuple[int, list[str]]
-_SNIFFED_BYTES = 64_000
+_SAMPLE_CELLS = 20_000
 # A spreadsheet's error, such as #DIV/0!, starts as a comment does, but stands for a number.
-_REMARK = re.compile(r"^[ \t]*(#(?![A-Z/0]+[!?]|N/A)|%|sep=|```).*", re.MULTILINE)
+_REMARK = re.compile(
+    r"""^[ \t]*(#(?![A-Z/0]+[!?]|N/A|[,;|\t]\S)|%|"?sep=|```).*|^[ \t|:-]*---[ \t|:-]*$""", re.MULTILINE
+)
 
 
-def is_matrix(data: bytes) -> bool:
-    """Whether text starts with a row of numbers, or has a row of complex ones below its headings."""
-    try:
-        rows = _rows(decode_text(data[:_SNIFFED_BYTES])[0])[:5]
-    except ValueError:
-        return False
-    values = [[_number(cell) for cell in cells[:50]] for _, cells in rows]
-    if values and None not in values[0]:
-        return True
-    return any(row[1:] and None not in row[1:] and any(each and each.imag for each in row) for row in values)
-
-
-def read_text_matrix(data: bytes) -> Variables:
-    check_expanded_size(len(data), "The text", MAX_TABLE_BYTES)
-    rows = _without_labels(_rows(decode_text(data)[0]))
-    for line, cells in rows:
-        if len(cells) != len(rows[0][1]):
-            raise ValueError(
-                f"Line {line} has {len(cells)} numbers, but line {rows[0][0]} has {len(rows[0][1])}."
-            )
-        for cell in cells:
-            if _number(cell) is None:
-                raise ValueError(f"Line {line}: {cell!r:.40} is not a number such as 0.5 or 0.5-1.2i.")
-    matrix = np.array([[_number(cell) for cell in cells] for _, cells in rows], dtype=complex)
-    return Variables({ONLY_VARIABLE: matrix if matrix.imag.any() else matrix.real}, from_matlab=True)
-
-
-def _rows(text: str) -> list[Row]:
-    text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFKC", text)).replace("−", "-")
-    text = _REMARK.sub("", text)
-    if bracketed := re.search(r"\( *[\d.]+ *\)", text):
-        raise ValueError(f"{bracketed[0]!r:.40} may be a negative number. Write it without the brackets.")
-    text = re.sub(r"\(([^(),\s]+), ?([^(),\s]+)\)", r"\1+\2j", text) if "j)" not in text else text
-    text = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.,eE+-]+[ij])", r"\1", text)
-    text = re.sub(r"[()\[\]\"']|;[ \t]*$", "", text, flags=re.MULTILINE)
-    # Commas mark decimals where something else parts the cells.
-    separator = next((mark for mark in ";|\t," if mark in text), None)
-    lines = enumerate(text.split("\n"), 1)
-    rows = [
-        (number, [cell.strip() for cell in line.rstrip(f" {separator or ''}").split(separator)])
-        for number, line in lines
-    ]
-    return [(number, cells) for number, cells in rows if any(cells)]
-
-
-def _without_labels(rows: list[Row]) -> list[Row]:
-    """Without the headings, and the first column where it names or numbers the rows, as pandas does."""
-    with_numbers = (at for at, (_, cells) in enumerate(rows) if set(map(_number, cells)) != {None})
-    if (start := next(with_numbers, None)) is None:
-        raise ValueError("It holds no row of numbers.")
-    first, below = rows[start][1], rows[start + 1 :]
-    columns = first[first[0] == "" :]
-    is_numbered = columns == [str(column) for column in range(len(columns))]
-    if is_numbered and not all(cell.isdecimal() for _, cells in below for cell in cells):
-        start += 1
-    has_corner = start > 0 and rows[start - 1][1][0] == ""
-    rows = rows[start:]
-    labels = [cells[0] for _, cells in rows]
-    has_names = len(rows) > 1 and all(label[:1].isalpha() and _number(label) is None for label in labels)
-    return [(line, cells[has_corner or has_names :]) for line, cells in rows]
-
-
-def _number(cell: str) -> complex | None:
-    try:
-        return (
-            complex(re.sub(r"(im|[iI])$", "j", cell).replace("+-", "-").replace(",", "."))
-            if len(cell) > 1 or cell.isdecimal()
-            else None
+def read_matrix(file: InputFile, decimal: str | None = None) -> Variables:
+    rows, separator = _sheet_rows(file.data) if file.kind == "xlsx" else _text_rows(file.data)
+    grid = Grid.of(rows)
+    sample = islice((cell for row in grid.cells for cell in row), _SAMPLE_CELLS)
+    mark = checked_mark(decimal) or decimal_mark(sample, separator)
+    values = np.array(
+        [
+            [parse_complex(cell, f"Line {line}", mark) for cell in row]
+            for line, row in zip(grid.lines, grid.cells, strict=True)
+        ]
+    )
+    matrix = values if values.imag.any() else values.real
+    rows_kept, columns_kept, doubts = grid.doubts(matrix)
+    variables = Variables(from_matlab=True)
+    variables.arrays[ONLY_VARIABLE] = matrix[grid.first_row :]
+    if doubts:
+        variables.arrays[UNLABELLED] = matrix[np.ix_(rows_kept, columns_kept)]
+        variables.question = (
+            f"{' '.join(doubts)} Choose the variable: {ONLY_VARIABLE} if those are data, or {UNLABELLED} to "
+            "leave them out."
         )
-    except ValueError:
-        return None
+    if grid.dropped:
+        variables.notes.append(f"Left out as labels: {'; '.join(grid.dropped):.300}.")
+    if unit := grid.unit:
+        variables.units = dict.fromkeys(variables.arrays, unit)
+    return variables
+
+
+def _sheet_rows(data: bytes) -> tuple[list[Row], str]:
+    sheets = {sheet.title: list(sheet.rows) for sheet in workbook_sheets(data)}
+    sheets = {
+        title: rows
+        for title, rows in sheets.items()
+        if any(isinstance(cell, float) or is_number(cell) for _, row in rows for cell in row)
+    }
+    if len(sheets) > 1:
+        raise ValueError(
+            f"The sheets {', '.join(map(repr, sheets))} all hold numbers. Keep or unhide only one."
+        )
+    found = next(iter(sheets.values()), [])
+    for fault in (cell for _, row in found for cell in row if isinstance(cell, Fault)):
+        raise ValueError(fault)
+    return [
+        (line, [cell if isinstance(cell, str) else f"{cell:.17e}" for cell in row]) for line, row in found
+    ], ","
+
+
+def _text_rows(data: bytes) -> tuple[list[Row], str]:
+    check_expanded_size(len(data), "The text", MAX_TABLE_BYTES)
+    try:
+        text = decode_text(data)[0]
+    except ChoiceNeeded:  # A code page changes only the labels.
+        text = decode_text(data, "latin-1")[0]
+    # No-break spaces mark thousands, and must outlast the splitting at spaces.
+    text = re.sub(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}\b)", "'", text.replace("\0", "").replace("\x1a", ""))
+    text = _REMARK.sub("", re.sub(r"\r\n?", "\n", unicodedata.normalize("NFKC", text)).replace("−", "-"))
+    if bracketed := re.search(r"(?<![^\s,;|\"])\( *[\d.]+ *\)", text):
+        raise ValueError(f"{bracketed[0]!r:.40} may be a negative number. Write it without the brackets.")
+    if factor := re.search(r"^ *\d\S* +\* *$", text, re.MULTILINE):
+        raise ValueError(f"{factor[0].strip()!r} scales a rounded display. Save the matrix with writematrix.")
+    text = re.sub(r"\((-?[\d.][^(),\s]*), ?([^(),\s]+)\)", r"\1+\2j", text) if "j)" not in text else text
+    text = re.sub(r"(?<=[\d.]) ([+-]) (?=[\d.,eE+-]+[ij])", r"\1", text)
+    text = re.sub(r"[()\[\]]|(?<!\d)'|'(?!\d)|;[ \t]*$", "", text, flags=re.MULTILINE)
+    lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    separator = _separator([line for _, line in lines])
+
+    def split(line: str) -> list[str]:
+        if '"' not in line:
+            return line.split(separator.strip(" ") or None)
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+    try:
+        rows = [(number, [cell.strip() for cell in split(line)]) for number, line in lines]
+    except csv.Error as error:
+        raise ValueError(f"It cannot be read as a table ({error}).") from None
+    # Nobody who parts numbers with spaces writes 1.250 for 1250.
+    return [row for row in rows if any(row[1])], separator.replace(" ", ",")
+
+
+def _separator(lines: list[str]) -> str:
+    """What parts the cells of most lines with numbers. Commas mark decimals where something else does."""
+
+    def of(line: str) -> str:
+        bare = re.sub(r'"[^"]*"', "0", line)
+        words = bare.split()
+        is_spaced = len(words) > 1 and all(re.fullmatch(r"[^,.]*(,\d[^,.]*){0,2}", word) for word in words)
+        is_spaced = is_spaced and all("," in word or word.lstrip("-").isalnum() for word in words[1:])
+        marks = ";|\t" if is_spaced and all(w.count(",") < 2 or w[-1] in "ij" for w in words) else ";|\t,"
+        return next((mark for mark in marks if mark in bare), " " * (len(words) > 1))
+
+    counts = Counter(of(line) for line in reversed(lines[:200]) if re.search(r"(?<![^\W\d])\d", line))
+    return next((mark for mark, _ in counts.most_common() if mark), " ")

@@ -3,18 +3,29 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from comp_core.files.source import Refused, check_expanded_size, damage_reported
+from comp_core.model.problem import Problem
 
 BYTES_PER_NUMBER = 16
 """Every number counts as the complex double that it may become."""
 MAX_PARTS = 1_000_000
 MAX_NESTING = 16
 THE_REST = "(the rest of the file)"
+ONLY_VARIABLE = "array"
+"""The name of the array in a file that gives it none."""
+LIMITS: dict[str, tuple[str, ...]] = {
+    each.name: () for each in fields(Problem) if each.name != "channels"
+} | {
+    **dict.fromkeys(("power", "backhaul", "antenna_power"), ("station",)),
+    **dict.fromkeys(("noise", "min_sinr", "weights", "max_links"), ("user",)),
+    **dict.fromkeys(("allowed_links", "required_links", "channel_error"), ("station", "user")),
+}
+"""`Problem`'s other arguments, and what each has a value for."""
 _PART_WORDS = {"real": "imag", "re": "im", "r": "i", "i": "q"}
 _IMAGINARY_ENDINGS = ("_imag", "_im", "imag", "Imag", "_Imag", "Im", "_Im")
 
@@ -50,6 +61,12 @@ class Variables:
     """For cells of different sizes, the axis along which zeros made them equal."""
     from_matlab: bool = False
     """MATLAB drops trailing axes of length 1."""
+    units: dict[str, str] = field(default_factory=dict)
+    axes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """These two, as far as the file states them."""
+    notes: list[str] = field(default_factory=list)
+    question: str = ""
+    """If the arrays are two readings of one table, why the user must choose."""
     budget: Budget = field(default_factory=Budget)
     _cells: dict[str, np.ndarray] = field(default_factory=dict)
 
@@ -79,6 +96,8 @@ class Variables:
             self.arrays[name] = value
         elif value.dtype.kind == "U":
             self.texts[name] = ",".join(value.flat)
+        elif value.dtype.kind == "S":
+            self.texts[name] = b",".join(value.flat).decode(errors="replace")
         elif value.dtype.kind == "O":
             self._add_cells(name, value)
         else:
@@ -181,6 +200,13 @@ def as_complex(stored: np.ndarray) -> np.ndarray:
 def cell_array(members: list[object], shape: tuple[int, ...]) -> np.ndarray:
     """MATLAB and Octave list cells column by column."""
     return np.fromiter(members, dtype=object, count=len(members)).reshape(shape, order="F")
+
+
+def octave_range(base: float, limit: float, step: float, budget: Budget) -> np.ndarray:
+    """Octave saves 1:3 as its ends and its step. With a step of 0, the limit is the count."""
+    count = max(math.floor((limit - base) / step * (1 + 1e-14)) + 1 if step else int(limit), 0)
+    budget.claim((count,))
+    return base + step * np.arange(count)[None]
 
 
 def shape_text(shape: tuple[int, ...]) -> str:

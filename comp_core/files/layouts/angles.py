@@ -2,8 +2,8 @@
 
 import re
 
-from comp_core.files.layouts.numbers import plain
-from comp_core.files.layouts.sheets import Cell
+from comp_core.files.numbers import plain
+from comp_core.files.sheets import Cell
 
 _HEMISPHERES = {"latitude": "ns", "longitude": "ew"}
 _PART = r"\d{1,2}(?:[.,]\d+)?"
@@ -50,6 +50,14 @@ def parse_angle(cell: Cell, axis: str, where: str) -> float | None:
         raise ValueError(f"{where} is {cell!r:.40}, whose sign and letter disagree.")
     negative = match["sign"] == "-" or bool(letters and letters[0] in "sw")
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if negative else 1)
+
+
+def unpacked(cell: Cell, seconds: bool) -> str:
+    """5205.898, with its degrees and minutes run together, as 52 05.898."""
+    text = cell if isinstance(cell, str) else f"{cell:.8f}"
+    parts = r"(\d\d)" * (1 + seconds)
+    padded = re.sub(r"\d+", lambda digits: digits[0].zfill(5 + 2 * seconds), text, count=1)
+    return re.sub(rf"(\d{{3}}){parts}(?!\d)", lambda found: " ".join(found.groups()), padded, count=1)
 
 
 def split_pair(cell: Cell, east_first: bool) -> tuple[str, str] | None:

@@ -1,19 +1,24 @@
 """Finds a table's header, and which column is which."""
 
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from comp_core.files.layouts.positions import (
+    ANY_COLUMNS,
+    LENGTHS,
     Positions,
     Rows,
-    Unit,
     as_stated,
-    by_their_values,
+    by_their_letters,
     in_named_columns,
     in_one_column,
+    rough_number,
+    stated_columns,
 )
-from comp_core.files.layouts.sheets import Cell, Row, Sheet, keyword
+from comp_core.files.sheets import Cell, Row, Sheet, keyword
+from comp_core.files.source import ChoiceNeeded, Unknown
 
 HEADER_WITHIN_ROWS = 50
 SAMPLE_ROWS = 50
@@ -34,6 +39,9 @@ _SPELLINGS = {
     "antennas": ("antennas", "nantennas", "numantennas", "numberofantennas", "antennacount"),
     "min_sinr_db": ("minsinrdb",),
     "weight": ("weight",),
+    "crs": ("crs", "epsg", "epsgcode", "srid", "srs"),
+    "zone": ("zone", "utmzone", "zoneutm", "gridzone", "zonenumber", "utmzonenumber", "zona", "huso", "fuso"),
+    "hemisphere": ("hemisphere", "zoneletter", "utmzoneletter", "utmband", "latitudeband", "latband"),
     "radio": ("radio",),
     "country": ("mcc",),
     "operator": ("net", "mnc"),
@@ -44,7 +52,9 @@ _RADIOS = ("gsm", "umts", "lte", "nr", "cdma", "nbiot")
 _OPENCELLID_HEADER: list[Cell] = ["radio", "mcc", "net", "", "cell", "", "lon", "lat", *[""] * 6]
 _OPENCELLID_POSITIONS = Positions((6,), (7,), "degrees")
 
-Finder = Callable[[list[Cell], Rows, Unit | None], Positions | None]
+_UNIT = re.compile(rf"[-–—]*|{'|'.join(LENGTHS)}|°|deg(rees?)?|db[mi]?|[kmg]?(w|hz|(nats|bit)(/s)?)|%|text")
+
+Finder = Callable[[list[Cell], Rows], Positions | None]
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,10 @@ class Table:
     ignored: list[str]
     separator: str
     row_word: str
+    units: dict[int, str]
+    """By column, from a row of units under the header."""
+    preamble: str = ""
+    """Where the file may name its reference system."""
 
     @classmethod
     def of(
@@ -70,11 +84,12 @@ class Table:
         words = ["" if index in placed else keyword(cell) for index, cell in enumerate(header)]
         known = [COLUMN_OF.get(word) for word in words]
         for index, column in enumerate(known):
-            if column == "type":  # In a register it says "rooftop" or "macro", and is not a kind.
-                has_users = any(
-                    KINDS.get(keyword(cell)) == "user" for _, row in rows for cell in row[index:][:1]
-                )
-                known[index] = "kind" if has_users and "kind" not in known else None
+            if column in ("type", "kind"):  # In a register it says "rooftop" or "macro".
+                kinds = {
+                    KINDS.get(keyword(cell)) for cell in {cell for _, row in rows for cell in row[index:][:1]}
+                }
+                is_kind = "user" in kinds or (column == "kind" and kinds != {None})
+                known[index] = "kind" if is_kind and (column == "kind" or "kind" not in known) else None
             elif column not in (None, "id", "name") and known.count(column) > 1:
                 raise ValueError(f"The header has two columns for {column}.")
         columns = {column: known.index(column) for column in known if column}
@@ -83,28 +98,36 @@ class Table:
         ignored = [
             str(cell) for cell, word, column in zip(header, words, known, strict=True) if word and not column
         ]
-        return cls(header, positions, columns, rows, ignored, separator, row_word)
+        units = _units(rows[0][1], positions) if rows else {}
+        preamble = "" if positions.in_map else str(header[positions.east[0]])
+        return cls(
+            header, positions, columns, rows[bool(units) :], ignored, separator, row_word, units, preamble
+        )
 
     def cell(self, cells: list[Cell], column: str) -> Cell:
         index = self.columns.get(column, len(cells))
         return cells[index] if index < len(cells) else ""
 
 
-def find_table(sheets: list[Sheet], coordinates: str | None, usual: Unit | None) -> Table:
-    """The one sheet, or the one way of splitting the text, that has a header with positions.
+def _units(cells: list[Cell], positions: Positions) -> dict[int, str]:
+    """Empty unless the row is one of units."""
+    words = [re.sub(r"[\[\]() ]|(?<=[°g])[ne]$", "", str(cell).casefold()) for cell in cells]
+    placed = [words[at] if at < len(words) else "" for at in (positions.east[0], positions.north[0])]
+    is_said = all(word.strip("-–—") and _UNIT.fullmatch(word) for word in placed)
+    return dict(enumerate(words)) if is_said or all(map(_UNIT.fullmatch, words)) else {}
 
-    `usual` is the unit of the file that this one goes with, if any.
-    """
+
+def find_table(sheets: list[Sheet], coordinates: str | None) -> Table:
+    """The one sheet, or the one way of splitting the text, that has a header with positions."""
     openings = _Openings(sheets)
-    finders: list[Finder] = [in_named_columns, in_one_column, by_their_values]
-    if coordinates is not None:
-        finders.insert(0, lambda header, *_: as_stated(coordinates, header))
+    stated = {} if coordinates is None else stated_columns(coordinates)
+    finders: list[Finder] = [in_named_columns, in_one_column]
+    if stated and not all(map(str.isdecimal, stated.values())):
+        finders.insert(0, lambda header, _: as_stated(stated, header))
     for finder in finders:
-        if finder is by_their_values and (half := openings.with_half_a_position()):
-            raise ValueError(f"{_NO_HEADER} {half}")
         found = []
         for sheet, opening in openings:
-            if table := _table_in(sheet, opening, finder, usual):
+            if table := _table_in(sheet, opening, finder):
                 if sheet.separator:
                     return table
                 found.append((sheet.title, table))
@@ -113,10 +136,52 @@ def find_table(sheets: list[Sheet], coordinates: str | None, usual: Unit | None)
             raise ValueError(f"The sheets {titles} all hold positions. Keep or unhide only the one to use.")
         if found:
             return found[0][1]
-    raise ValueError(_NO_HEADER)
+    half = openings.with_half_a_position()
+    # Commas are tried last, since they may mark decimals.
+    for sheet, opening in (
+        () if "kind" in half.lower() else sorted(openings, key=lambda each: each[0].separator == ",")
+    ):
+        if table := _unnamed_table(sheet, opening, stated, half):
+            return table
+    raise ValueError(f"{NO_HEADER} {half}".strip())
 
 
-_NO_HEADER = "It has no header with the columns kind,name,x_m,y_m, or with latitude and longitude."
+NO_HEADER = "It has no header with the columns kind,name,x_m,y_m, or with latitude and longitude."
+
+
+def _unnamed_table(sheet: Sheet, opening: list[Row], stated: dict[str, str], half: str) -> Table | None:
+    """Numbers alone never make a position: a serial number looks just like an easting."""
+
+    def numeric(cells: list[Cell]) -> list[int]:
+        axes = ("longitude", "latitude")
+        return [
+            at for at, cell in enumerate(cells) if any(rough_number(cell, axis) is not None for axis in axes)
+        ]
+
+    start = next((at for at, (_, cells) in enumerate(opening) if len(numeric(cells)) > 1), None)
+    if start is None:
+        return None
+    first = opening[start][1]
+    start += (from_pandas := first == [str(at) for at in range(len(first))] and len(opening) > start + 1)
+    sample = [cells for _, cells in opening[start:]]
+    width, columns = max(map(len, sample)), sorted({at for cells in sample[:5] for at in numeric(cells)})
+    if len(columns) < 2:
+        return None
+    header = opening[start - 1][1] if start else []
+    numbers: list[Cell] = [*header] if from_pandas else [str(at + 1) for at in range(width)]
+    if len(header) <= columns[-1]:
+        label = next((at for at in range(len(first)) if at not in columns), None)
+        header = ["name" if at == label else number for at, number in enumerate(numbers)]
+    if positions := (stated and as_stated(stated, numbers)) or by_their_letters(width, sample):
+        named = as_stated(stated, header) if stated else None
+        header = [*header, *[""] * (max(*positions.east, *positions.north) + 1 - len(header))]
+        return Table.of(header, named or positions, [*opening[start:], *sheet.rows], sheet.separator)
+    names = [str(header[at] or numbers[at]) for at in columns]
+    which = "the columns " * names[0].isdecimal() + ", ".join(names)
+    raise ChoiceNeeded(
+        f"{NO_HEADER} {half + ' ' * bool(half)}Which of {which:.200} are the positions?",
+        coordinates=Unknown(ANY_COLUMNS, names),
+    )
 
 
 class _Openings:
@@ -140,7 +205,7 @@ class _Openings:
         return ""
 
 
-def _table_in(sheet: Sheet, opening: list[Row], finder: Finder, usual: Unit | None) -> Table | None:
+def _table_in(sheet: Sheet, opening: list[Row], finder: Finder) -> Table | None:
     for index, (_, cells) in enumerate(opening[:HEADER_WITHIN_ROWS]):
         if finder is in_named_columns and keyword(cells[0]) in _RADIOS and len(cells) > 7:
             # OpenCellID has no header. A row above with a latitude is a cell of another radio, not a title.
@@ -148,6 +213,9 @@ def _table_in(sheet: Sheet, opening: list[Row], finder: Finder, usual: Unit | No
             rows = [*above, *opening[index:], *sheet.rows]
             return Table.of(_OPENCELLID_HEADER, _OPENCELLID_POSITIONS, rows, sheet.separator)
         below = opening[index + 1 :]
-        if positions := finder(cells, [row for _, row in below[:SAMPLE_ROWS]], usual):
-            return Table.of(cells, positions, [*below, *sheet.rows], sheet.separator)
+        if positions := finder(cells, [row for _, row in below[:SAMPLE_ROWS]]):
+            table = Table.of(cells, positions, [*below, *sheet.rows], sheet.separator)
+            titles = (str(cell) for _, above in opening[:index] for cell in above)
+            stated = (text for text in (*titles, sheet.remarks) if re.search("epsg|mercator", text, re.I))
+            return replace(table, preamble=" ".join([table.preamble, *stated]))
     return None

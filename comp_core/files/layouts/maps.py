@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from comp_core.files.layouts.columns import COLUMN_OF, KINDS, SAMPLE_ROWS, Table
-from comp_core.files.layouts.positions import in_map
-from comp_core.files.layouts.sheets import MAX_COLUMNS, MAX_ROWS, Cell, as_cell, keyword
+from comp_core.files.layouts.columns import COLUMN_OF, KINDS, Table
+from comp_core.files.layouts.positions import Positions
+from comp_core.files.sheets import MAX_COLUMNS, MAX_ROWS, Cell, Fault, as_cell, keyword
 from comp_core.files.source import MAX_TABLE_BYTES, check_expanded_size, damage_reported, open_zip
 from comp_core.files.text import decode_text, json_value
 
 MAX_XML_TAGS = 2_000_000
 _XML_START = re.compile(rb"\s*<(\?xml|!--|!doctype|(\w+:)?(kml|document|folder|placemark)\b)", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+# A map's points are in its own reference system, whatever system its properties came in.
+_PROPERTIES = {word for word, column in COLUMN_OF.items() if column not in ("crs", "zone", "hemisphere")}
 
 
 class _Feature(NamedTuple):
@@ -40,7 +43,7 @@ def geojson_table(data: bytes) -> tuple[Table, list[str]]:
         identity = {"id": feature["id"]} if "id" in feature else {}
         points = _geojson_points(feature.get("geometry", feature))
         features.append(_Feature(points, identity | (feature.get("properties") or {})))
-    return _table(features, "Feature", str(document.get("crs", "")))
+    return _table(features, "Feature", str(document.get("crs") or ""))
 
 
 def kmz_table(data: bytes, encoding: str | None) -> tuple[Table, list[str]]:
@@ -122,11 +125,11 @@ def _table(features: list[_Feature], word: str, system: str = "") -> tuple[Table
     keys = dict.fromkeys(key for feature in features if feature.points for key in feature.properties)
     # Keys that differ only in spelling share a column. Others are kept only to be named as unused.
     words = {key: keyword(key) for key in keys}
-    used = list(dict.fromkeys(word for word in words.values() if word in COLUMN_OF))
+    used = list(dict.fromkeys(word for word in words.values() if word in _PROPERTIES))
     unused = [
         key
         for key in keys
-        if words[key] not in COLUMN_OF and not words[key].startswith(("lat", "lon", "lng"))
+        if words[key] not in _PROPERTIES and not words[key].startswith(("lat", "lon", "lng"))
     ]
     rows = []
     for number, (points, properties) in enumerate(features, start=1):
@@ -134,16 +137,15 @@ def _table(features: list[_Feature], word: str, system: str = "") -> tuple[Table
         cells = [as_cell(given.get(word)) for word in used]
         for point in points:
             if not isinstance(point, list) or not 2 <= len(point) <= 4:
-                raise ValueError(
-                    f"{word} {number}: a point must be a longitude and a latitude, not {point!r:.40}."
-                )
+                fault = f"{word} {number}: a point must be a longitude and a latitude, not {point!r:.40}."
+                point = [Fault(fault), ""]
             rows.append((number, [as_cell(point[0]), as_cell(point[1]), *cells]))
     if not rows:
         raise ValueError("It holds no points. Lines and areas are not read: mark each site with a point.")
     header: list[Cell] = ["", "", *used, *unused[:MAX_COLUMNS]]
-    positions = in_map([cells for _, cells in rows[:SAMPLE_ROWS]], system)
+    positions = Positions((0,), (1,), "degrees", named_degrees=False, in_map=True)
     skipped = sum(not feature.points for feature in features)
     notes = (
         [f"Left out {skipped} of {len(features)} {word.lower()}s, which are not points."] if skipped else []
     )
-    return Table.of(header, positions, rows, ",", word), notes
+    return replace(Table.of(header, positions, rows, ",", word), preamble=system), notes

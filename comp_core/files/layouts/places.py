@@ -3,46 +3,41 @@
 import re
 import unicodedata
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from comp_core.files.layouts.angles import parse_angle
+import numpy as np
+
+from comp_core.files.layouts.angles import parse_angle, unpacked
 from comp_core.files.layouts.columns import KINDS, Table, find_table
-from comp_core.files.layouts.earth import from_web_mercator
+from comp_core.files.layouts.earth import Frame, metres_in
 from comp_core.files.layouts.maps import geojson_table, is_xml, kml_table, kmz_table
-from comp_core.files.layouts.numbers import decimal_mark, parse_number
-from comp_core.files.layouts.positions import Unit
-from comp_core.files.layouts.sheets import Cell, Uncalculated, keyword, text_sheets, workbook_sheets
-from comp_core.files.layouts.sites import CELLS_PER_LTE_STATION, Place, one_per_site
-from comp_core.files.source import MAX_TABLE_BYTES, MEGABYTE, InputFile, Source, reading
-from comp_core.model.limits import MAX_ANTENNAS
-from comp_core.network.nodes import MAX_NAME_LENGTH, RANGES
+from comp_core.files.layouts.positions import LENGTHS, axes_of, rough_number
+from comp_core.files.layouts.reference import PACKED, Reading, settled
+from comp_core.files.layouts.sites import CELLS_PER_LTE_STATION, Place, one_per_site, points_of
+from comp_core.files.numbers import checked_mark, decimal_mark, parse_number
+from comp_core.files.sheets import Cell, Fault, keyword, text_sheets, workbook_sheets
+from comp_core.files.source import MAX_TABLE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, Source, reading
+from comp_core.network.nodes import MAX_NAME_LENGTH
+from comp_core.network.setting import NO_LIMIT
+from comp_core.network.settings import SETTINGS
 
 _LIMITS = dict.fromkeys(("power_dbm", "backhaul_mnats", "antennas"), "station")
 _LIMITS |= dict.fromkeys(("min_sinr_db", "weight"), "user")
-_UNITS = {
-    "x_m": ("m",),
-    "y_m": ("m",),
-    "latitude": ("°", "deg", "degrees"),
-    "longitude": ("°", "deg", "degrees"),
-    "power_dbm": ("dbm",),
-    "backhaul_mnats": ("mnats", "mnats/s"),
-    "antennas": (),
-    "min_sinr_db": ("db",),
-    "weight": (),
-}
-_RANGES = RANGES | {
-    "latitude": (-90, 90, None),
-    "longitude": (-180, 180, None),
-    "antennas": (1, MAX_ANTENNAS, None),
-}
+_UNITS = {name: (SETTINGS[name].unit.lower(),) for name in (*_LIMITS, "x_m", "y_m")}
+_UNITS["backhaul_mnats"] += ("mnats",)
+_RANGES = {name: (SETTINGS[name].low, SETTINGS[name].high, SETTINGS[name].off) for name in _UNITS}
+_UNITS |= dict.fromkeys(("latitude", "longitude"), ("°", "deg", "degrees"))  # type: ignore[arg-type]
+_RANGES |= {"latitude": (-90, 90, None), "longitude": (-180, 180, None)}
 _LONGEST_MAP_LABEL = 30
+_MOST_NAMED_ROWS = 20
+_SWAPPED = "Are latitude and longitude swapped?"
 
 
 @dataclass(frozen=True)
 class Places:
     stations: list[Place]
     users: list[Place]
-    geographic: bool
+    frame: Frame
     own_origin: bool
     """Whether the positions are a layout's own x_m and y_m, which are never moved."""
     as_stated: bool
@@ -58,32 +53,36 @@ def read_places(
     encoding: str | None = None,
     decimal: str | None = None,
     coordinates: str | None = None,
+    crs: str | None = None,
 ) -> Places:
-    """`kind` is what the rows of a list with no kind column are. Users share the unit of their `sites`."""
-    if decimal not in (None, ".", ","):
-        raise ValueError(f'decimal must be "." or ",", not {decimal!r}.')
-    usual: Unit | None = None if sites is None else "degrees" if sites.geographic else "metres"
+    """`kind` is what the rows of a list with no kind column are. `sites` are those that users go with."""
+    checked_mark(decimal)
     with reading(source) as file:
-        table, notes = _read_table(file, encoding, coordinates, usual)
+        table, notes = read_table(file, encoding, coordinates)
+        if not table.rows:
+            raise ValueError("It has a header but no rows.")
         is_layout = "kind" in table.columns
-        notes += filter(None, [table.positions.note, _ignored_columns(table, is_layout)])
-        places = _places(table, None if is_layout else kind, decimal)
-    stations, users = ([place for place in places if place.kind == each] for each in ("station", "user"))
-    geographic = table.positions.unit != "metres"
+        meaning = settled(table, crs, sites.frame if sites else None)
+        limits = _limit_columns(table, None if is_layout else kind)
+        notes += filter(None, [table.positions.note, meaning.note, _ignored_columns(table, limits, meaning)])
+        rows, faults = _places(table, meaning, limits, None if is_layout else kind, decimal)
+        frame = _put_in_one_frame(table, meaning, rows, faults)
+        notes += _left_out(table, faults, len(rows))
+    stations, users = (
+        [place for place in rows.values() if place.kind == each] for each in ("station", "user")
+    )
     if not is_layout:
-        stations, merged = one_per_site(stations, geographic)
+        stations, merged = one_per_site(stations, frame.geographic)
         notes += merged
     own_origin = is_layout and keyword(table.header[table.positions.east[0]]) == "xm"
     named_notes = [f"{file.name}: {note}" for note in notes]
-    return Places(stations, users, geographic, own_origin, table.positions.stated, named_notes)
+    return Places(stations, users, frame, own_origin, table.positions.stated, named_notes)
 
 
-def _read_table(
-    file: InputFile, encoding: str | None, coordinates: str | None, usual: Unit | None
-) -> tuple[Table, list[str]]:
+def read_table(file: InputFile, encoding: str | None, coordinates: str | None) -> tuple[Table, list[str]]:
     kind = file.kind
     if kind == "xlsx":
-        return find_table(workbook_sheets(file.data), coordinates, usual), []
+        return find_table(workbook_sheets(file.data), coordinates), []
     if kind == "kmz":
         return kmz_table(file.data, encoding)
     if kind not in ("text", "geojson"):
@@ -97,30 +96,48 @@ def _read_table(
     if is_xml(file.data):
         return kml_table(file.data, encoding)
     sheets, notes = text_sheets(file.data, encoding)
-    return find_table(sheets, coordinates, usual), notes
+    return find_table(sheets, coordinates), notes
 
 
-def _places(table: Table, kind: str | None, decimal: str | None) -> list[Place]:
+def _limit_columns(table: Table, kind: str | None) -> list[str]:
+    """In a register, `weight` may be a mast's in kilograms, and `antennas` their make."""
+
+    def has_numbers(column: str) -> bool:
+        cells = (table.cell(cells, column) for _, cells in table.rows)
+        return any(re.fullmatch(r"[-+−]?[\d.,' ]+\D{0,8}|inf|unlimited", str(cell)) for cell in cells)
+
     limits = [column for column in _LIMITS if column in table.columns]
-    rows = table.rows
-    if rows and _is_units_row(table, rows[0][1]):
-        _check_units_row(table, rows[0][1], limits)
-        rows = rows[1:]
-    if not rows:
-        raise ValueError("It has a header but no rows.")
-    numbers = [_numeric_cells(table, cells, limits, f"{table.row_word} {row}") for row, cells in rows]
+    limits = [each for each in limits if kind is None or (_LIMITS[each] == kind and has_numbers(each))]
+    for column in limits:
+        if keyword(unit := table.units.get(table.columns[column], "")) not in (
+            "",
+            *map(keyword, _UNITS[column]),
+        ):
+            raise ValueError(f"The row of units gives {unit!r:.20} for {column}, which is not its unit.")
+    return limits
+
+
+def _places(
+    table: Table, meaning: Reading, limits: list[str], kind: str | None, decimal: str | None
+) -> tuple[dict[int, Place], dict[int, str]]:
+    """The places and the faults, each by its index among the rows."""
+    axes, label = axes_of(meaning.geographic), _label_column(table, is_list=kind is not None)
+    numbers = [_numeric_cells(table, row, axes, limits) for row in table.rows]
     mark = decimal or decimal_mark((cell for each in numbers for cell in each.values()), table.separator)
-    label = _label_column(table, is_list=kind is not None)
-    places: list[Place] = []
+    places: dict[int, Place] = {}
+    faults: dict[int, str] = {}
     first_use: dict[str, int] = {}
-    for (row, cells), given in zip(rows, numbers, strict=True):
+    for index, ((row, cells), given) in enumerate(zip(table.rows, numbers, strict=True)):
         where = f"{table.row_word} {row}"
         own_kind = kind or _kind(table.cell(cells, "kind"), where)
-        values = {column: _number(cell, column, where, mark) for column, cell in given.items()}
-        east, north = (values.pop(axis) for axis in table.positions.axes)
-        position = (north, east) if table.positions.unit == "degrees" else (east, north)
-        if table.positions.unit == "mercator":
-            position = from_web_mercator(east, north)
+        try:
+            values = {column: _number(cell, column, where, mark, meaning) for column, cell in given.items()}
+        except ChoiceNeeded:
+            raise
+        except ValueError as error:
+            faults[index] = str(error)
+            continue
+        east, north = (values.pop(axis) for axis in axes)
         for column in values:
             if _LIMITS[column] != own_kind:
                 raise ValueError(f"{where} is a {own_kind}, which has no {column}. Leave that cell empty.")
@@ -130,41 +147,103 @@ def _places(table: Table, kind: str | None, decimal: str | None) -> list[Place]:
         if kind is None and name and first_use.setdefault(name, row) != row:
             both = f"{table.row_word}s {first_use[name]} and {row}"
             raise ValueError(f"{both} are both called {name!r}; rename one.")
-        places.append(Place(own_kind, name, position, values, _lte_station(table, cells)))
-    return places
+        position = (north, east) if meaning.geographic else (east, north)
+        places[index] = Place(own_kind, name, position, values, _lte_station(table, cells))
+    return places, faults
 
 
-def _numeric_cells(table: Table, cells: list[Cell], limits: list[str], where: str) -> dict[str, Cell]:
+def _put_in_one_frame(
+    table: Table, meaning: Reading, places: dict[int, Place], faults: dict[int, str]
+) -> Frame:
+    """One true grid is kept as it is. Several, or a distorted one, become degrees."""
+
+    def leave_out(index: int, why: str) -> None:
+        del places[index]
+        faults[index] = f"{table.row_word} {table.rows[index][0]} {why}."
+
+    if meaning.geographic and places and "kind" not in table.columns:
+        at_zero = [index for index, place in places.items() if place.position == (0, 0)]
+        if at_zero and not any(0 < max(map(abs, place.position)) < 1 for place in places.values()):
+            for index in at_zero * (len(at_zero) < len(places)):
+                leave_out(index, "is at 0°, 0°, which stands for no position")
+    if meaning.geographic or not meaning.systems or not places:
+        return Frame(meaning.geographic, meaning.metres)
+    groups: dict[Frame, list[int]] = {}
+    for index in list(places):
+        if (system := meaning.systems[index]) is None:
+            leave_out(index, "has no zone or reference system, though others have")
+        else:
+            frame = Frame(False, metres_in(system) and (meaning.metres or metres_in(system)), system)
+            groups.setdefault(frame, []).append(index)
+    if len(groups) == 1 and frame.is_true_at(np.median(points_of([*places.values()]), axis=0)):
+        return frame
+    for frame, indices in groups.items():
+        degrees = frame.to_degrees(points_of([places[index] for index in indices]))
+        for index, (latitude, longitude) in zip(indices, degrees.tolist(), strict=True):
+            places[index] = replace(places[index], position=(latitude, longitude))
+            if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+                leave_out(index, f"lies outside {frame.system}")
+    return Frame(True)
+
+
+def _left_out(table: Table, faults: dict[int, str], good: int) -> list[str]:
+    """A few bad rows do not cost a list. Where they are the rule, the table has been misunderstood."""
+    if not faults:
+        return []
+    indices = sorted(faults)
+    pairs = {index: table.positions.pair(table.rows[index][1]) for index in indices}
+    missing = [
+        index for index, pair in pairs.items() if pair and not any(rough_number(each, "") for each in pair)
+    ]
+    swapped = [index for index in indices if _SWAPPED in faults[index]]
+    if len(swapped) > max(1, good / 10):
+        raise ValueError(faults[swapped[0]])
+    if "kind" in table.columns or len(indices) - len(missing) >= good:
+        raise ValueError(faults[indices[0]])
+    numbers = ", ".join(str(table.rows[index][0]) for index in indices[:_MOST_NAMED_ROWS])
+    more = f" and {len(indices) - _MOST_NAMED_ROWS:,} more" * (len(indices) > _MOST_NAMED_ROWS)
+    word = table.row_word.lower()
+    listed = f"{word}{'s' * (len(indices) > 1)} {numbers}{more}"
+    return [f"Left out {len(indices):,} of {len(table.rows):,} {word}s: {listed}. {faults[indices[0]]}"]
+
+
+def _numeric_cells(
+    table: Table, row: tuple[int, list[Cell]], axes: tuple[str, str], limits: list[str]
+) -> dict[str, Cell]:
     """The position, and the limits that the row gives."""
-    positions = table.positions
+    positions, where, cells = table.positions, f"{table.row_word} {row[0]}", row[1]
     if len(cells) > len(table.header) and table.separator:
-        raise ValueError(
-            f"{where} has {len(cells)} cells, but the table has {len(table.header)} columns. "
-            f"Put quotation marks round any name or number that holds {table.separator!r}."
-        )
+        too_many = f"{where} has {len(cells)} cells, but the table has {len(table.header)} columns."
+        advice = f"Put quotation marks round any name or number that holds {table.separator!r}."
+        return {axes[0]: Fault(f"{too_many} {advice}")}
     for index in (*positions.east, *positions.north, *table.columns.values()):
-        if index < len(cells) and isinstance(cells[index], Uncalculated):
-            raise ValueError(
-                f"Cell {cells[index]} has a formula but no stored value. "
-                "Open the workbook in a spreadsheet program, recalculate it and save it; or type the value."
-            )
-    pair = positions.pair(cells)
-    if pair is None:
+        if index < len(cells) and isinstance(cells[index], Fault):
+            return {axes[0]: cells[index]}
+    if (pair := positions.pair(cells)) is None:
         text = "".join(map(str, cells[positions.east[0] :][:1]))
-        raise ValueError(f"{where}: the position must be two coordinates, not {text!r:.60}.")
+        return {axes[0]: Fault(f"{where}: the position must be two coordinates, not {text!r:.60}.")}
     given = {column: cell for column in limits if (cell := table.cell(cells, column)) != ""}
-    position = dict(zip(positions.axes, pair, strict=True))
-    return dict(sorted(position.items())) | given
+    return dict(sorted(zip(axes, pair, strict=True))) | given
 
 
-def _number(cell: Cell, column: str, where: str, mark: str | None) -> float:
+def _number(cell: Cell, column: str, where: str, mark: str | None, meaning: Reading) -> float:
+    if isinstance(cell, Fault):
+        raise ValueError(cell)
     low, high, infinite = _RANGES[column]
-    where = f"{where}: {column}"
-    value = parse_angle(cell, column, where) if column in ("latitude", "longitude") else None
+    where, value = f"{where}: {column}", None
+    if column in ("latitude", "longitude"):
+        value = parse_angle(
+            unpacked(cell, meaning.packed == PACKED[1]) if meaning.packed else cell, column, where
+        )
+    elif str(cell).lower() in NO_LIMIT:
+        value = infinite
     if value is None:
-        value = parse_number(cell, where, _UNITS[column], mark, small=high < 1000)
+        units = _UNITS[column]
+        if meaning.metres and column in ("x_m", "y_m"):
+            units = tuple(name for name, metres in LENGTHS.items() if metres == meaning.metres)
+        value = parse_number(cell, where, units, mark, small=high < 1000)
     if not (low <= value <= high or value == infinite):
-        swapped = " Are latitude and longitude swapped?" if column == "latitude" and abs(value) <= 180 else ""
+        swapped = f" {_SWAPPED}" if column == "latitude" and abs(value) <= 180 else ""
         raise ValueError(f"{where} must be from {low:g} to {high:g}, not {value:g}.{swapped}")
     if column == "antennas" and value % 1:
         raise ValueError(f"{where} must be a whole number, not {value:g}.")
@@ -201,24 +280,16 @@ def _label_column(table: Table, is_list: bool) -> str:
     return "id" if is_list and longest > _LONGEST_MAP_LABEL and "id" in table.columns else "name"
 
 
-def _is_units_row(table: Table, cells: list[Cell]) -> bool:
-    units = (str(cell).strip("[]() ").casefold() for cell in table.positions.pair(cells) or ("", ""))
-    return all(unit in _UNITS[axis] for unit, axis in zip(units, table.positions.axes, strict=True))
-
-
-def _check_units_row(table: Table, cells: list[Cell], limits: list[str]) -> None:
-    for column in limits:
-        unit = table.cell(cells, column)
-        if keyword(unit) not in ("", *map(keyword, _UNITS[column])):
-            raise ValueError(f"The row of units gives {unit!r:.20} for {column}, which is not its unit.")
-
-
-def _ignored_columns(table: Table, is_layout: bool) -> str:
+def _ignored_columns(table: Table, limits: list[str], meaning: Reading) -> str:
     """A limit in another unit must not be dropped in silence. Registers have many other columns."""
-    doubtful = [
-        name for name in table.ignored if any(w in keyword(name) for w in ("power", "backhaul", "sinr"))
-    ]
-    if doubtful and is_layout:
+    doubtful = [name for name in table.ignored if re.search("power|backhaul|sinr", keyword(name))]
+    if doubtful and "kind" in table.columns:
         raise ValueError(f"Column {doubtful[0]!r:.40} is not a known limit. Use {', '.join(_LIMITS)}.")
-    shown = table.ignored if is_layout else doubtful
-    return f"These columns were not used: {', '.join(shown):.200}." if shown else ""
+    idle = [*_LIMITS, *("crs", "zone", "hemisphere") * (not meaning.systems)]
+    known = [
+        str(table.header[table.columns[each]])
+        for each in idle
+        if each in table.columns and each not in limits
+    ]
+    unused = ", ".join(dict.fromkeys([*known, *doubtful, *table.ignored]))
+    return f"These columns were not used: {unused:.200}{'…' if len(unused) > 200 else '.'}" if unused else ""

@@ -1,4 +1,4 @@
-"""Which columns hold the positions, and whether they are degrees or metres.
+"""Which columns hold the positions, and whether their names say degrees or a grid.
 
 Each finder takes a row that may be the header, with the first rows below it.
 """
@@ -13,12 +13,16 @@ from typing import Literal
 import numpy as np
 
 from comp_core.files.layouts.angles import parse_angle, split_pair
-from comp_core.files.layouts.numbers import parse_number
-from comp_core.files.layouts.sheets import Cell, keyword
+from comp_core.files.numbers import parse_number
+from comp_core.files.sheets import Cell, keyword
 from comp_core.files.source import ChoiceNeeded, Unknown
 
 Rows = list[list[Cell]]
-Unit = Literal["degrees", "metres", "mercator"]
+Unit = Literal["degrees", "grid"]
+LENGTHS = {"km": 1000.0, "cm": 0.01, "mm": 0.001, "usft": 1200 / 3937, "ftus": 1200 / 3937, "yd": 0.9144}
+LENGTHS |= dict.fromkeys(("ft", "feet", "foot"), 0.3048) | dict.fromkeys(("mi", "miles"), 1609.344)
+LENGTHS |= dict.fromkeys(("m", "metres", "meters", "metre", "meter"), 1.0)
+ANY_COLUMNS = "x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
 
 _DEGREE_NAMES = (
     ("longitud(e|ine)?|long|lon|lng|länge|laenge|долгота|经度", "latitud(e|ine)?|lat|breite|широта|纬度"),
@@ -29,16 +33,12 @@ _GRID_NAMES = (
     ("rw|rechts", "hw|hoch"),
 )
 _UNIT_WORDS = re.compile(r"(decimal|dd|dms|deg(rees?)?|grad|met(er|re)s?|m)*[ne]?$")
-_OTHER_UNITS = re.compile(r"(km|cm|mm|ft|feet|miles|px)$")
 _PARTS = (r"min|mn", r"sec|sek|sc", r"dir|hem|ref|ns|ew")
 _SHARED_NAMES = re.compile(
     r"co?ord|koord|position|location|geo|wkt|point|gps|lat.*(lon|lng)|(lon|lng).*lat|xy"
 )
 _SURELY_SHARED = re.compile(r"coordinates?|coords|(lat(itude)?|lon(g(itude)?)?|lng){2}")
-_NOT_A_POSITION = re.compile(r"id$|code|zip|plz|number|n[or]$|freq|hz|date|time|cell|area")
 _STATED = re.compile(r"\s*(x|y|lat|lon)\s*=(.+),\s*(x|y|lat|lon)\s*=(.+)", re.IGNORECASE)
-_GRID_RANGE_M = (1e4, 4e7)
-MERCATOR = re.compile(r"3857|900913|102100|webmerc|pseudomerc")
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,9 @@ class Positions:
     east_first: bool = False
     note: str = ""
     stated: bool = False
-
-    @property
-    def axes(self) -> tuple[str, str]:
-        return ("longitude", "latitude") if self.unit == "degrees" else ("x_m", "y_m")
+    named_degrees: bool = True
+    """False where `unit` is degrees only because most maps, and most columns of points, are."""
+    in_map: bool = False
 
     def pair(self, cells: list[Cell]) -> tuple[Cell, Cell] | None:
         """East and north. None if one cell should hold both, and does not."""
@@ -61,101 +60,81 @@ class Positions:
         return split_pair(east, self.east_first) if self.east == self.north else (east, north)
 
 
-def as_stated(coordinates: str, header: list[Cell]) -> Positions | None:
+def stated_columns(coordinates: str) -> dict[str, str]:
     """`coordinates` is "x=COLUMN,y=COLUMN" or "lat=COLUMN,lon=COLUMN"."""
     match = _STATED.fullmatch(coordinates)
     names = {match[1].lower(): keyword(match[2]), match[3].lower(): keyword(match[4])} if match else {}
     if set(names) not in ({"x", "y"}, {"lat", "lon"}):
-        raise ValueError(
-            f'coordinates must be "x=COLUMN,y=COLUMN" or "lat=COLUMN,lon=COLUMN", not {coordinates!r}.'
-        )
+        raise ValueError(f"coordinates must be {ANY_COLUMNS}, not {coordinates!r}.")
+    return names
+
+
+def as_stated(names: dict[str, str], header: list[Cell]) -> Positions | None:
     words = [keyword(cell) for cell in header]
     if not all(name and name in words for name in names.values()):
         return None
     east, north = ("x", "y") if "x" in names else ("lon", "lat")
-    unit: Unit = "metres" if "x" in names else "degrees"
+    unit: Unit = "grid" if "x" in names else "degrees"
     pair = _with_parts(words, words.index(names[east]), words.index(names[north]), unit)
     return replace(pair, east_first=next(iter(names)) == east, stated=True)
 
 
-def in_named_columns(header: list[Cell], below: Rows, usual: Unit | None) -> Positions | None:
+def in_named_columns(header: list[Cell], below: Rows) -> Positions | None:
     """Two names that differ only in the axis, such as Sitelat and Sitelng, or E_LV95 and N_LV95."""
     words = [keyword(cell) for cell in header]
     if {"xm", "ym"} <= set(words):
-        return _alone(header, Positions((words.index("xm"),), (words.index("ym"),), "metres"))
+        return _alone(header, Positions((words.index("xm"),), (words.index("ym"),), "grid"))
     unit: Unit
-    for unit, names in (("degrees", _DEGREE_NAMES), ("metres", _GRID_NAMES)):
+    for unit, names in (("degrees", _DEGREE_NAMES), ("grid", _GRID_NAMES)):
         pairs = {_with_parts(words, east, north, unit): rest for east, north, rest in _pairs(words, names)}
         parts = {column for pair in pairs for column in pair.east[1:]}
         bare = [pair for pair, rest in pairs.items() if not rest and pair.east[0] not in parts]
         found = bare[:1] or [
-            pair for pair in pairs if pair.east[0] not in parts and len(_values(pair, below))
+            pair for pair in pairs if pair.east[0] not in parts and len(rough_values(pair, below))
         ]
         if len(found) > 1:
-            options = " or ".join(_statement(header, pair) for pair in found[:4])
-            raise ChoiceNeeded(
-                f"It has several pairs of positions: {options}.", coordinates=Unknown("one of them")
-            )
+            options = " or ".join(statement(header, pair, unit) for pair in found[:4])
+            blank = Unknown("one of them", list(map(str, header)))
+            raise ChoiceNeeded(f"It has several pairs of positions: {options}.", coordinates=blank)
         if found:
-            return _alone(header, _with_unit(header, found[0], below, usual))
+            return _alone(header, found[0])
     return None
 
 
-def in_one_column(header: list[Cell], below: Rows, usual: Unit | None) -> Positions | None:
+def in_one_column(header: list[Cell], below: Rows) -> Positions | None:
     for index, word in enumerate(map(keyword, header)):
-        pair = Positions((index,), (index,), "degrees", east_first=bool(re.search("(lon|lng).*lat|xy", word)))
-        values = _values(pair, below if _SHARED_NAMES.search(word) else [])
+        east_first = bool(re.search("(lon|lng).*lat|xy", word))
+        unit: Unit = "grid" if "xy" in word else "degrees"
+        pair = Positions((index,), (index,), unit, east_first, named_degrees="lat" in word)
+        values = rough_values(pair, below if _SHARED_NAMES.search(word) else [])
         if len(values) or _SURELY_SHARED.fullmatch(word):
-            in_grid = _in_grid(values)
-            if in_grid or any(abs(north) > 90 for _, north in values):
-                pair = replace(pair, east_first=True)
-            if in_grid or "xy" in word:
-                return _with_unit(header, replace(pair, unit="metres"), below, usual)
-            shows_order = "lat" in word or any(
-                re.search("[a-z]", str(_joined(row, pair.east)), re.I) for row in below
-            )
-            order = "longitude, then latitude" if pair.east_first else "latitude, then longitude"
-            return (
-                pair
-                if shows_order
-                else replace(pair, note=f"Column {header[index]!r:.40} was read as {order}.")
+            if "lat" in word or unit == "grid":
+                return pair
+            has_letters = any(re.search("[a-z]", str(_joined(row, pair.east)), re.I) for row in below)
+            pair = replace(pair, east_first=bool(len(values) and np.median(abs(values[:, 1])) > 90))
+            order = "east, then north" if pair.east_first else "latitude, then longitude"
+            return replace(
+                pair, note=f"Column {header[index]!r:.40} was read as {order}." * (not has_letters)
             )
     return None
 
 
-def by_their_values(header: list[Cell], below: Rows, usual: Unit | None) -> Positions | None:
-    """Under names that say nothing, only two columns of six- or seven-digit numbers are taken unasked."""
-    if not below or not all(isinstance(cell, str) and _number(cell) is None for cell in header):
-        return None
-    columns = {index: [_number(_joined(row, (index,))) for row in below] for index in range(len(header))}
-    numeric = {
-        index: np.abs(np.array(values, float))
-        for index, values in columns.items()
-        if None not in values and header[index] and not _NOT_A_POSITION.search(keyword(header[index]))
-    }
-    low, high = _GRID_RANGE_M
-    grid = [index for index, sizes in numeric.items() if low <= sizes.min() and sizes.max() <= high]
-    if len(grid) == 2:
-        pair = Positions((grid[0],), (grid[1],), "metres")
-        return replace(pair, note=f"The positions were taken as {_statement(header, pair)}, in metres.")
-    if len(numeric) < 2:
-        return None
-    names = ", ".join(str(header[index]) for index in numeric)
-    raise ChoiceNeeded(
-        f"No header says x_m and y_m, or latitude and longitude. Which of {names:.200} are the positions? "
-        "If this is a matrix of channels, remove its row of headings.",
-        coordinates=Unknown("x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"),
-    )
+def by_their_letters(width: int, rows: Rows) -> Positions | None:
+    """Under any names: the one column of angles east or west, and the one of angles north or south."""
 
+    def columns(axis: str, letters: str) -> tuple[int, ...]:
+        def is_angle(cell: Cell) -> bool:
+            is_lettered = re.search(letters, str(cell), re.I) and re.search(r"\d[^\d]+\d|\d{6}", str(cell))
+            with suppress(ValueError):
+                return bool(is_lettered) and parse_angle(cell, axis, "") is not None
+            return False
 
-def in_map(below: Rows, system: str) -> Positions:
-    """The first two cells of each row. Maps are in degrees, but older GeoJSON may be in any `system`."""
-    pair = Positions((0,), (1,), "mercator" if MERCATOR.search(keyword(system)) else "degrees")
-    if pair.unit == "degrees" and _in_grid(_values(pair, below)):
-        return replace(
-            pair, unit="metres", note="The positions are too large for degrees, so they were read as metres."
+        return tuple(
+            at for at in range(width) if 2 * sum(is_angle(_joined(row, (at,))) for row in rows) > len(rows)
         )
-    return pair
+
+    east, north = columns("longitude", "[ew]"), columns("latitude", "[ns]")
+    return Positions(east, north, "degrees") if len(east) == len(north) == 1 and east != north else None
 
 
 def _pairs(words: list[str], names: tuple[tuple[str, str], ...]) -> Iterator[tuple[int, int, str]]:
@@ -186,59 +165,34 @@ def _with_parts(words: list[str], east: int, north: int, unit: Unit) -> Position
     return Positions(tuple(range(east, east + count)), tuple(range(north, north + count)), unit)
 
 
-def _with_unit(header: list[Cell], pair: Positions, below: Rows, usual: Unit | None) -> Positions:
-    """Names mislead: GIS programs write degrees under X and Y, and people paste metres under lat and lon."""
-    name, values = keyword(header[pair.east[0]]), _values(pair, below)
-    if _OTHER_UNITS.search(name):
-        raise ValueError(
-            f"Column {header[pair.east[0]]!r:.40} is not in metres or degrees. Convert it to metres."
-        )
-    if _in_grid(values):
-        if MERCATOR.search(name):
-            return replace(pair, unit="mercator")
-        note = "The positions are too large for degrees, so they were read as metres."
-        return replace(pair, unit="metres", note=note) if pair.unit == "degrees" else pair
-    finer_than_centimetres = (np.round(values, 2) != values).any()
-    if pair.unit == "degrees" or usual == "metres" or not (abs(values) <= (180, 90)).all():
-        return pair
-    degrees = replace(pair, unit="degrees")
-    if usual == "degrees" or (finer_than_centimetres and np.ptp(values, axis=0).max() < 2):
-        return replace(
-            degrees, note=f"The positions were taken as {_statement(header, degrees)}, in degrees."
-        )
-    if finer_than_centimetres and "kind" not in map(keyword, header):
-        options = f"{_statement(header, degrees)} or {_statement(header, pair)}"
-        raise ChoiceNeeded(
-            f"The positions could be degrees or metres: {options}.", coordinates=Unknown("one of them")
-        )
-    return pair
-
-
 def _alone(header: list[Cell], pair: Positions) -> Positions:
     words = [keyword(cell) for cell in header]
-    for axis, columns in zip(pair.axes, (pair.east, pair.north), strict=True):
+    for axis, columns in zip(axes_of(pair.unit == "degrees"), (pair.east, pair.north), strict=True):
         if words.count(words[columns[0]]) > 1:
             raise ValueError(f"The header has two columns for {axis}.")
     return pair
 
 
-def _statement(header: list[Cell], pair: Positions) -> str:
-    east, north = ("lon", "lat") if pair.unit == "degrees" else ("x", "y")
+def axes_of(geographic: bool) -> tuple[str, str]:
+    return ("longitude", "latitude") if geographic else ("x_m", "y_m")
+
+
+def statement(header: list[Cell], pair: Positions, unit: Unit) -> str:
+    east, north = ("lon", "lat") if unit == "degrees" else ("x", "y")
     return f"{east}={header[pair.east[0]]!s:.40},{north}={header[pair.north[0]]!s:.40}"
 
 
-def _in_grid(values: np.ndarray) -> bool:
-    return len(values) > 0 and bool((abs(values).max(axis=1) > 360).all())
-
-
-def _values(pair: Positions, rows: Rows) -> np.ndarray:
+def rough_values(pair: Positions, rows: Rows) -> np.ndarray:
     """`[row, (east, north)]`, roughly, for the rows that can be read."""
     cells = (pair.pair(row) for row in rows)
-    values = [(_number(both[0], "longitude"), _number(both[1], "latitude")) for both in cells if both]
-    return np.array([both for both in values if None not in both], float).reshape(-1, 2)
+    values = [
+        (rough_number(both[0], "longitude"), rough_number(both[1], "latitude")) for both in cells if both
+    ]
+    pairs = np.array(values, float).reshape(-1, 2)
+    return pairs[np.isfinite(pairs).all(axis=1)]
 
 
-def _number(cell: Cell, axis: str = "") -> float | None:
+def rough_number(cell: Cell, axis: str) -> float | None:
     with suppress(ValueError):
         angle = parse_angle(cell, axis, "") if axis else None
         return angle if angle is not None else parse_number(cell, "", ("m", "°", "deg"), None, small=True)

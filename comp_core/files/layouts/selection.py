@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from comp_core.files.layouts.earth import earth_centred, east_and_north
+from comp_core.files.layouts.earth import Frame, earth_centred, east_and_north, system_needed
 from comp_core.files.layouts.places import Places, read_places
-from comp_core.files.layouts.sites import Place
+from comp_core.files.layouts.sites import Place, points_of
 from comp_core.files.plausibility import snr_warnings
 from comp_core.files.source import ChoiceNeeded, Source, read_file, reading
 from comp_core.model.arrays import Floats
 from comp_core.model.limits import MAX_STATIONS, MAX_USERS
-from comp_core.network.nodes import MAX_NAME_LENGTH, whole_number
+from comp_core.network.nodes import MAX_NAME_LENGTH
 from comp_core.network.scenario import Node, Scenario, Station, User, positions
+from comp_core.network.setting import whole_number
 
 Centre = tuple[float, float] | str
 USUAL_STATIONS, USUAL_USERS = 3, 6
@@ -36,6 +37,7 @@ def load_layout(
     encoding: str | None = None,
     decimal: str | None = None,
     coordinates: str | None = None,
+    crs: str | None = None,
     **settings: Any,
 ) -> Scenario:
     """A scenario from a list of places. Whatever had to be assumed is given as a warning.
@@ -43,17 +45,20 @@ def load_layout(
     Args:
         source: CSV or xlsx with the columns `kind,name,x_m,y_m`; or a list of sites, also as GeoJSON or KML.
         user_file: A list of users to go with a list of sites.
-        centre: (latitude, longitude), (x, y) in metres, or a station's name. By default, the middle station.
+        centre: (latitude, longitude), (x, y) in the list's grid, or a station's name. By default, the middle
+            station.
         stations: Take this many, nearest to the centre.
         users: Take this many, nearest to the centre. Where the files list none, they are placed at random.
         encoding: The code page of a text file that is not Unicode.
         decimal: "." or ",", where the numbers do not show which it is.
-        coordinates: "x=COLUMN,y=COLUMN" or "lat=COLUMN,lon=COLUMN", where their names do not say.
+        coordinates: "x=COLUMN,y=COLUMN" or "lat=COLUMN,lon=COLUMN", where their names do not say. With no
+            header, a column is its number, from 1.
+        crs: The positions' reference system, such as "EPSG:2263", where the file does not state it. Or
+            "metres"; "utm-north" or "utm-south", for a column of zones; or "ddmm" or "ddmmss".
         settings: Any of `Scenario`'s, such as `antennas` or `seed`.
     """
-    scenario, notes = read_layout(
-        source, user_file, centre, stations, users, encoding, decimal, settings, coordinates
-    )
+    options = {"encoding": encoding, "decimal": decimal, "coordinates": coordinates, "crs": crs}
+    scenario, notes = read_layout(source, user_file, centre, stations, users, settings, **options)
     for note in notes + snr_warnings(scenario.problem(), from_positions=True):
         warnings.warn(note, stacklevel=2)
     return scenario
@@ -65,13 +70,11 @@ def read_layout(
     centre: Centre | None,
     stations: int | None,
     users: int | None,
-    encoding: str | None,
-    decimal: str | None,
     settings: dict[str, Any],
-    coordinates: str | None = None,
+    **options: Any,
 ) -> tuple[Scenario, list[str]]:
-    file = read_file(source)
-    options: dict[str, Any] = {"encoding": encoding, "decimal": decimal, "coordinates": coordinates}
+    """`options` are those of `read_places`."""
+    file, coordinates = read_file(source), options.get("coordinates")
     places = read_places(file, **options)
     if user_file is not None:
         places = with_users(places, read_places(user_file, "user", sites=places, **options))
@@ -82,14 +85,27 @@ def read_layout(
 
 
 def with_users(sites: Places, people: Places) -> Places:
-    if sites.geographic != people.geographic:
-        raise ValueError("One file gives metres and the other latitude and longitude. Use the same in both.")
     if not people.users:
         raise ValueError("The user file lists no users.")
+    ours, theirs, points = sites.frame, people.frame, points_of(people.users)
+    notes = sites.notes + people.notes
+    if ours.is_located and theirs.is_located:
+        points = points if ours == theirs else ours.from_degrees(theirs.to_degrees(points))
+    elif ours.geographic or theirs.geographic:
+        raise system_needed("One file gives metres and the other latitude and longitude. Name the grid.")
+    elif theirs.metres:
+        points = points * theirs.metres / ours.scale
+    elif ours.scale != 1:
+        notes.append("The list of users states no unit, and was taken to be in that of the sites.")
+    if people.stations:
+        notes.append(f"The {len(people.stations)} stations in the list of users were not used.")
+    moved = [
+        replace(user, position=tuple(at)) for user, at in zip(people.users, points.tolist(), strict=True)
+    ]
     return replace(
         sites,
-        users=sites.users + people.users,
-        notes=sites.notes + people.notes,
+        users=sites.users + moved,
+        notes=notes,
         as_stated=sites.as_stated or people.as_stated,
     )
 
@@ -99,7 +115,7 @@ def scenario_from(
 ) -> tuple[Scenario, list[str]]:
     """The scenario, and notes on what was left out or assumed."""
     _check_counts(places, stations, users)
-    middle = _centre(places, centre)
+    middle, frame = _centre(places, centre), places.frame
     chosen_stations = _nearest(places, places.stations, middle, stations)
     chosen_users = _nearest(places, places.users, middle, users)
     notes = list(places.notes)
@@ -109,15 +125,19 @@ def scenario_from(
             f"Took the {len(chosen_stations)} of {len(places.stations)} stations{people} "
             f"nearest to {middle[0]:.8g}, {middle[1]:.8g}."
         )
-    in_grid = not places.geographic and not places.own_origin and abs(middle).max() > GRID_BEYOND_M
+    if (away := _distance(places, middle)) > GRID_BEYOND_M:
+        notes.append(f"The nearest station is {away / 1000:,.0f} km from the centre.")
+    in_grid = (
+        not frame.geographic and not places.own_origin and abs(middle).max() * frame.scale > GRID_BEYOND_M
+    )
     if in_grid:
         notes.append(f"Positions are in metres from {middle[0]:.9g}, {middle[1]:.9g}.")
-    origin = middle if places.geographic or in_grid else None
+    origin = middle if frame.geographic or in_grid else None
     taken = {place.name for place in chosen_stations + chosen_users}
     used: set[str] = set()
     scenario = Scenario(
-        _nodes(chosen_stations, Station, origin, places.geographic, taken, used),
-        _nodes(chosen_users, User, origin, places.geographic, taken, used),
+        _nodes(chosen_stations, Station, origin, frame, taken, used),
+        _nodes(chosen_users, User, origin, frame, taken, used),
         **settings,
     )
     if not places.users:
@@ -131,19 +151,34 @@ def scenario_from(
 
 def middle_station(places: Places) -> Place:
     """The station nearest to the median of the users, or of the stations where there are no users."""
-    median = np.median(_points(places, places.users or places.stations), axis=0)
-    return places.stations[int(np.linalg.norm(_points(places, places.stations) - median, axis=1).argmin())]
+    median = np.median(_in_metres(places, points_of(places.users or places.stations)), axis=0)
+    offsets = _in_metres(places, points_of(places.stations)) - median
+    return places.stations[int(np.linalg.norm(offsets, axis=1).argmin())]
+
+
+def spacing(scenario: Scenario) -> str:
+    """A wrong unit or reference system shows in these at once."""
+
+    def span(metres: Floats) -> str:
+        ends = (f"{each:,.0f}" if each >= 10 else f"{each:.2g}" for each in (metres.min(), metres.max()))
+        return " to ".join(dict.fromkeys(ends)) + " m"
+
+    sites, people = positions(scenario.stations), positions(scenario.users)
+    apart = np.linalg.norm(sites[:, None] - sites, axis=2)[np.triu_indices(len(sites), 1)]
+    reach = np.linalg.norm(people[:, None] - sites, axis=2).min(axis=1)
+    between = f"The stations are {span(apart)} apart. " if len(apart) else ""
+    return f"{between}The users are {span(reach)} from their nearest station."
 
 
 def _far_apart(scenario: Scenario) -> list[str]:
     sites = positions(scenario.stations)
     distances = np.sort(np.linalg.norm(sites[:, None] - sites, axis=2), axis=1)
-    spacing = float(np.median(distances[:, 1])) if len(sites) > 1 else 0.0
-    if spacing <= FAR_APART_M:
+    usual = float(np.median(distances[:, 1])) if len(sites) > 1 else 0.0
+    if usual <= FAR_APART_M:
         return []
-    step = 10 ** math.floor(math.log10(spacing))
+    step = 10 ** math.floor(math.log10(usual))
     return [
-        f"The sites are over {spacing // step * step / 1000:,.0f} km apart, which leaves users between "
+        f"The sites are over {usual // step * step / 1000:,.0f} km apart, which leaves users between "
         "them out of reach. Take sites that are closer together, list the users, or lower the SINR floor."
     ]
 
@@ -187,20 +222,44 @@ def _centre(places: Places, centre: Centre | None) -> Floats:
     point = np.array(centre, dtype=float)
     if point.shape != (2,) or not np.isfinite(point).all():
         raise ValueError(f"The centre must be two finite numbers, not {centre!r}.")
-    if places.geographic and (abs(point) > (90, 180)).any():
+    frame, could_be_degrees = places.frame, (abs(point) <= (90, 180)).all()
+    if frame.geographic and not could_be_degrees:
         raise ValueError(f"The centre must be a latitude (±90), then a longitude (±180), not {centre!r}.")
+    if (away := _distance(places, point)) <= GRID_BEYOND_M:
+        return point
+    if could_be_degrees and not frame.geographic:
+        if frame.is_located:
+            return frame.from_degrees(point[None])[0]
+        x, y = middle_station(places).position
+        raise system_needed(
+            f"The centre {point[0]:g}, {point[1]:g} looks like latitude and longitude, but the list is in "
+            f"metres, in a grid that it does not name. Give the centre in that grid, as {x:.9g},{y:.9g} is, "
+            "or as a station's name; or name the grid."
+        )
+    if (abs(point[1]) <= 90 or not frame.geographic) and _distance(places, point[::-1]) < min(away / 20, 1e5):
+        order = "latitude, then longitude" if frame.geographic else "x (east), then y (north)"
+        raise ValueError(
+            f"The centre is {away / 1000:,.0f} km from the nearest station, but near one if its two numbers "
+            f"are swapped. Give it as {order}, and check the list's own order."
+        )
     return point
 
 
-def _points(places: Places, listed: list[Place]) -> Floats:
-    points = np.array([place.position for place in listed]).reshape(-1, 2)
-    return earth_centred(points) if places.geographic else points
+def _in_metres(places: Places, points: Floats) -> Floats:
+    return earth_centred(points) if places.frame.geographic else points * places.frame.scale
+
+
+def _distances(places: Places, listed: list[Place], centre: Floats) -> Floats:
+    return np.linalg.norm(_in_metres(places, points_of(listed)) - _in_metres(places, centre), axis=1)
+
+
+def _distance(places: Places, centre: Floats) -> float:
+    return float(_distances(places, places.stations, centre).min())
 
 
 def _nearest(places: Places, listed: list[Place], centre: Floats, wanted: int | None) -> list[Place]:
     """In the file's order, so that taking all of them changes nothing."""
-    target = earth_centred(centre) if places.geographic else centre
-    order = np.argsort(np.linalg.norm(_points(places, listed) - target, axis=1), kind="stable")
+    order = np.argsort(_distances(places, listed, centre), kind="stable")
     return [listed[index] for index in sorted(order[:wanted])]
 
 
@@ -208,13 +267,16 @@ def _nodes(
     listed: list[Place],
     kind: type[Node],
     origin: Floats | None,
-    geographic: bool,
+    frame: Frame,
     taken: set[str],
     used: set[str],
 ) -> tuple[Node, ...]:
-    points = np.array([place.position for place in listed]).reshape(-1, 2)
-    if origin is not None:
-        points = np.round(east_and_north(points, origin) if geographic else points - origin, 2) + 0.0
+    points = points_of(listed)
+    if origin is None:
+        points = points * frame.scale
+    else:
+        offsets = east_and_north(points, origin) if frame.geographic else (points - origin) * frame.scale
+        points = np.round(offsets, 2) + 0.0
     prefix = "BS" if kind is Station else "U"
     nodes = []
     for place, (x_m, y_m) in zip(listed, points, strict=True):

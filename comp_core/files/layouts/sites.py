@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from comp_core.model.arrays import Floats
+
 CELLS_PER_LTE_STATION = 256
 """An LTE cell's number is its base station's times this, plus its own."""
 
@@ -21,6 +23,10 @@ class Place:
     other_names: tuple[str, ...] = ()
 
 
+def points_of(places: list[Place]) -> Floats:
+    return np.array([place.position for place in places]).reshape(-1, 2)
+
+
 def one_per_site(cells: list[Place], geographic: bool) -> tuple[list[Place], list[str]]:
     """The sites, each named after its first row, and notes on what was merged."""
     stations = _merged(cells, lambda cell: cell.lte_station or id(cell), geographic)
@@ -30,7 +36,8 @@ def one_per_site(cells: list[Place], geographic: bool) -> tuple[list[Place], lis
         rules.append("The cells of one LTE base station count as one site, at their mean position")
     if len(sites) < len(stations):
         rules.append("Rows at the same position count as one site")
-    return sites, [f"{'. '.join(rules)}: {len(cells)} rows gave {len(sites)}."] if rules else []
+    limits = " Each keeps the limits of its first row." * any(cell.limits for cell in cells)
+    return sites, [f"{'. '.join(rules)}: {len(cells)} rows gave {len(sites)}.{limits}"] if rules else []
 
 
 def _merged(places: list[Place], key: Callable[[Place], Hashable], geographic: bool) -> list[Place]:
@@ -42,7 +49,7 @@ def _merged(places: list[Place], key: Callable[[Place], Hashable], geographic: b
 
 def _mean(group: list[Place], geographic: bool) -> Place:
     first, *others = group
-    offsets = np.array([place.position for place in group]) - first.position
+    offsets = points_of(group) - first.position
     if geographic:  # The short way round, across the date line.
         offsets[:, 1] -= 360 * np.round(offsets[:, 1] / 360)
     middle = first.position + offsets.mean(axis=0)

@@ -34,10 +34,12 @@ class Sheet:
     """Read as they are needed, without the empty ones."""
     separator: str = ""
     title: str = ""
+    remarks: str = ""
+    """The comments at the top of a text file."""
 
 
-class Uncalculated(str):
-    """The address of a cell whose formula no program has worked out, as in a workbook that a script wrote."""
+class Fault(str):
+    """In place of a cell that cannot be read, why not. It matters only if the cell is used."""
 
 
 def keyword(cell: Cell) -> str:
@@ -49,8 +51,10 @@ def text_sheets(data: bytes, encoding: str | None) -> tuple[list[Sheet], list[st
     """The text split by each separator in turn, and any notes for the user."""
     text, notes = decode_text(data, encoding)
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
-    separators = declared[1] if declared else SEPARATORS
-    return [Sheet(_filled(_text_rows(text, separator)), separator) for separator in separators], notes
+    last_line = text.rstrip().rpartition("\n")[2]
+    separators = declared[1] if declared else SEPARATORS + " " * set(SEPARATORS).isdisjoint(last_line)
+    remarks = " ".join(re.findall(r"^#.*", text[:2000], re.MULTILINE))
+    return [Sheet(_filled(_text_rows(text, each)), each, remarks=remarks) for each in separators], notes
 
 
 def _text_rows(text: str, separator: str) -> Iterator[tuple[int, Iterable[object]]]:
@@ -62,7 +66,7 @@ def _text_rows(text: str, separator: str) -> Iterator[tuple[int, Iterable[object
             # The reader lets a quoted cell run on to the end of the file, swallowing the rows below.
             if number < last_line <= reader.line_num and text.count('"') % 2:
                 raise csv.Error("a quoted cell never ends")
-            if not (len(cells) == 1 and cells[0].startswith(("#", "```"))):
+            if not ((len(cells) == 1 or separator == " ") and "".join(cells[:1]).startswith(("#", "```"))):
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
@@ -88,7 +92,12 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
 
     def value(cell: Any, as_typed: Any) -> object:
         unknown = (cell.value is None and cell.data_type != "str") or (cell.value == 0 and zero_is_unknown)
-        return Uncalculated(as_typed.coordinate) if as_typed.data_type == "f" and unknown else cell.value
+        if as_typed.data_type != "f" or not unknown:
+            return cell.value
+        return Fault(
+            f"Cell {as_typed.coordinate} has a formula but no stored value. "
+            "Open the workbook in a spreadsheet program, recalculate it and save it; or type the value."
+        )
 
     def rows(title: str) -> Iterator[tuple[int, Iterable[object]]]:
         with damage_reported(f"Sheet {title!r}"):
@@ -113,7 +122,7 @@ def _filled(rows: Iterator[tuple[int, Iterable[object]]]) -> Iterator[Row]:
 
 
 def as_cell(value: object) -> Cell:
-    if isinstance(value, Uncalculated):
+    if isinstance(value, Fault):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(str(value))  # A whole number past the floats becomes inf, and is then refused.

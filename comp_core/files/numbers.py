@@ -4,9 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
-from comp_core.files.layouts.sheets import Cell
-from comp_core.files.source import ChoiceNeeded
+from comp_core.files.sheets import Cell
+from comp_core.files.source import ChoiceNeeded, one_of
 
 _NUMBER = re.compile(r"(?P<sign>[-+]?)(?P<digits>[\d.,' ]*\d[.,]?)(?P<exponent>e[-+]?\d+)?\s*(?P<unit>.*)")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -16,6 +17,13 @@ _WELL_FORMED = {
 }
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "unlimited": math.inf}
 _INFINITIES |= {"-inf": -math.inf, "-infinity": -math.inf, "-∞": -math.inf}
+_DECIBELS = ("db", "dbm", "dbw")
+
+
+def checked_mark(decimal: str | None) -> str | None:
+    if decimal not in (None, ".", ","):
+        raise ValueError(f'decimal must be "." or ",", not {decimal!r}.')
+    return decimal
 
 
 def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
@@ -49,12 +57,33 @@ def parse_number(cell: Cell, where: str, units: Iterable[str], mark: str | None,
         if mark is None:
             raise ChoiceNeeded(
                 f"{where} is {cell!r}, where {digits[-4]!r} could mark decimals or thousands.",
-                decimal=digits[-4],
+                decimal=one_of((".", ",")),
             )
     else:
         mark = marks[0]
     bare = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
     return float(match["sign"] + bare + (match["exponent"] or ""))
+
+
+def parse_complex(cell: str, where: str, mark: str | None) -> complex:
+    """An entry of a matrix: any form of `parse_number`, or such as 0.5-1.2i. It may end in dB."""
+    if not _EITHER.fullmatch(cell.lstrip("+-")) and (len(cell) > 1 or cell.isdecimal()):
+        with suppress(ValueError):
+            return complex(re.sub(r"(im|[iI])$", "j", cell).replace("+-", "-").replace(",", "."))
+    try:
+        return parse_number(cell, where, _DECIBELS, mark, small=False)
+    except ChoiceNeeded:
+        raise
+    except ValueError:
+        raise ValueError(f"{where}: {cell!r:.40} is not a number such as 0.5 or 0.5-1.2i.") from None
+
+
+def is_number(cell: str) -> bool:
+    try:
+        parse_complex(cell, "", ".")
+    except ValueError:
+        return False
+    return True
 
 
 def plain(text: str) -> str:
