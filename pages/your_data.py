@@ -3,10 +3,11 @@
 import streamlit as st
 
 from comp_core.ui import jobs
-from comp_core.ui.pages.your_data.answer import answer_step, cancel_solve
-from comp_core.ui.pages.your_data.draws import data_set_step
-from comp_core.ui.pages.your_data.network import show_link_snrs
-from comp_core.ui.pages.your_data.steps import design_step, input_tabs, network_step, show_guide
+from comp_core.ui.pages.your_data import guide, uploads
+from comp_core.ui.pages.your_data.answer import answer_step, forget_answer
+from comp_core.ui.pages.your_data.draws import data_set_step, forget_data_set
+from comp_core.ui.pages.your_data.network import show_understood
+from comp_core.ui.pages.your_data.steps import design_step, input_tabs, network_step
 from comp_core.ui.shell import enter_page
 from comp_core.ui.widgets.network_choice import offer_imported
 
@@ -21,10 +22,17 @@ with network_tab:
 offer_imported(network.problem if network and network.scenario is None else None)
 
 if network is None:
-    cancel_solve()
+    forget_answer()
     design_tab.info("Open your network first. Your beamformers are then audited against it.")
-    with outcome:
-        show_guide()
+    if uploads.opened(uploads.NETWORK):
+        outcome.info("Say what the file holds. What was read will then show here, to check before you solve.")
+    else:
+        forget_data_set()
+        with network_tab:
+            guide.show_inputs()
+        with outcome:
+            guide.show_outcome()
+    jobs.watch()
     st.stop()
 
 with design_tab:
@@ -32,8 +40,8 @@ with design_tab:
 
 with outcome.container():
     st.markdown(f"##### {network.title}")
-    show_link_snrs(network)
-    answer_step(network, own.beamformers, details)
+    show_understood(network)
+    answer_step(network, own, details)
 
 with outcome.container():
     data_set_step(network, own)

@@ -4,7 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from comp_core.model.arrays import Floats
-from comp_core.plots.theme import INK, MUTED, figure, plotly_text
+from comp_core.plots.labels import wrapped
+from comp_core.plots.theme import INK, MUTED, figure
 from comp_core.presentation.view import USER_COLOURS, NetworkView
 
 MOST_LABELLED_LINKS = 100
@@ -12,7 +13,7 @@ MOST_LABELLED_LINKS = 100
 
 def link_snr_figure(view: NetworkView, decibels: Floats) -> go.Figure:
     """The SNR of every link, `[station, user]`. A link with no gain is left blank."""
-    stations, users = ([plotly_text(name, 12) for name in names] for names in (view.stations, view.users))
+    stations, users = (wrapped(names, lines=1) for names in (view.stations, view.users))
     heatmap = {
         "type": "heatmap",
         "z": [[float(value) if np.isfinite(value) else None for value in row] for row in decibels],
@@ -49,6 +50,6 @@ def sites_figure(sites: Floats, users: Floats, centre: tuple[float, float], geog
         markers("Sites", sites, {"symbol": "triangle-up", "size": 9, "color": INK})
         | {"customdata": sites.tolist(), "hovertemplate": "Click to centre here<extra></extra>"},
     ]
-    axis = {"ticksuffix": "°" if geographic else " m", "nticks": 5, "tickfont": {"size": 11, "color": MUTED}}
+    axis = {"ticksuffix": "°" * geographic, "nticks": 5, "tickfont": {"size": 11, "color": MUTED}}
     stretch = 1 / max(np.cos(np.radians(np.median(sites[:, 0]))), 0.05) if geographic else 1
     return figure(traces, xaxis=axis, yaxis=axis | {"scaleanchor": "x", "scaleratio": float(stretch)})

@@ -9,6 +9,7 @@ import streamlit as st
 from comp_core.files.arrays.axes import (
     CELL,
     KEPT,
+    PATH,
     PICKED,
     PRESETS,
     REIM,
@@ -16,11 +17,13 @@ from comp_core.files.arrays.axes import (
     Names,
     axis_names,
     is_picked,
-    may_be_parts,
 )
-from comp_core.files.arrays.channels import stated_axes
+from comp_core.files.arrays.channels import may_have_phase, says_decibels, stated_axes
 from comp_core.files.arrays.description import UNITS, Description
+from comp_core.files.arrays.reader import BEAMFORMERS, CHANNELS
 from comp_core.files.arrays.variables import shape_text
+from comp_core.network.setting import NO_LIMIT
+from comp_core.presentation.markdown import markdown_text
 from comp_core.ui.pages.your_data.uploads import Opened
 
 MOST_VARIABLES = 500
@@ -34,10 +37,13 @@ _SHOWN = {
     "reim*antenna": "antennas: all real parts, then all imaginary",
     "antenna*reim": "antennas: real and imaginary in turn",
     "rx_antenna": "receive antenna",
+    PATH: "paths or taps, to be summed",
 }
 _PRESET_LABELS = {
-    PRESETS["sionna"]: "Sionna",
-    PRESETS["sionna_rt"]: "Sionna RT",
+    PRESETS["sionna"]: "Sionna: subcarriers",
+    PRESETS["sionna_cir"]: "Sionna: paths",
+    PRESETS["sionna_rt"]: "Sionna RT: subcarriers",
+    PRESETS["sionna_rt_cir"]: "Sionna RT: paths",
     PRESETS["matrix"]: "users × (stations·antennas)",
     PRESETS["matrix"][::-1]: "(stations·antennas) × users",
 }
@@ -56,12 +62,15 @@ def description_controls(
     variable = _variable_control(
         file, label, [name for name in names if not variables.real_part(name)] or names
     )
+    if variable is None:
+        return None
     array = variables.joined(variable, None)
     known = file.defaults["axes"] if variable == file.defaults.get("variable") else known_axes(variable)
     unit = imag = None
     if is_real := not np.iscomplexobj(array):
-        # Numbers of one sign are more often powers or decibels, so nothing is chosen for the user.
-        is_evident = may_be_parts(array) or stated_axes(variables, variable) is not None
+        # Real numbers are more often powers or decibels, so nothing is chosen for the user.
+        is_own = variable in (CHANNELS, BEAMFORMERS) and stated_axes(variables, variable) is not None
+        is_evident = (is_own or may_have_phase(array)) and not says_decibels(variables, variable)
         unit, imag = _real_number_controls(file, variable, units, is_evident)
         array = variables.joined(variable, imag)
     sizes = _axes_controls(file, variable, array, known, [] if known else layouts(array))
@@ -98,27 +107,33 @@ def cells(count: int, per_row: int = 3) -> list[Any]:
     return [column for _ in range(0, count, width) for column in st.columns(width)][:count]
 
 
-def numbers(label: str, text: str, empty: float | None = None) -> np.ndarray:
+def numbers(label: str, text: str, none: float | None = None) -> np.ndarray:
+    """`none` is what "none" and "unlimited" stand for, where they may be typed."""
     # A comma could mark a decimal or part two values, so only one that a space follows is accepted.
-    words = text.replace("−", "-").replace(", ", " ").replace(";", " ").strip("[] ").split()
-    if not words and empty is not None:
-        return np.array(empty)
+    words = text.lower().replace("−", "-").replace(", ", " ").replace(";", " ").strip("[] ").split()
     try:
-        return np.squeeze([float(word) for word in words or [""]])
+        return np.squeeze(
+            [none if none is not None and word in NO_LIMIT else float(word) for word in words or [""]]
+        )
     except ValueError:
-        raise ValueError(f"{label} must be a number such as 2.5, or several with spaces between.") from None
+        also = f" or {NO_LIMIT[none > 0]}" if none is not None and none != 1 else ""
+        raise ValueError(
+            f"{label} must be a number such as 2.5{also}, or several with spaces between."
+        ) from None
 
 
-def _variable_control(file: Opened, label: str, names: Sequence[str]) -> str:
+def _variable_control(file: Opened, label: str, names: Sequence[str]) -> str | None:
     def shown(name: str) -> str:
         imag = file.content.imaginary_part(name)
         return f"{name}{f' + i·{imag}' if imag else ''}  ({shape_text(file.content.arrays[name].shape)})"
 
     first, listed = file.defaults.get("variable"), names[:MOST_VARIABLES]
+    if question := file.content.question:
+        st.warning(markdown_text(question), icon=":material/help:")
     return st.selectbox(
         label,
         listed,
-        index=listed.index(first) if first in listed else 0,
+        index=listed.index(first) if first in listed else None if question else 0,
         format_func=shown,
         help="The arrays in the file. Cells of one size are stacked, with the cell array's axes first.",
         **file.widget("variable"),
@@ -158,7 +173,7 @@ def _axes_controls(
     shape, place = array.shape, _place(file, variable)
     presets = {_PRESET_LABELS.get(names, ", ".join(names).replace(REIM, "re/im")): names for names in layouts}
     if file.content.from_matlab and known is None and len(shape) in (5, 6):  # It drops last axes of length 1.
-        presets["Sionna"] = PRESETS["sionna"]
+        presets |= {_PRESET_LABELS[PRESETS[name]]: PRESETS[name] for name in ("sionna", "sionna_cir")}
     preset = None
     if presets:
         help_text = "Fills in the axes below. Check them against your own code."
@@ -172,7 +187,7 @@ def _axes_controls(
     asked = [axis for axis in range(len(shape)) if axis not in names]
     for axis, cell in zip(asked, cells(len(asked), per_row=4), strict=True):
         parts = () if np.iscomplexobj(array) or shape[axis] % 2 else _WITH_PARTS
-        options = list(dict.fromkeys([*KEPT, *_MERGED, CELL, *parts, *PICKED, "other", *(first or ())]))
+        options = list(dict.fromkeys([*KEPT, *_MERGED, CELL, *parts, PATH, *PICKED, "other", *(first or ())]))
         name = cell.selectbox(
             f"Axis {axis + 1} (length {shape[axis]})",
             options,
@@ -180,7 +195,7 @@ def _axes_controls(
             format_func=lambda name: _SHOWN.get(name, name),
             placeholder="What is it?",
             help="Stations, users and antennas are kept, and so are cells, where users are counted within "
-            "them. Of any other axis, one entry is solved.",
+            "them. Paths are summed. Of any other axis, one entry is solved.",
             **file.widget(f"axis{axis}_{place}_{list(presets).index(preset) if preset else 'own'}"),
         )
         names[axis] = f"other{axis + 1}" if name == "other" else name

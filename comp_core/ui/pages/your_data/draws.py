@@ -3,12 +3,18 @@
 import streamlit as st
 
 from comp_core.files.arrays.axes import DRAW
+from comp_core.ui import jobs
 from comp_core.ui.pages.your_data import uploads
-from comp_core.ui.pages.your_data.answer import chosen_cut_db, solve_next
+from comp_core.ui.pages.your_data.answer import solve_next
 from comp_core.ui.pages.your_data.arrays_form import set_pick
-from comp_core.ui.pages.your_data.data_set import data_set_panel
+from comp_core.ui.pages.your_data.data_set import SLOT, data_set_panel
 from comp_core.ui.pages.your_data.network import Network
 from comp_core.ui.pages.your_data.steps import OwnDesign
+
+
+def forget_data_set() -> None:
+    """Its job holds the file's channels."""
+    jobs.forget(SLOT)
 
 
 def data_set_step(network: Network, own: OwnDesign) -> None:
@@ -24,6 +30,6 @@ def data_set_step(network: Network, own: OwnDesign) -> None:
 
     inputs = [file.token, problems.channels.described, problems.first.fingerprint, problems.candidates]
     inputs += [design_file.token, designs.stored.described] if design_file and designs else []
-    cut_db = chosen_cut_db(network.problem, own.beamformers) if designs else None
+    cut_db = own.off_below_db if designs else None
     with st.container(border=True):
         data_set_panel(problems, designs, key=repr(inputs), open_draw=open_draw, off_below_db=cut_db)

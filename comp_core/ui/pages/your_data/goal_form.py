@@ -10,24 +10,25 @@ from comp_core.model.consumption import Consumption
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.network.per_station import with_consumption
 from comp_core.network.scenario import Scenario
+from comp_core.network.settings import SETTINGS, settings_in
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION, SOURCE
 from comp_core.ui.pages.your_data.arrays_form import cells, numbers
 from comp_core.ui.pages.your_data.uploads import Opened
 
-_LABELS = ("Amplifier efficiency", "Awake (W)", "Asleep (W)", "Backhaul (W per nats/s/Hz)")
+_LABELS = [row.title for row in settings_in("consumption")]
 
 
 def goal_controls(file: Opened, objective: str, consumption: Consumption | None) -> dict[str, Any]:
     """`objective` and `consumption`, for a problem or a scenario. The arguments are the file's own."""
     chosen = st.selectbox(
-        "Goal",
+        SETTINGS["objective"].label,
         OBJECTIVES,
         list(OBJECTIVES).index(objective),
         lambda name: OBJECTIVES[name].label,
         help="What the optimum aims at, and what your design is scored on.",
         **file.widget(f"goal_{objective}"),
     )
-    if OBJECTIVES[chosen].dimension == "rate":
+    if not OBJECTIVES[chosen].counts_watts:
         return {"objective": chosen, "consumption": consumption}
     first = consumption or (Consumption() if chosen == objective else DEFAULT_CONSUMPTION)
     about = "One value for all, or one for each station, with spaces between. "

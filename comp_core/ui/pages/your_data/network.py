@@ -1,20 +1,44 @@
-"""The network that the page's first step yields, and its preview."""
+"""The network that the page's first step yields, and what was understood of it."""
 
+import re
 from dataclasses import dataclass, field
 
 import streamlit as st
 
-from comp_core.files.arrays.channels import Problems, candidates_note
-from comp_core.files.plausibility import link_snr_db, network_summary, snr_warnings
+from comp_core.files.arrays.channels import Problems
+from comp_core.files.layouts.selection import spacing
+from comp_core.files.plausibility import limit_text, link_snr_db, network_summary, snr_warnings
 from comp_core.files.saved.run import SavedRun
+from comp_core.files.source import ChoiceNeeded
 from comp_core.model.problem import Problem
 from comp_core.network.scenario import Scenario
+from comp_core.network.settings import SETTINGS
 from comp_core.plots.network import network_figure
 from comp_core.plots.your_data import link_snr_figure
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.view import NetworkView
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
+
+FROM_FILE, TYPED, ASSUMED = ":blue-badge[file]", ":gray-badge[yours]", ":orange-badge[default]"
+FROM_EXPLORE = ":blue-badge[Explore]"
+LABELS = {
+    "power": "Power",
+    "noise": "Noise",
+    "backhaul": "Backhaul",
+    "min_sinr": SETTINGS["min_sinr_db"].label,
+    "weights": "Weights",
+    "allowed_links": "Allowed links",
+    "required_links": "Required links",
+    "channel_error": SETTINGS["channel_error_db"].label,
+    "transport": SETTINGS["transport"].label,
+    "total_power": SETTINGS["total_power_dbm"].label,
+    "antenna_power": SETTINGS["antenna_power_dbm"].label,
+    "max_links": SETTINGS["max_links"].label,
+    "objective": SETTINGS["objective"].label,
+    "consumption": "Consumption",
+}
+_CONTROLS = {"crs": "the reference system", "axes": "the axes", "antennas": "the antennas", "pick": "a pick"}
 
 
 @dataclass(frozen=True)
@@ -26,20 +50,17 @@ class Network:
     """For a channel file, all its draws. `problem` is the one at `draw`."""
     draw: int = 0
     run: SavedRun | None = None
-
-    @classmethod
-    def of_scenario(cls, scenario: Scenario, notes: list[str] | None = None) -> "Network":
-        restricted = scenario.candidates_per_user < len(scenario.stations)
-        more = [candidates_note(scenario.candidates_per_user)] if restricted else []
-        return cls(scenario.problem(), scenario, [*(notes or ()), *more])
+    sources: dict[str, str] = field(default_factory=dict)
+    """Where each of the problem's limits came from, if not from `source`."""
+    source: str = ASSUMED
 
     @property
     def title(self) -> str:
         if self.run:
-            return "The link SNRs of this run"
+            return "The network of this run"
         if self.draws and len(self.draws) > 1:
-            return f"Draw {self.draw}: check the link SNRs, then solve"
-        return "Check the link SNRs, then solve"
+            return f"Draw {self.draw}: check what was read, then solve"
+        return "Check what was read, then solve"
 
     @property
     def view(self) -> NetworkView:
@@ -48,18 +69,45 @@ class Network:
         return NetworkView.of_problem(self.problem, state.settings().unit)
 
 
-def show_link_snrs(network: Network) -> None:
+def show_understood(network: Network) -> None:
+    """The links' SNRs, the map, the size, and each limit with where it came from."""
+    problem, scenario, view = network.problem, network.scenario, network.view
+    columns = st.columns(2) if scenario else [st.container()]
+    height = 220 if scenario else min(50 + 28 * max(problem.n_stations, 2), 260)
+    with columns[-1]:
+        chart(
+            link_snr_figure(view, link_snr_db(problem)),
+            "data_snr",
+            height=height,
+            alt="Each link's SNR, in dB",
+        )
+    if scenario:
+        with columns[0]:
+            chart(network_figure(view), "data_places", height=height, alt="The stations and users")
+    st.caption(f"{network_summary(problem)} {spacing(scenario) if scenario else ''}")
+    with st.container(horizontal=True, gap="small", key="data_limits"):
+        for name in _limits_in_force(network):
+            value, source = (
+                markdown_text(limit_text(problem, name, view)),
+                network.sources.get(name, network.source),
+            )
+            st.markdown(f":small[:gray[{LABELS[name]}]] {source}  \n:small[{value}]", width="content")
+    for warning in snr_warnings(problem, from_positions=scenario is not None):
+        st.warning(page_words(warning), icon=":material/warning:")
+
+
+def page_words(message: object) -> str:
+    """As Markdown, and without the advice in Python's words: the page has controls for that."""
+    text = message.reason if isinstance(message, ChoiceNeeded) else str(message)
+    return markdown_text(re.sub(r"`(\w+)`", lambda name: _CONTROLS.get(name[1], name[1]), text))
+
+
+def _limits_in_force(network: Network) -> list[str]:
     problem = network.problem
-    figure = link_snr_figure(network.view, link_snr_db(problem))
-    height = min(50 + 28 * max(problem.n_stations, 2), 260)
-    chart(figure, "data_snr", height=height, alt="The SNR of each link, in dB")
-    st.caption(network_summary(problem))
-    for warning in snr_warnings(problem, from_positions=network.scenario is not None):
-        st.warning(markdown_text(warning), icon=":material/warning:")
-
-
-def show_places_and_notes(network: Network) -> None:
-    for note in network.notes:
-        st.info(markdown_text(note), icon=":material/info:")
-    if network.scenario:
-        chart(network_figure(network.view), "data_places", height=280, alt="The stations and users")
+    is_shown = {
+        "weights": (problem.weights != 1).any(),
+        "allowed_links": not problem.allowed_links.all(),
+        "objective": not problem.goal.is_sum_rate,
+        "consumption": problem.goal.counts_watts,
+    }
+    return [name for name in LABELS if is_shown.get(name, name in (*list(LABELS)[:4], *problem.extras))]

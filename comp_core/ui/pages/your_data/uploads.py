@@ -9,11 +9,12 @@ from uuid import uuid4
 import streamlit as st
 
 from comp_core.files import example
-from comp_core.files.arrays.reader import holds_arrays, read_variables
+from comp_core.files.arrays.reader import read_variables
 from comp_core.files.arrays.variables import Variables
 from comp_core.files.layouts.places import read_places
 from comp_core.files.saved.storage import open_saved
 from comp_core.files.source import MAX_FILE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, reading
+from comp_core.files.tables import content_of
 from comp_core.presentation.markdown import markdown_text
 from comp_core.solvers.budget import BUDGET
 from comp_core.ui.session import state
@@ -26,7 +27,7 @@ EXPLORE = "The network on Explore"
 class Opened:
     name: str
     content: Any
-    """Variables, a table's InputFile, a Scenario, a SavedRun, or None for the network on Explore."""
+    """Variables, a table's InputFile, a Scenario, a SavedRun, or None for Explore's network."""
     defaults: dict[str, Any] = field(default_factory=dict)
     """First values for the controls, where the file is one whose layout we know."""
     token: str = field(default_factory=lambda: uuid4().hex)
@@ -93,13 +94,29 @@ def uploader(slot: str, label: str, types: list[str], read: Callable[[InputFile]
         st.error(markdown_text(f"{error} Nothing was changed."), icon=":material/error:")
 
 
+def show_title(slot: str, file: Opened) -> None:
+    """In a row: the file's name, and a button that takes it off the server."""
+    st.markdown(f":material/draft: **{markdown_text(file.name)}**", width="content")
+    st.button(":material/close: Remove", f"{slot}_remove", on_click=put, args=(slot, None), type="tertiary")
+
+
 def read_network(file: InputFile) -> Any:
-    if holds_arrays(file):
-        return read_variables(file)
-    return open_saved(file) if file.kind == "json" else read_table(file)
+    readers: dict[str, Callable[[InputFile], Any]] = {
+        "channels": read_arrays,
+        "places": read_list,
+        "saved": open_saved,
+    }
+    content = content_of(file)
+    return readers[content](file) if content in readers else file
 
 
-def read_table(file: InputFile, kind: str = "station") -> InputFile:
+def read_arrays(file: InputFile) -> Variables | InputFile:
     with suppress(ChoiceNeeded):  # The page has controls for these.
+        return read_variables(file)
+    return file
+
+
+def read_list(file: InputFile, kind: str = "station") -> InputFile:
+    with suppress(ChoiceNeeded):
         read_places(file, kind)
     return file
