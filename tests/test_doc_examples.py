@@ -13,6 +13,7 @@ DOCS = Path(__file__).parents[1] / "docs"
     [
         ("library.md", "Your design reaches"),
         ("compare.md", "proved to 0.1% in 20 of 20 draws"),
+        ("model.md", "{'max_links': 1} optimal"),
         ("method.md", "optimal 3.434"),
         ("power-control.md", "Verified: the design is feasible"),
         ("certificates.md", "Verified: the design is feasible"),
@@ -26,7 +27,8 @@ def test_a_pages_examples_run_as_one_script(page, printed, capsys):
 
 
 @pytest.mark.parametrize(
-    ("page", "printed"), [("files.md", "Your design reaches"), ("layouts.md", "optimal")]
+    ("page", "printed"),
+    [("files.md", "Your design reaches"), ("layouts.md", "optimal"), ("formats.md", "Verified: the")],
 )
 def test_examples_run_on_the_files_that_their_page_describes(page, printed, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -31,6 +31,7 @@ from comp_core.solvers.registry import METHODS
 from comp_core.solvers.support import refusal
 from comp_core.studies.diagnosis import diagnose
 from comp_core.studies.scoring import OWN_METHOD, score_design, with_own_design
+from comp_core.studies.widening import solve_widening
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -64,12 +65,9 @@ def run(arguments: Namespace) -> int:
     result, score = answer.result, answer.score
     # Printed first, so that a full disk does not also cost the answer.
     print(json.dumps(answer.as_json(), allow_nan=False) if arguments.json else answer.as_text())
-    results = (
-        [result, result_of_design(loaded.problem, OWN_METHOD, score.design)]
-        if score and score.ok
-        else [result]
-    )
-    _write(arguments, SavedRun(loaded.problem, results, loaded.scenario, arguments.gap, arguments.time_limit))
+    own = [result_of_design(answer.problem, OWN_METHOD, score.design)] if score and score.ok else []
+    finished = SavedRun(answer.problem, [result, *own], answer.scenario, arguments.gap, arguments.time_limit)
+    _write(arguments, finished)
     if result.stop_reason == StopReason.CANCELLED:
         return EXIT_INTERRUPTED
     return EXIT_FAILED if score and not score.ok else 0
@@ -98,15 +96,20 @@ def _check_before_solving(arguments: Namespace, loaded: Loaded) -> None:
 
 
 def _answer(arguments: Namespace, loaded: Loaded, cancel: threading.Event) -> Answer:
+    wider = loaded.wider or loaded
+    result = solve_widening(loaded.problem, wider.problem, lambda problem: _solve(arguments, problem, cancel))
+    loaded = loaded if result.problem == loaded.problem else wider
     problem = loaded.problem
-    answer = Answer(problem, loaded.scenario, _solve(arguments, problem, cancel), _unit(arguments))
+    answer = Answer(problem, loaded.scenario, result, _unit(arguments))
     if loaded.beamformers is not None:
         score = score_design(problem, loaded.beamformers, answer.result, off_below_db=arguments.off_below_db)
         answer = replace(answer, score=score)
         if METHODS[arguments.method].exact:
             answer = replace(answer, result=with_own_design(answer.result, score, arguments.gap))
     if answer.result.status == Status.INFEASIBLE:
-        answer = replace(answer, diagnosis=diagnose(problem, answer.view, cancel=cancel))
+        answer = replace(
+            answer, diagnosis=diagnose(problem, answer.view, scenario=loaded.scenario, cancel=cancel)
+        )
     return answer
 
 

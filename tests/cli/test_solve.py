@@ -13,6 +13,7 @@ from comp_core import Scenario, solve
 from comp_core.cli import solve as solve_command
 from comp_core.cli.main import main
 from comp_core.files import example, load_layout, load_run, load_scenario, save_scenario
+from tests.files.hardware import HARDWARE
 from tests.support import public_file, random_problem
 
 LAYOUT = "kind,name,x_m,y_m\nstation,West,0,0\nstation,East,800,0\nuser,A,200,90\nuser,B,450,-60\n"
@@ -169,6 +170,60 @@ def test_the_flags_that_an_error_suggests_are_accepted(command, answer):
     assert answer("H.npy " + errors.split("your own values:")[1])["status"] == "optimal"
 
 
+def test_the_hardware_reaches_the_scenario_and_the_answer(command, answer):
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in HARDWARE.items()]
+    printed = answer("layout.csv --out run.json", *flags)
+    assert load_run("run.json").scenario == load_layout("layout.csv", **HARDWARE)
+    assert printed["hardware"] in command("solve run.json")[1] and "-20 dB" in printed["hardware"].replace(
+        "−", "-"
+    )
+    assert command("verify run.json")[0] == 0
+    lifted = "--channel-error-db none --total-power-w unlimited --antenna-power-dbm none --max-links none"
+    assert answer(f"run.json {lifted} --transport data-sharing")["value"] == answer("layout.csv")["value"]
+
+
+def test_channels_take_the_hardware_in_their_own_units(answer):
+    np.savez("H.npz", channels=np.ones((2, 1, 1), complex), power=9, noise=1)
+    printed = answer("H.npz --antenna-power-w 1,4 --channel-error 0.5 --max-links 1")
+    assert printed["value"] == pytest.approx(np.log1p(4 / 3), rel=1e-3)
+    assert answer("H.npz --total-power-dbm 30")["value"] == pytest.approx(np.log1p(2), rel=1e-3)
+
+
+def test_the_default_candidates_are_named_and_never_the_reason_for_infeasible(command, answer):
+    """Three of the eight stations give an SINR of 9, and all of them 64."""
+    np.savez("H.npz", channels=np.ones((8, 1, 1), complex), power=1, noise=1)
+    assert answer("H.npz")["scope"]["candidates"] == 3
+    assert "Optimal sum rate over each user's 3 strongest stations" in command("solve H.npz")[1]
+    widened = answer("H.npz --min-sinr-db 15 --out run.json")
+    assert (widened["status"], widened["scope"]["words"]) == ("optimal", "over all links")
+    assert command("verify run.json")[0] == 0 and load_run("run.json").problem.allowed_links.all()
+    assert answer("H.npz --min-sinr-db 15 --candidates 3")["status"] == "infeasible"
+    assert answer("H.npz --min-sinr-db 20")["scope"]["words"] == "over all links"
+
+
+def test_a_scenario_is_saved_with_all_stations_if_it_needed_them(answer):
+    scenario = Scenario.paper(stations=7, users=1, antennas=1, backhaul_mnats=np.inf)
+    best = solve(scenario.problem()).design.sinr[0]
+    save_scenario("s.json", scenario)
+    assert answer(f"s.json --min-sinr-db {10 * np.log10(1.01 * best)} --save-scenario wide.json")["links"]
+    assert load_scenario("wide.json").candidates_per_user == 7
+
+
+def test_a_comma_list_and_a_nodes_own_limit_are_noted(command):
+    save_scenario("s.json", load_layout("layout.csv").edit("East", power_dbm=20))
+    errors = command("solve s.json --antennas 4,2 --power-w 3")[2]
+    assert (
+        "--antennas was read as one value per station, not as a sweep: 4 for West and 2 for East." in errors
+    )
+    assert "East keeps its own power." in errors
+
+
+@pytest.mark.parametrize(("word", "k_factor"), [("none", 0), ("pure", np.inf)])
+def test_a_flag_takes_the_words_of_its_slider(answer, word, k_factor):
+    answer(f"layout.csv --k-factor {word} --save-scenario s.json")
+    assert load_scenario("s.json").k_factor == k_factor
+
+
 def test_repeated_picks_are_merged(answer):
     np.save("H.npy", np.arange(1, 7).reshape(2, 3, 1, 1, 1))
     line = "H.npy --axes draw,tone,station,user,antenna --power-w 1 --noise-w 1 --noise-w 1"
@@ -242,6 +297,17 @@ def test_an_edited_run_does_not_verify(command, answer):
         ("sweep --backhaul 100 --backhaul 200 --out s.csv", "--backhaul is given more than once"),
         ("compare example.mat --methods rzf --methods mrt", "--methods is given more than once"),
         ("--port 0 --port 1", "--port is given more than once"),
+        ("solve layout.csv --channel-error-db 3", "--channel-error-db must be a number from -100 to"),
+        ("solve layout.csv --max-links 1.5", "--max-links must be a whole number"),
+        ("solve layout.csv --transport pigeon", "--transport: must be one of data_sharing, compression"),
+        ("solve layout.csv --backhaul-mbits -1", "--backhaul-mbits must be a number from 0 to 1.4427e+09"),
+        ("solve layout.csv --power-dbm 30,46", "use `sweep --scenario`"),
+        ("solve layout.csv --max-links 1 --method dbrb", "Use --method optimal"),
+        (f"solve {EXAMPLE} --channel-error-db -20", "variance with --channel-error."),
+        (
+            f"solve {EXAMPLE} --backhaul-bits -1",
+            "--backhaul-bits must be a finite number of 0 or more, not -1.",
+        ),
         ("verify layout.csv", "not a scenario or run file"),
         ("--port 0", "--port must be"),
     ],

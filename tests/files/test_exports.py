@@ -1,5 +1,7 @@
 import csv
 import runpy
+import shutil
+import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -8,12 +10,13 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from comp_core import Consumption, Scenario, Station, User, audit, solve
+from comp_core import Consumption, Scenario, Station, User, __version__, audit, solve, solve_for_links
 from comp_core.cli.main import main
 from comp_core.files import SavedRun, export, load_beamformers, load_problem, load_scenario, save_scenario
 from comp_core.files.example import zero_forcing
 from comp_core.model.result import result_of_design
 from comp_core.studies.scoring import OWN_METHOD
+from tests.files.hardware import HARDWARE
 from tests.support import random_problem
 
 STATIONS = ("</script><img src=x onerror=alert(1)>", '=HYPERLINK("a","b")')
@@ -164,12 +167,15 @@ def test_the_report_rounds_a_bound_outwards(tmp_path, objective, shown):
     assert shown in Page((tmp_path / "report.html").read_text(encoding="utf-8")).texts
 
 
-@pytest.mark.parametrize("name", ["arrays-v1.mat", "arrays-v1.npz", "arrays-v2.mat", "arrays-v2.npz"])
+@pytest.mark.parametrize(
+    "name", [f"arrays-v{version}.{kind}" for version in "123" for kind in ("mat", "npz")]
+)
 def test_each_version_of_the_array_export_opens_with_its_design(name):
     path = Path(__file__).parent / "samples" / name
     problem, stored = load_problem(path), loadmat(path) if name.endswith(".mat") else np.load(path)
     report = audit(problem, load_beamformers(path, problem))
-    assert problem.objective == ("sum_rate" if "v1" in name else "energy_efficiency")
+    assert problem.objective == ("energy_efficiency" if "v2" in name else "sum_rate")
+    assert len(problem.extras) == (len(HARDWARE) if "v3" in name else 0)
     assert report.ok and report.design.objective == pytest.approx(stored["lower_bound"].item())
     assert (len(set(problem.antennas)) > 1) == (problem.consumption is not None) == ("v2" in name)
 
@@ -187,3 +193,66 @@ def test_an_export_that_does_not_open_again_says_which_does(tmp_path, capsys, ru
 def test_a_sweeps_table_says_what_it_is_for():
     with pytest.raises(ValueError, match="a sweep's table of results"):
         load_problem(Path(__file__).parents[1] / "sweeps" / "sweep-v1.csv")
+
+
+@pytest.fixture(scope="module", params=["hardware", "candidates", "fixed"])
+def restricted(request):
+    """A run that is not of the paper's whole problem, and the words that say so."""
+    if request.param == "fixed":
+        scenario = Scenario.paper(3, stations=2, users=2, backhaul_mnats=60)
+        result = solve_for_links(scenario.problem(), np.ones((2, 2), bool))
+        return SavedRun(scenario.problem(), [result], scenario), "with these links fixed"
+    scenario, words = {
+        "hardware": (Scenario.paper(stations=2, users=2, antennas=2, **HARDWARE), "a channel error of"),
+        "candidates": (
+            Scenario.paper(stations=6, users=2, antennas=2),
+            "over each user's 3 strongest stations",
+        ),
+    }[request.param]
+    return SavedRun(scenario.problem(), [solve(scenario.problem())], scenario), words
+
+
+def test_the_report_and_the_tables_say_what_was_solved_and_by_which_release(tmp_path, restricted):
+    saved, words = restricted
+    export(tmp_path / "report.html", saved)
+    export(tmp_path / "tables.csv", saved)
+    page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+    texts = [text for text in page.texts if text.strip() and len(text) < 1000]
+    headline, account = texts[2:4]
+    assert words in headline + account and headline.startswith("Optimal") != saved.result.scope.fixed
+    assert any(text.startswith(f"Made with CoMP Explorer {__version__}") for text in texts)
+    row = (tmp_path / "tables.csv").read_text(encoding="utf-8").splitlines()[1]
+    assert words in row and __version__ in row
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npz", ".py"])
+def test_an_export_for_programs_holds_the_problem_that_was_solved(tmp_path, restricted, suffix):
+    for saved in (restricted[0], replace(restricted[0], scenario=None)):
+        export(path := tmp_path / f"run{suffix}", saved)
+        problem = runpy.run_path(path)["result"].problem if suffix == ".py" else load_problem(path)
+        assert problem == saved.result.problem
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="Octave is not installed.")
+def test_octave_recomputes_the_rates_from_the_mat_export(tmp_path, restricted):
+    saved, words = restricted
+    export(tmp_path / "beams.mat", saved)
+    program = """
+        load beams.mat
+        [stations, users, most] = size(channels);
+        H = reshape(permute(channels, [2 1 3]), users, []);
+        W = reshape(permute(beamformers, [1 3 2]), [], users);
+        heard = abs(H * W) .^ 2;
+        rest = noise(:) + sum(heard - diag(diag(heard)), 2);
+        if exist("transport", "var")
+            data = reshape(sum(abs(W) .^ 2, 2), stations, most);
+            quantised = data ./ expm1(backhaul(:) ./ double(antennas(:)));
+            rest += abs(H) .^ 2 * quantised(:) + channel_error' * sum(data + quantised, 2);
+        end
+        printf("%s\\n%s\\n", status, scope); printf("%.15g ", log1p(diag(heard) ./ rest));
+    """
+    command = ["octave", "--norc", "--quiet", "--no-window-system", "--eval", program]
+    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    status, scope, rates = printed.splitlines()
+    assert (status, scope) == ("optimal", "over all links" if saved.result.scope.whole else words)
+    assert list(map(float, rates.split())) == pytest.approx(saved.result.design.rates, rel=1e-9)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from comp_core import Consumption, Scenario, Station, User, audit, solve, verify
+from comp_core import Consumption, Scenario, Station, Status, User, audit, solve, solve_for_links, verify
 from comp_core.files import (
     SavedRun,
     load_beamformers,
@@ -19,10 +19,15 @@ from comp_core.files import (
     save_scenario,
     verify_run,
 )
+from comp_core.files.arrays.reader import EXPORT_VERSION
+from comp_core.files.saved import run_format, scenario_format, storage
 from comp_core.files.saved.run_format import checksum
+from comp_core.model.problem import nearly_equal
 from comp_core.model.result import result_of_design
+from comp_core.network.settings import MAX_CANDIDATES
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.scoring import OWN_METHOD
+from tests.files.hardware import HARDWARE
 from tests.support import random_problem
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -82,6 +87,72 @@ def test_version_2_keeps_the_goal_and_each_stations_consumption_and_antennas():
         problem.consumption == run.problem.consumption == Consumption([0.4] * 2, [84, 7], [56, 4], [0.5] * 2)
     )
     assert solve(problem).value == pytest.approx(run.result.value, rel=1e-3)
+
+
+def test_32_candidates_in_a_version_2_scenario_are_still_all_of_them():
+    scenario = load_scenario(SAMPLES / "all-candidates-v2.json")
+    assert scenario == Scenario.paper(1, stations=6, users=1, antennas=1, candidates=MAX_CANDIDATES)
+
+
+def test_a_version_2_run_of_fixed_links_claims_no_more_than_those_links():
+    run = load_run(SAMPLES / "fixed-links-v2.json")
+    assert run.result.scope.fixed and run.result.value == pytest.approx(6, rel=1e-3)
+    assert verify_run(SAMPLES / "fixed-links-v2.json").ok
+
+
+def test_version_3_keeps_the_hardware_and_each_results_own_links():
+    scenario, run = load_scenario(SAMPLES / "scenario-v3.json"), load_run(SAMPLES / "run-v3.json")
+    assert scenario == run.scenario == Scenario.paper(stations=2, users=2, antennas=2, **HARDWARE)
+    assert (
+        nearly_equal(run.problem, scenario.problem())
+        and load_problem(SAMPLES / "arrays-v3.mat") == run.problem
+    )
+    assert [each.scope.fixed for each in run.results] == [False, True] and run.made_by.startswith(
+        "CoMP Explorer"
+    )
+    assert verify(run.problem, run.result).ok and verify_run(SAMPLES / "run-v3.json").ok
+
+
+def test_there_is_a_sample_of_every_version():
+    formats = {"scenario-v{}.json": scenario_format.VERSION, "run-v{}.json": run_format.VERSION}
+    formats |= {"arrays-v{}.mat": EXPORT_VERSION, "arrays-v{}.npz": EXPORT_VERSION}
+    names = [name.format(version + 1) for name, newest in formats.items() for version in range(newest)]
+    assert [name for name in names if not (SAMPLES / name).exists()] == []
+
+
+def test_a_run_of_chosen_links_verifies_beside_the_optimum_that_beats_it(tmp_path):
+    scenario = Scenario.paper(3, stations=2, users=2, backhaul_mnats=60)
+    problem = scenario.problem()
+    chosen, best = solve_for_links(problem, np.ones((2, 2), bool)), solve(problem, certificate=True)
+    assert best.value > 1.5 * chosen.bound
+    for run in (
+        SavedRun(problem, [chosen, best], scenario),
+        SavedRun(chosen.problem, [chosen, best], scenario),
+    ):
+        save_run(tmp_path / "run.json", run)
+        report = verify_run(tmp_path / "run.json")
+        assert report.ok and "with these links fixed" in report.findings[0]
+        assert [each.problem for each in report.results] == [chosen.problem, problem]
+
+
+def test_hardware_that_differs_by_node_comes_back_exactly(tmp_path):
+    hardware = {"antenna_power": [0.3, math.inf], "max_links": [1, 2], "total_power": 1.5}
+    problem = replace(random_problem(1, 2, 2), channel_error=[[0.1, 0], [0.02, 0.03]], **hardware)
+    save_run(tmp_path / "run.json", SavedRun(problem, [result_of_design(problem, OWN_METHOD, None)]))
+    assert load_run(tmp_path / "run.json").problem == problem
+
+
+def test_a_certificate_that_is_too_large_is_not_dropped_unsaid(tmp_path, monkeypatch):
+    monkeypatch.setattr(storage, "MAX_CERTIFICATE_BYTES", 10)
+    run = load_run(SAMPLES / "run-v1.json")
+    stopped = replace(run.result, status=Status.FEASIBLE)
+    with pytest.warns(UserWarning, match="saved without it"):
+        save_run(tmp_path / "run.json", replace(run, results=[stopped]))
+    assert "bound is unchecked" in load_run(tmp_path / "run.json").result.message
+    report = verify_run(tmp_path / "run.json")
+    assert report.ok and "not checked" in report.unchecked[0]
+    assert (report.results[0].value, report.results[0].bound) == (stopped.value, math.inf)
+    assert not verify_run(SAMPLES / "run-v1.json").unchecked
 
 
 def test_the_version_2_run_of_power_control_verifies():

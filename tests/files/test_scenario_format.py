@@ -1,5 +1,6 @@
 import json
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -83,3 +84,9 @@ def test_some_fields_make_a_scenario_from_the_papers():
     assert [abs(user.x_m - 9000) < 600 for user in listed.users] == [True] * 3
     with pytest.raises(ValueError, match="unknown field 'power'"):
         scenario_from_settings({"power": 3})
+
+
+def test_the_scenario_file_in_the_docs_opens():
+    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    scenario = scenario_from_dict(json.loads(page.split("```json")[1].split("```")[0]))
+    assert scenario.problem().channel_error.all() and scenario.stations[1].power_dbm == 30

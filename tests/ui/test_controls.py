@@ -74,17 +74,18 @@ def test_the_bandwidth_leaves_the_watts_per_rate_as_they_were_typed():
 
 
 def download_menu(app):
-    """Opens it, and waits for the proof that it records."""
+    """Opens it, waits for the proof that it records, and gives the label of its Run button."""
     for _ in range(2):
         settled(app).session_state["export"] = True
         assert not app.run().exception
         assert app.session_state["tab"].jobs["export_certificate"].finished.wait(60)
     app.session_state["export"] = True
-    return [each.proto.label for each in app.run().get("download_button")]
+    labels = [each.proto.label for each in app.run().get("download_button")]
+    return next(label for label in labels if label.startswith("**Run"))
 
 
 def test_the_download_menu_says_beforehand_if_the_run_will_lack_its_proof(monkeypatch):
     app = opened(SMALL, comparison="fast")
-    assert "bounds and proof" in download_menu(app)[1] and not app.warning
+    assert "bounds and proof" in download_menu(app) and not app.warning
     monkeypatch.setattr(storage, "MAX_CERTIFICATE_BYTES", 10)
-    assert "proof" not in download_menu(app)[1] and "bound is unchecked" in app.warning[0].value
+    assert "proof" not in download_menu(app) and "bound is unchecked" in app.warning[0].value

@@ -10,6 +10,7 @@ from comp_core.model.scope import unrestricted
 from comp_core.presentation.messages import violation_text
 from comp_core.presentation.names import method_label, shown_method
 from comp_core.presentation.scope import scoped
+from comp_core.solvers.registry import METHODS
 
 
 def faults_in(run: SavedRun) -> list[str]:
@@ -21,7 +22,8 @@ def faults_in(run: SavedRun) -> list[str]:
 
 def title(result: Result) -> str:
     """Which of a run's results a sentence is about, and the links that it speaks of."""
-    return scoped(method_label(shown_method(result)), result.scope)
+    label = method_label(shown_method(result))
+    return label if result.scope.fixed and result.method not in METHODS else scoped(label, result.scope)
 
 
 def _same_network(first: Problem, second: Problem) -> bool:

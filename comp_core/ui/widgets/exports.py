@@ -53,18 +53,11 @@ def export_menu(
             button(
                 "Scenario", "scenario.json", lambda: scenario_bytes(scenario), "the network, to open again"
             )
-            if problem is not None:
-                rival = (
-                    results[-1].method
-                    if len(results) > 1 and results[-1].method in methods_for(problem)
-                    else None
-                )
-                button(
-                    "Lesson",
-                    "lesson.toml",
-                    lambda: starter_bytes(scenario, rival),
-                    "a file to start your own",
-                )
+        if scenario is not None and problem is not None:
+            rival = next((each.method for each in results[1:] if each.method in methods_for(problem)), None)
+            button(
+                "Lesson", "lesson.toml", lambda: starter_bytes(scenario, rival), "a file to start your own"
+            )
         if problem is None or not results:
             st.caption("Results can be downloaded once the solve has finished.")
             return
