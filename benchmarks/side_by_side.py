@@ -28,14 +28,16 @@ SIZES = (
 )
 WORKER = """
 import json, sys, time
+from dataclasses import replace
 from comp_core import Scenario, solve
 solve(Scenario.paper(users=2).problem())
 for line in sys.stdin:
     seed, size, options = json.loads(line)
-    problem = Scenario.paper(seed, **size).problem()
+    counts = {name: size.pop(name) for name in ("stations", "users") if name in size}
+    problem = replace(Scenario.paper(seed, **counts), **size).problem()
     started = time.perf_counter()
-    solve(problem, time_limit=None, **options)
-    print(time.perf_counter() - started, flush=True)
+    value = solve(problem, time_limit=None, **options).lower_bound
+    print(json.dumps([time.perf_counter() - started, value]), flush=True)
 """
 
 
@@ -51,9 +53,13 @@ class Checkout:
         )
 
     def seconds(self, seed: int, size: dict[str, int], **options: float) -> float:
+        return self.solve(seed, size, **options)[0]
+
+    def solve(self, seed: int, size: dict[str, int], **options: float | str) -> list[float]:
+        """The seconds and the sum rate. `size` may also set other fields of the scenario."""
         assert self._process.stdin and self._process.stdout
         print(json.dumps([seed, size, options]), file=self._process.stdin, flush=True)
-        return float(self._process.stdout.readline())
+        return json.loads(self._process.stdout.readline())
 
 
 def main() -> None:
