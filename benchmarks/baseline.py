@@ -36,7 +36,9 @@ def main() -> None:
             shares.append(f"{fmean(found):.2%}")
             designs.append(str(len(found)))
         medians = ", ".join(f"{1000 * seconds:.0f} ms" for seconds in times)
-        rows.append([str(backhaul), medians, f"{times[0] / times[1]:.1f}", ", ".join(shares), ", ".join(designs)])
+        rows.append(
+            [str(backhaul), medians, f"{times[0] / times[1]:.1f}", ", ".join(shares), ", ".join(designs)]
+        )
     print(markdown_table(["Backhaul", "Median: other, this", "Times faster", "Mean share", "Designs"], rows))
 
 

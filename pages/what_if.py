@@ -4,7 +4,7 @@ import streamlit as st
 
 from comp_core.network.scenario import Scenario
 from comp_core.ui import jobs
-from comp_core.ui.pages.what_if import fairness, siting, sizing, upgrades
+from comp_core.ui.pages.what_if import fairness, ladder, siting, sizing, upgrades
 from comp_core.ui.pages.what_if.pinning import show_comparison
 from comp_core.ui.pages.what_if.trial import show_trial_changes
 from comp_core.ui.pages.what_if.waiting import show_waiting, workable
@@ -15,6 +15,7 @@ from comp_core.ui.widgets.questions import menu
 from comp_core.ui.widgets.sidebar import goal_picker, hardware_fold, limit_sliders
 
 ANSWERS = {
+    menu.LADDER: ladder.show_ladder,
     menu.UPGRADES: upgrades.show_upgrades,
     menu.SIZING: sizing.show_sizing,
     menu.SITING: siting.show_siting,
@@ -34,7 +35,7 @@ with st.sidebar:
     network = state.scenario() if needs_places else pick_network("what_if_network")
     scenario = network if isinstance(network, Scenario) else None
     if scenario:
-        if question != menu.FAIRNESS:  # It solves for every goal.
+        if question not in (menu.LADDER, menu.FAIRNESS):  # These choose their own goals.
             goal_picker()
         limit_sliders()
         hardware_fold()

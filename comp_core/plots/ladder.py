@@ -1,50 +1,16 @@
 """The ladder of cooperation: a bar for each rung, with the lowest at the bottom."""
 
 import math
-from collections import deque
-from dataclasses import replace
 from typing import Any
 
 import plotly.graph_objects as go
 
-from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
-from comp_core.model.objectives import OBJECTIVES
-from comp_core.model.problem import Problem
-from comp_core.network.scenario import Scenario
 from comp_core.plots.gains import LOSS_COLOUR, rows_figure, value_title
 from comp_core.plots.theme import INK, MUTED, method_colour, plotly_text, translucent
 from comp_core.presentation.numbers import number
 from comp_core.presentation.verdict import is_sharp
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.ladder import DIRTY_PAPER, JOINT, RUNGS, Ladder, climb_ladder, floor_words
-from comp_core.studies.trials import Trials
-
-
-def plot_ladder(
-    network: Scenario | Problem,
-    *,
-    bits: bool = False,
-    gap: float = DEFAULT_GAP,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
-) -> go.Figure:
-    """What cooperation buys: the sum rate on six rungs, from no coordination to dirty-paper coding.
-
-    Args:
-        network: A scenario, or a problem, whose rates are then per hertz.
-        bits: Show rates in bits, not nats.
-        gap: For each rung, as in `solve`.
-        time_limit: Seconds, for all rungs together. None is no limit.
-    """
-    unit = "Mbit/s" if bits else "Mnats/s"
-    if isinstance(network, Scenario):
-        problem, view = network.problem(), NetworkView.of_scenario(network, unit)
-    elif isinstance(network, Problem):
-        problem, view = network, NetworkView.of_problem(network, unit)
-    else:
-        raise TypeError(f"network must be a Scenario or a Problem, not {type(network).__name__}.")
-    trials = Trials(gap, math.inf if time_limit is None else time_limit)
-    ladder = deque(climb_ladder(problem, trials), maxlen=1).pop()
-    return ladder_figure(replace(view, goal=OBJECTIVES["sum_rate"]), ladder)
+from comp_core.studies.ladder import DIRTY_PAPER, JOINT, RUNGS, Ladder, floor_words
 
 
 def ladder_figure(view: NetworkView, ladder: Ladder, opened: str | None = None) -> go.Figure:

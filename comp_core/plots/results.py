@@ -1,19 +1,25 @@
 """The dashboard's figures of a result, for a script or a notebook."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
+from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.plots.convergence import convergence_figure
+from comp_core.plots.ladder import ladder_figure
 from comp_core.plots.loads import backhaul_figure
 from comp_core.plots.network import network_figure
 from comp_core.plots.theme import PAPER
 from comp_core.presentation.names import shown_method
 from comp_core.presentation.view import NetworkView
+from comp_core.studies.ladder import climb_ladder
+from comp_core.studies.trials import Trials
 
 
 def plot_map(
@@ -60,6 +66,31 @@ def plot_loads(
     if other and other.design:
         designs["The other" if shown_method(other) in designs else shown_method(other)] = other.design
     return _on_paper(backhaul_figure(view, problem, designs))
+
+
+def plot_ladder(
+    network: Scenario | Problem,
+    *,
+    bits: bool = False,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> go.Figure:
+    """What cooperation buys: the sum rate on six rungs, from no coordination to dirty-paper coding.
+
+    Args:
+        network: A scenario, or a problem, whose rates are then per hertz.
+        bits: Show rates in bits, not nats.
+        gap: For each rung, as in `solve`.
+        time_limit: Seconds, for all rungs together. None is no limit.
+    """
+    if isinstance(network, Scenario):
+        problem, view = network.problem(), NetworkView.of_scenario(network, _unit(bits))
+    elif isinstance(network, Problem):
+        problem, view = network, NetworkView.of_problem(network, _unit(bits))
+    else:
+        raise TypeError(f"network must be a Scenario or a Problem, not a {type(network).__name__}.")
+    *_, ladder = climb_ladder(problem, Trials(gap, math.inf if time_limit is None else time_limit))
+    return _on_paper(ladder_figure(replace(view, goal=OBJECTIVES["sum_rate"]), ladder))
 
 
 def _view(

@@ -1,6 +1,5 @@
 """What does cooperation buy? The sum rate on six rungs, from no coordination to dirty-paper coding."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,7 +11,7 @@ from comp_core.model.audit import TOLERANCE, audit
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, result_of_design, with_best_design
 from comp_core.presentation.numbers import number
-from comp_core.presentation.scope import scoped
+from comp_core.presentation.scope import in_scope
 from comp_core.presentation.verdict import bound_sentence, gap_note, is_sharp, verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import joined, listed
@@ -118,12 +117,10 @@ def ladder_answer(view: NetworkView, ladder: Ladder, running: bool = False) -> t
     )
     if joint.design is None or alone.design is None or alone.value <= 0:
         return verdict(view, joint), note
-    subject = scoped(
-        "Joint transmission" if joint.proved else "The best joint transmission found", joint.scope
-    )
+    subject = "Joint transmission" if joint.proved else "The best joint transmission found"
     values = f"{number(joint.value * view.scale)} against {view.rate(alone.value)}"
     ratio = f"{joint.value / alone.value:.2f} times the {view.quantity} of no coordination"
-    return f"{subject} gives {ratio}: {values}.", note
+    return in_scope(f"{subject} gives {ratio}: {values}.", joint.scope), note
 
 
 def floor_words(view: NetworkView, rung: Rung) -> str:
@@ -144,5 +141,5 @@ def rung_words(view: NetworkView, ladder: Ladder, name: str) -> str:
         return joined(
             RUNGS[name], "" if name == ALONE else "Its beams were chosen without the floors.", breaks
         )
-    bounded = math.isfinite(rung.result.bound)
-    return joined(RUNGS[name], f"On this rung: {bound_sentence(view, rung.result)}" if bounded else "")
+    bound = bound_sentence(view, rung.result)
+    return joined(RUNGS[name], bound and f"On this rung, {bound[0].lower()}{bound[1:]}")

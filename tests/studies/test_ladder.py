@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from comp_core import Problem, Scenario
-from comp_core.plots.ladder import ladder_figure, plot_ladder
+from comp_core.plots import plot_ladder
+from comp_core.plots.ladder import ladder_figure
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.ladder import (
     ALONE,

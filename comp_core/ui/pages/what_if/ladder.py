@@ -25,10 +25,10 @@ from comp_core.studies.ladder import (
 )
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.questions.menu import LADDER
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-SLOT = "what_if_ladder"
 OPENED = "ladder_opened"
 HEIGHT = 440
 
@@ -37,7 +37,7 @@ def show_ladder(view: NetworkView, problem: Problem, scenario: Scenario | None) 
     """`scenario` is the problem's, if it has one."""
     view, problem = replace(view, goal=OBJECTIVES["sum_rate"]), replace(problem, objective="sum_rate")
     top = st.container()
-    study = run_study(SLOT, problem, (), lambda trials: climb_ladder(problem, trials), "Solve every rung")
+    study = run_study(LADDER, problem, (), lambda trials: climb_ladder(problem, trials), "Solve every rung")
     ladder = study.found or Ladder()
     with top:
         title, note = ladder_answer(view, ladder, study.active)

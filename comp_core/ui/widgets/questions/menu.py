@@ -10,6 +10,7 @@ LADDER, COMPARE, UPGRADES, SIZING, SITING, FAIRNESS = (
 """Each is also the slot of its study."""
 PARAMETER = "question"
 QUESTIONS = {
+    LADDER: "What does cooperation buy?",
     COMPARE: "Pin and compare",
     UPGRADES: "Which upgrade pays most?",
     SIZING: "How much do I need?",
