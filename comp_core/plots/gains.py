@@ -1,14 +1,13 @@
-"""Gains with the range that the gap leaves open, shares of an optimum, and rates before and after."""
+"""Gains with the range that the gap leaves open, and rates before and after."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
 from comp_core.plots.labels import short_names, wrapped
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
-from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
 
@@ -67,29 +66,6 @@ def _unbounded(gain: Gain) -> str:
     if math.isfinite(gain.found):
         return ""
     return "a design is found" if gain.found > 0 else "no design found"
-
-
-def shares_figure(view: NetworkView, values: Mapping[str, float | None], best: float) -> go.Figure:
-    """Each method's sum rate as a share of `best`. -inf is a method with no design, and None one at work."""
-    shares = [100 * max(value or 0, 0) / best for value in values.values()]
-    bars = {
-        "x": shares,
-        "marker": {"color": [method_colour(name) for name in values]},
-        "text": [
-            "solving…"
-            if value is None
-            else "no design"
-            if value < 0
-            else f"{share:.1f}% · {view.rate(value)}"
-            for share, value in zip(shares, values.values(), strict=True)
-        ],
-        "textposition": "auto",
-        "insidetextfont": {"color": "white"},
-        "outsidetextfont": {"color": INK},
-        "hoverinfo": "skip",
-    }
-    axis = {"range": [0, max(100, *shares)], "ticksuffix": "%"}
-    return rows_figure(bars, [plotly_text(method_label(name)) for name in values], axis)
 
 
 def before_and_after_figure(rows: Sequence[tuple[str, float | None, float | None]], axis: str) -> go.Figure:

@@ -8,10 +8,14 @@ UNPROVED = "Best found"
 _OTHER_LABELS = {"fixed_links": "Chosen links"}
 
 
+def is_the_search(method: str) -> bool:
+    """Whether it is the method that proves, and so is labelled "Optimum"."""
+    return method in METHODS and METHODS[method].certifies
+
+
 def shown_method(result: Result) -> str:
     """The name under which to label and colour a result."""
-    claims_a_proof = result.method in METHODS and METHODS[result.method].certifies
-    return UNPROVED if claims_a_proof and not result.proved else result.method
+    return UNPROVED if is_the_search(result.method) and not result.proved else result.method
 
 
 def method_label(method: str) -> str:

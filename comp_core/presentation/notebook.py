@@ -12,7 +12,7 @@ from comp_core.model.scope import scope_of
 from comp_core.model.units import to_db
 from comp_core.network.scenario import Scenario, positions
 from comp_core.network.settings import NETWORK_SETTINGS
-from comp_core.presentation.names import method_label, shown_method
+from comp_core.presentation.names import is_the_search, method_label, shown_method
 from comp_core.presentation.numbers import number
 from comp_core.presentation.scope import hardware_line, scope_words
 from comp_core.presentation.verdict import bound_sentence, verdict
@@ -83,7 +83,7 @@ def _result(result: Result) -> Shown:
     if result.problem is None:
         return repr(result), "", []
     view, design = NetworkView.of_problem(result.problem), result.design
-    method = f"Method: {method_label(shown_method(result))}." * (result.method != "optimal")
+    method = f"Method: {method_label(shown_method(result))}." * (not is_the_search(result.method))
     note = joined(method, hardware_line(result.problem), bound_sentence(view, result), result.message)
     if design is None:
         return verdict(view, result), note, []

@@ -1,7 +1,7 @@
 import math
 
 from comp_core import Scenario
-from comp_core.plots.gains import gains_figure, shares_figure
+from comp_core.plots.gains import gains_figure
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
 
@@ -14,10 +14,3 @@ def test_ties_and_unproved_gains_are_marked_in_their_labels():
     assert figure["layout"]["yaxis"]["ticktext"] == ["#1 (tie) &lt;b&gt;", "#1 (tie) B", "C"]
     whiskers = figure["data"][0]["error_x"]
     assert (whiskers["arrayminus"][0], whiskers["array"][0]) == (10, 20)
-
-
-def test_a_method_at_work_or_with_no_design_has_no_share():
-    values = {"You": -math.inf, "sparse_wmmse": None, "optimal": 4.0}
-    (bars,) = shares_figure(VIEW, values, 4.0).to_dict()["data"]
-    assert bars["x"] == [0, 0, 100]
-    assert bars["text"] == ["no design", "solving…", "100.0% · 40 Mnats/s"]
