@@ -21,6 +21,8 @@ from comp_core.studies.trials import Trials
 
 TOTAL, WORST, BALANCED, WATTS = "sum_rate", "max_min", "proportional_fair", "min_power"
 CURVE_STEPS = 10
+OWN_PART = 0.4
+"""Of the gap, for these solves. Explore searches to half of it when it opens a design."""
 
 
 @dataclass(frozen=True)
@@ -69,15 +71,13 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
         except ValueError as error:
             goals[objective] = str(error)
         else:
-            # Its design gives way to a richer one below, which takes up part of the gap.
-            gap = max(trials.gap / 2, MIN_GAP) if objective == WORST else trials.gap
-            goals[objective] = tidy(trials.solve(aimed, gap=gap), gap, cancel=trials.cancel)
+            goals[objective] = _shown(aimed, trials)
         yield Tradeoff(dict(goals))
     greedy, fair = goals[TOTAL], goals[WORST]
     if not (isinstance(greedy, Result) and isinstance(fair, Result) and greedy.design and fair.design):
         return
 
-    if fair.value <= worth(greedy, WORST) * (1 + trials.gap / 4):
+    if fair.value <= worth(greedy, WORST) * (1 + trials.gap / 20):
         yield Tradeoff(goals | {WORST: _richer(fair, greedy, trials.gap)}, (greedy,))
         return
     curve: list[Result] = []
@@ -89,13 +89,19 @@ def price_fairness(problem: Problem, trials: Trials) -> Iterator[Tradeoff]:
         level = top - (top - worth(greedy, WORST)) * (step / CURVE_STEPS) ** 2
         floors = np.maximum(problem.min_sinr, [_typed_floor(rate) for rate in level * problem.weights])
         floored = replace(problem, objective=TOTAL, min_sinr=floors)
-        result = with_best_design(trials.solve(floored), [_scored(floored, design)], trials.gap)
-        result = tidy(result, trials.gap, cancel=trials.cancel)
+        result = _shown(floored, trials, _scored(floored, design))
         assert result.design is not None
         design = result.design
         curve.insert(0, result)
         goals[WORST] = _richer(fair, curve[-1], trials.gap)
         yield Tradeoff(dict(goals), (greedy, *curve))
+
+
+def _shown(problem: Problem, trials: Trials, known: Design | None = None) -> Result:
+    """Solved so closely that another search's bound proves the design too, once it is opened elsewhere."""
+    gap = max(OWN_PART * trials.gap, MIN_GAP)
+    result = tidy(with_best_design(trials.solve(problem, gap=gap), [known], gap), gap, cancel=trials.cancel)
+    return with_design(result, result.design, trials.gap) if result.design else result
 
 
 def _typed_floor(rate: float) -> float:

@@ -25,7 +25,7 @@ TWO_CELLS = Scenario(
 
 
 def test_a_pin_outlasts_a_page_change_and_shows_what_an_edit_does(visit):
-    page = visit("what_if" + link_to(TWO_CELLS))
+    page = visit("what_if" + link_to(TWO_CELLS) + "&question=compare")
     story = page.locator(".st-key-headline_what_if")
     expect(story).to_contain_text(right_answer(TWO_CELLS))
     press(page, "Pin this result")
@@ -45,6 +45,7 @@ def test_a_pin_outlasts_a_page_change_and_shows_what_an_edit_does(visit):
 
     page.locator(".st-key-slider_backhaul_mnats").get_by_role("slider").press("ArrowRight")
     expect(story).to_contain_text("(25.0%)")
+    expect(page.locator(".st-key-trial_changes")).to_contain_text("Backhaul from 40")
     expect(story).to_contain_text("Backhaul from 40 Mnats/s to 50 Mnats/s")
 
     press(page, "Back to the pin")
@@ -58,6 +59,9 @@ def test_upgrades_that_gain_the_same_are_not_ranked(visit):
     verdict = page.locator(".st-key-headline_upgrades")
     expect(verdict).to_contain_text("Too close to call: West backhaul and East backhaul.")
     expect(drawn_chart(page, "upgrade_gains").get_by_text("West power +3 dB", exact=True)).to_be_visible()
+
+    page.reload()
+    expect(verdict).to_contain_text("Too close to call: West backhaul and East backhaul.")
 
     size = page.get_by_label("More power (dB)", exact=True)
     size.fill("6")
@@ -76,7 +80,7 @@ def test_upgrades_of_a_larger_network_wait_to_be_asked_for(visit):
 
 
 def test_an_empty_network_can_be_edited_in_place(visit):
-    page = visit("what_if" + link_to(replace(TWO_CELLS, users=())))
+    page = visit("what_if" + link_to(replace(TWO_CELLS, users=())) + "&question=compare")
     story = page.locator(".st-key-headline_what_if")
     expect(story).to_contain_text("no users")
     page.get_by_role("radio", name="Add user").click()

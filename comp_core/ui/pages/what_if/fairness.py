@@ -102,7 +102,7 @@ def _opened(view: NetworkView, found: Tradeoff, choice: str, scenario: Scenario 
         st.markdown(markdown_text(verdict(aimed, result)), width="stretch")
         hint = "This very design, with its goal or its floors. Undo goes back."
         if scenario and st.button("Open in Explore", help=hint):
-            state.open_in_explore(scenario_of(scenario, result.problem))
+            state.open_in_explore(scenario_of(scenario, result.problem), design=result.design)
     left, right = st.columns(2)
     with left:
         chart(network_figure(aimed, result.design), "fairness_map", height=340, alt=f"Links: {label(choice)}")
