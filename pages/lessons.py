@@ -50,7 +50,7 @@ with showing:
         show_map(view, best, other, "lesson_best_map")
     with right:
         if infeasible:
-            show_diagnosis(view, problem, "lesson_diagnosis")
+            show_diagnosis(view, problem, "lesson_diagnosis", scenario)
         else:
             show_map(view, other, best, "lesson_other_map")
     st.caption("A line joins a user ● to each station ▲ that carries its data.")

@@ -17,7 +17,7 @@ def shares_figure(view: NetworkView, results: Mapping[str, Result | None], best:
 
     def bar(result: Result | None) -> tuple[float, str]:
         if result is None or result.design is None:
-            return 0, "no design" if result else "solving…"
+            return 0, "no design found" if result else "solving…"
         share = shares(result.value, best)[0]
         return 100 * share, share_text(share)
 

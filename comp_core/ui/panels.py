@@ -60,7 +60,9 @@ def label_and_value(view: NetworkView, method: str, result: Result | None) -> tu
     """What stands above a map."""
     if result is None:
         return method_label(method), ""
-    return method_label(shown_method(result)), view.value(result.value) if result.design else "no design"
+    return method_label(shown_method(result)), view.value(
+        result.value
+    ) if result.design else "no design found"
 
 
 def panels_of(

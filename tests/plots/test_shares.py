@@ -9,4 +9,4 @@ def test_a_method_at_work_or_with_no_design_has_no_share():
     view = NetworkView.of_scenario(Scenario.paper())
     (bars,) = shares_figure(view, results, results["optimal"]).to_dict()["data"]
     assert bars["x"] == [0, 0, 75, 100]
-    assert bars["text"] == ["no design", "solving…", "75.0%", "100.0%"]
+    assert bars["text"] == ["no design found", "solving…", "75.0%", "100.0%"]

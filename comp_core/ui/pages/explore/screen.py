@@ -76,7 +76,7 @@ def show_screen(runs: Runs, tool: str) -> Charts:
                 result = runs.finished[0] if runs.finished else None
                 why_panel(explaining, state.view(), result, chosen.kind, chosen.position)
             else:
-                st.markdown("**No method can serve this network**")
+                st.markdown("**What stands in the way**")
                 show_diagnosis(state.view(), explaining, DIAGNOSIS, runs.scenario)
         return charts
     with rest[0].container(gap="xxsmall"):

@@ -43,7 +43,7 @@ def show_map(view: NetworkView, result: Result | None, rival: Result | None, key
         if result is None
         else f"{view.quantity} {view.value(result.value)}"
         if result.design
-        else "no design"
+        else "no design found"
     )
     st.markdown(f"**{markdown_text(title)}** &nbsp; :gray[{value or '&nbsp;'}]")
     ours, theirs = (each.design if each else None for each in (result, rival))

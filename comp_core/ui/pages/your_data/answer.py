@@ -201,7 +201,7 @@ def _show(
         headline(str(score), joined(yours, verdict(view, best, running), is_best, note), key="data")
         _show_audit(view, problem, score)
     if best.status == Status.INFEASIBLE:
-        show_diagnosis(view, best.problem or problem, DIAGNOSIS)
+        show_diagnosis(view, best.problem or problem, DIAGNOSIS, network.scenario)
         return [best, *others]
     show_maps(view, best, other, key="data", height=320 if network.scenario else 280)
     if not network.scenario:

@@ -172,7 +172,8 @@ def typical_answer(view: NetworkView, spread: Spread, method: str) -> tuple[str,
             f"from {number(low * view.value_scale)} to {view.value(high)}."
         )
     if infeasible := sum(draw.best.status == Status.INFEASIBLE for draw in spread.fresh):
-        notes.append(f"Infeasible draws: {infeasible}.")
+        scope = next(draw.best.scope for draw in spread.fresh if draw.best.status == Status.INFEASIBLE)
+        notes.append(f"{scoped('Infeasible draws', scope)}: {infeasible}.")
     if widened := sum(draw.best.scope.whole for draw in draws) * (
         not all(draw.best.scope.whole for draw in draws)
     ):
