@@ -11,7 +11,7 @@ from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.candidates import Clusters, link_watts, roomy_stations
 from comp_core.solvers.dual.tariffs import Tariffs, antennas_differ, feed_count, price_count
 from comp_core.solvers.kernels.arrays import Complexes3, Flags1, Flags2, Floats1, Floats2, Integers1
-from comp_core.solvers.kernels.structs import Struct, sized
+from comp_core.solvers.kernels.structs import Fixed, Struct, sized
 
 GAIN_MARGIN = 1e-11
 """Caps that come from a gain are rounded outwards by this fraction."""
@@ -41,10 +41,10 @@ FORMS = {
 class Radio(Struct):
     """The channels and limits, in units where every station's power budget and every noise is 1."""
 
-    stations: int
-    users: int
-    feeds: int
-    antennas: int
+    stations: Fixed
+    users: Fixed
+    feeds: Fixed
+    antennas: Fixed
     """Of a feed. If they all cost the same, a beam needs only the directions that reach a user."""
     feed_station: Integers1 = sized("feeds")
     channels: Complexes3
@@ -73,7 +73,7 @@ class Options(Struct):
 class Worth(Struct):
     """What `goals.score` needs. The watts are all 0 where the objective ignores them."""
 
-    objective: int
+    objective: Fixed
     weight: Floats1 = sized("users")
     total_weight: float
     power_watts: Floats1 = sized("stations")
@@ -81,7 +81,7 @@ class Worth(Struct):
     """What a station draws for sending its whole budget, and for carrying a unit of rate."""
     wake_watts: Floats1 = sized("stations")
     """What a station draws more when it has a link. 0 for one that cannot sleep."""
-    sleepers: int
+    sleepers: Fixed
     """For how many stations that is not 0."""
     least_watts: float
     """What the stations draw with all of those asleep."""
@@ -92,9 +92,9 @@ class Worth(Struct):
 class Aim(Struct):
     """The question that the relaxation asks, as `goals.aim` last set it."""
 
-    relaxed: int
+    relaxed: Fixed
     """The objective, but the sum rate until there is a design: that one also proves infeasibility."""
-    rates_held: int
+    rates_held: Fixed
     """Whether a rate above its floor is worth nothing. The relaxation is then exact for fixed links."""
     level: float
     cutoff: float

@@ -20,6 +20,7 @@ from comp_core.solvers.kernels.lanes import LANES, load, spread, store_from
 def smooth(model: Model, node: Node, smoothing: float) -> float:
     """Set each user's level to its best, and return the smoothed bound."""
     smoothed, value, slack = node.bound, node.terms.value, node.mix.slack
+    product, per_smoothing = 1.0, 1.0 / smoothing  # One logarithm of a product stands for many.
     for user in range(model.users):
         first, last, best = node.slots.first[user], node.slots.first[user + 1], node.terms.best[user]
         height = smoothing
@@ -33,19 +34,22 @@ def smooth(model: Model, node: Node, smoothing: float) -> float:
             height += smoothing * pull * (pull - 1.0) / stiffness
             if not pull > 1.02:
                 break
-        product = 1.0
         for slot in range(first, last):
             for end in range(2):
                 slack[end, slot] = best - value[end, slot] + height
-                product *= slack[end, slot] / smoothing
-            if product > 1e150 or slot == last - 1:
+                product *= slack[end, slot] * per_smoothing
+            if product > 1e150:
                 smoothed -= smoothing * math.log(product)
                 product = 1.0
         smoothed += height
     for price in node.region.prices:
         if price > 0:
-            smoothed += smoothing * (price / tuning.PRICE_SCALE - math.log(price))
-    return smoothed
+            smoothed += smoothing * price * (1.0 / tuning.PRICE_SCALE)
+            product *= price
+            if not 1e-150 < product < 1e150:
+                smoothed -= smoothing * math.log(product)
+                product = 1.0
+    return smoothed - smoothing * math.log(product)
 
 
 @kernel

@@ -12,7 +12,7 @@ from comp_core.model import signal
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
 from comp_core.solvers.kernels.arrays import Floats1, Floats3, Integers1
-from comp_core.solvers.kernels.structs import Struct, sized
+from comp_core.solvers.kernels.structs import Fixed, Struct, sized
 
 MAX_FEEDS = 512
 """With more antennas, each station's are charged as its cheapest. The bound holds, but may not close."""
@@ -38,16 +38,16 @@ def price_count(problem: Problem) -> int:
 
 
 class Tariffs(Struct):
-    first_toll: int
-    first_backhaul_price: int
+    first_toll: Fixed
+    first_backhaul_price: Fixed
     """Where the backhaul starts, among the charges and among the prices."""
-    charged: int
-    priced: int
+    charged: Fixed
+    priced: Fixed
     """How many of the charges, and of the prices, can be above 0. The backhaul's cannot, if none binds."""
     supply: Floats1 = sized("prices")
     """How much there is of the power or backhaul that has each price."""
 
-    plain: int
+    plain: Fixed
     entry_charge: Integers1
     entry_price: Integers1
     entry_factor: Floats1

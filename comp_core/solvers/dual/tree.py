@@ -10,7 +10,7 @@ from comp_core.solvers.kernels.compiler import entry_point, kernel
 from comp_core.solvers.kernels.heap import Heap, pop, push
 from comp_core.solvers.kernels.structs import Struct, sized
 
-FIRST_ROWS = 64
+FIRST_ROWS = 256
 MAX_TREE_BYTES = BUDGET.bytes_for("search")
 INTERFERENCE = -1
 """In place of a station: the split is on the user's interference."""
@@ -63,9 +63,8 @@ class Tree(Rows, Heap):
     """The highest bound of anything cut away."""
 
     def __init__(self, model: Model, kept: int) -> None:
-        super().__init__(**model.sizes)
+        super().__init__(FIRST_ROWS, **model.sizes)
         self.kept, self.row_stride, self.splitting, self.closed_bound = kept, 1, -1, -math.inf
-        self.make_room(FIRST_ROWS, MAX_TREE_BYTES)
         self.hold(hand=self.free[:0])
 
     def grow(self) -> bool:
@@ -103,7 +102,7 @@ def save_region(model: Model, region: Region, tree: Tree) -> int:
         tree.low[row, user], tree.high[row, user] = region.low[user], region.high[user]
     for price in range(len(region.prices)):
         tree.prices[row, price] = region.prices[price]
-    for station in range(model.stations):
+    for station in range(model.stations if model.sleepers else 0):
         tree.awake[row, station], tree.asleep[row, station] = region.awake[station], region.asleep[station]
     return row
 
@@ -117,7 +116,7 @@ def restore_region(model: Model, region: Region, tree: Tree, row: int) -> None:
         region.low[user], region.high[user] = tree.low[row, user], tree.high[row, user]
     for price in range(len(region.prices)):
         region.prices[price] = tree.prices[row, price]
-    for station in range(model.stations):
+    for station in range(model.stations if model.sleepers else 0):
         region.awake[station], region.asleep[station] = tree.awake[row, station], tree.asleep[row, station]
 
 

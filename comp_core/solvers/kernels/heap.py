@@ -10,11 +10,11 @@ from comp_core.solvers.kernels.structs import Struct, sized
 class Table(Struct):
     """Its sized arrays all have "rows" as their first axis, and grow together."""
 
-    def __init__(self, **sizes: int) -> None:
+    def __init__(self, rows: int = 1, **sizes: int) -> None:
         super().__init__()
-        self.rows, self._sizes = 1, sizes
-        self.allocate_sized(rows=1, **sizes)
-        self.row_bytes = sum(getattr(self, name).nbytes for name in self._axes)
+        self.rows, self._sizes = rows, sizes
+        self.allocate_sized(rows=rows, **sizes)
+        self.row_bytes = sum(getattr(self, name).nbytes for name in self._axes) // rows
 
     def make_room(self, rows: int, max_bytes: int) -> bool:
         """Have at least this many rows. False if that would pass `max_bytes`."""

@@ -6,7 +6,7 @@ classes either cannot be cached or count references in the inner loops.
 
 import math
 from functools import lru_cache
-from typing import Any, ClassVar, NamedTuple, get_type_hints
+from typing import Annotated, Any, ClassVar, NamedTuple, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -26,7 +26,10 @@ from numba.np.numpy_support import as_dtype
 
 from comp_core.solvers.kernels.compiler import SOURCE_DIGEST
 
-_SCALARS = {int: types.int64, float: types.float64}
+Fixed = Annotated[int, "fixed"]
+"""A whole number that no kernel sets, so that it need not be read again after every store."""
+
+_SCALARS: dict[Any, Any] = {int: types.int64, Fixed: types.int64, float: types.float64}
 _WORD = ir.IntType(64)
 _ALIGNMENT = 64
 
@@ -39,8 +42,10 @@ def sized(*axes: str | int) -> Any:
 class StructType(types.Type):
     """A pointer to a table of words: a scalar's value, a part's address, or an array's with its shape."""
 
-    def __init__(self, name: str, members: dict[str, tuple[int, Any]], axes: dict[str, Any]) -> None:
-        self.members, self.axes = members, axes
+    def __init__(
+        self, name: str, members: dict[str, tuple[int, Any]], axes: dict[str, Any], fixed: set[str]
+    ) -> None:
+        self.members, self.axes, self.fixed = members, axes, fixed
         super().__init__(f"{name}_{SOURCE_DIGEST}")
 
 
@@ -68,12 +73,13 @@ class Struct:
 
     def __init_subclass__(cls) -> None:
         members, cls._dtypes, cls._parts, cls._size = {}, {}, {}, 0
-        for name, hint in get_type_hints(cls, include_extras=True).items():
+        hints = get_type_hints(cls, include_extras=True)
+        for name, hint in hints.items():
             if name.startswith("_"):
                 continue
             if hint in _SCALARS:
                 kind: Any = _SCALARS[hint]
-                setattr(cls, name, _scalar_property(cls._size, "_words" if hint is int else "_floats"))
+                setattr(cls, name, _scalar_property(cls._size, "_floats" if hint is float else "_words"))
             elif isinstance(hint, type):
                 kind, cls._parts[name] = hint._numba_type_, hint  # type: ignore[attr-defined]
             else:
@@ -82,7 +88,8 @@ class Struct:
             members[name] = (cls._size, kind)
             cls._size += 1 + getattr(kind, "ndim", 0)
         cls._axes = {name: getattr(cls, name) for name in cls._dtypes if hasattr(cls, name)}
-        cls._numba_type_ = StructType(cls.__name__, members, cls._axes)
+        fixed = {name for name in members if hints[name] == Fixed or name in cls._parts}
+        cls._numba_type_ = StructType(cls.__name__, members, cls._axes, fixed)
 
     def __init__(self) -> None:
         self._table = table = np.zeros(self._size, np.int64)
@@ -192,8 +199,6 @@ def _word_pointer(builder: Any, table: Any, word: int, content: Any) -> Any:
 @lower_getattr_generic(StructType)
 def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name: str) -> Any:
     word, kind = struct.members[name]
-    if isinstance(kind, types.Number):
-        return builder.load(_word_pointer(builder, table, word, context.get_value_type(kind)))
 
     def constant(offset: int, content: Any) -> Any:
         value = builder.load(_word_pointer(builder, table, word + offset, content))
@@ -201,8 +206,10 @@ def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
-    if isinstance(kind, StructType):
+    if name in struct.fixed:
         return constant(0, context.get_value_type(kind))
+    if not isinstance(kind, types.Array):
+        return builder.load(_word_pointer(builder, table, word, context.get_value_type(kind)))
     element = context.get_data_type(kind.dtype)
     item_size = _WORD(context.get_abi_sizeof(element))
     # An axis of a fixed length is compiled in, which spares the inner loops a multiplication per index.
@@ -220,6 +227,8 @@ def _get_member(context: Any, builder: Any, struct: StructType, table: Any, name
 
 @lower_setattr_generic(StructType)
 def _set_member(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    if name in signature.args[0].fixed:
+        raise TypeError(f"Only Python may set {name}.")
     word, kind = signature.args[0].members[name]
     value = context.cast(builder, arguments[1], signature.args[1], kind)
     builder.store(value, _word_pointer(builder, arguments[0], word, value.type))
