@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from comp_core import Problem, Scenario, solve, verify
 from tests.solvers.exhaustive import search_powers, search_rates
-from tests.support import assert_feasible, random_designs, random_problem
+from tests.support import assert_feasible, random_designs, random_problem, stopped_after
 
 SEEDS = st.integers(0, 10_000)
 GAP = 1e-4
@@ -245,3 +245,22 @@ def test_floors_that_fit_in_total_but_not_on_any_links_are_proved_infeasible(see
     assert result.status == "infeasible"
     assert result.iterations < 1000
     assert verify(problem, result).failures == ()
+
+
+def test_a_trickle_of_backhaul_is_filled_although_power_is_nearly_free():
+    channels = 1e3 * np.array([[[1 + 70j, -56 - 133j], [111 - 111j, -122 + 48j]]])
+    problem = Problem(channels, 1, 1, 1e-3, [2.7e-4, 1.4e-4])
+    result = stopped_after(problem, 100, certificate=True)
+    assert result.status == "optimal" and verify(problem, result).ok
+    assert result.value == pytest.approx(1e-3, rel=1e-3)
+
+
+@pytest.mark.parametrize("objective", ["sum_rate", "max_min", "min_power"])
+def test_the_history_and_the_trace_show_the_first_designs_as_they_were_found(objective):
+    problem = replace(Scenario.paper().problem(), objective=objective)
+    result, goal = solve(problem), problem.goal
+    seconds, lower, upper = np.array([(p.seconds, p.lower_bound, p.upper_bound) for p in result.history]).T
+    assert all(list(each) == sorted(each) for each in (seconds, lower, -upper))
+    values = [value for value in goal.bracket(lower, upper)[0] if np.isfinite(value)]
+    assert len(set(values)) >= 3 and goal.share(values[0], result.value) < 0.9
+    assert len({each.step for each in solve(problem, record=True).trace.incumbents}) >= 1 + goal.is_sum_rate

@@ -4,7 +4,7 @@ import math
 
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.goals import score
-from comp_core.solvers.dual.model import MAX_MIN, MIN_POWER, SUM_RATE, Model
+from comp_core.solvers.dual.model import ENERGY_EFFICIENCY, MAX_MIN, MIN_POWER, SUM_RATE, Model
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.region import serves, static_watts
 from comp_core.solvers.kernels.arrays import Complexes3, Flags1, Flags2, Floats1, Floats2, Integers1
@@ -121,6 +121,35 @@ def fit_backhaul(model: Model, designs: Designs) -> bool:
                 scale = min(scale, designs.room[station])
         designs.extra_rate[user] *= scale
     return True
+
+
+@kernel
+def fill_backhaul(model: Model, node: Node, designs: Designs) -> bool:
+    """Give the backhaul that is left to users whose signal costs next to nothing. False if there are none.
+
+    Where backhaul costs all that it earns, such a user's best rate jumps between its floor and its cap, so
+    the prices do not tell the rate that just fills it.
+    """
+    filled = False
+    for user in range(model.users):
+        slot, worth = designs.choice[user], tuning.NEXT_TO_NOTHING * model.utility[user]
+        rate = model.min_rate[user] + designs.extra_rate[user]
+        unit_cost = designs.mean_interference[user] / node.reaches.reach[slot >> LANE_BITS, slot & LANE_MASK]
+        if not (unit_cost < worth and abs(node.terms.net_weight[slot]) < worth):
+            continue
+        more = min(node.slots.max_rate[slot], math.log(worth / unit_cost)) - rate
+        for station in range(model.stations):
+            if designs.chosen[user, station]:
+                left = model.backhaul[station] * (1 - SAFETY)
+                for other in range(model.users):
+                    left -= (model.min_rate[other] + designs.extra_rate[other]) * designs.chosen[
+                        other, station
+                    ]
+                more = min(more, left)
+        if more > node.newton.tolerance:
+            designs.extra_rate[user] += more
+            filled = True
+    return filled
 
 
 @kernel
@@ -270,6 +299,15 @@ def round_design(model: Model, node: Node, designs: Designs) -> None:
         return
     if model.objective == MAX_MIN:
         level_rates(model, node, designs)
+    power_rates(model, node, designs)
+    is_linear = (model.objective == SUM_RATE) | (model.objective == ENERGY_EFFICIENCY)
+    if is_linear and fill_backhaul(model, node, designs):
+        power_rates(model, node, designs)
+
+
+@kernel
+def power_rates(model: Model, node: Node, designs: Designs) -> None:
+    """Find as much of the extra rates as the power allows, and keep the design if it is the best so far."""
     set_rates(model, designs, 1.0)
     hoped = score(model, designs.trial_rates, designs.trial_watts)
     if not hoped * (1 - 1e-9) > designs.value:

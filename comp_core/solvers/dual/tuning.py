@@ -7,10 +7,12 @@ The margins that keep a bound valid stand beside the formulas that need them.
 GAP_USED = 0.999
 """The search aims a little inside the gap, so that the audit's rounding cannot reopen it."""
 HEAD_START = 25
-"""Work for dives before the tree gets its turn, in units of `Search.dive_size`."""
+"""Extra work for dives until there is a design, in units of `Search.dive_size`."""
 DIVE_SHARE, SHARE_WHILE_IMPROVING, SHARE_WHILE_FAR = 0.08, 0.1, 0.5
 """Of all work: what dives always get, what more they get while they pay, and what they get on a wide gap."""
 WIDE_GAP = 0.25
+VISIBLE_GAIN = 2e-3
+"""A design that is better by this fraction gets a point of its own in the history."""
 
 # The size of each objective in the relaxation, chosen so that prices are near 1, as for a sum rate.
 FAIR_WEIGHT = 5.0
@@ -79,6 +81,8 @@ WORTH_ROUNDING = 0.5
 """A node is rounded to a design if each user has a cluster with more of the mix than this."""
 BISECTIONS, LEVEL_BISECTIONS = 12, 36
 """For the rates that the power allows. Max-min starts further from its answer."""
+NEXT_TO_NOTHING = 0.1
+"""Of what a unit of rate earns. A user whose signal costs less is limited by the backhaul alone."""
 
 # Dives and moves.
 DIVE_GAIN = 1e-3
