@@ -1,7 +1,5 @@
 """A polynomial-time heuristic: the global search's dives and link changes, with a fixed budget of work."""
 
-import math
-
 from comp_core.model.result import Result
 from comp_core.solvers.capacity_bound import capacity_bound
 from comp_core.solvers.dual.candidates import all_clusters, searchable_menu, usable_links
@@ -26,7 +24,7 @@ def improve(run: Run) -> Result:
     if wide := needs_relinking(menu):
         menu = searchable_menu(problem, MOST_OPTIONS_PER_USER * problem.n_users)
     search = Search(problem, all_clusters(problem, menu), gap)
-    search.plan.head_start = math.inf
+    search.plan.dives_first = True
     team = Team(search, Relinker(problem, gap) if wide else None)
     work = (LEAST_WORK + WORK_PER_DIVE_SIZE * search.dive_size) * (1 + wide)
     reason = drive(

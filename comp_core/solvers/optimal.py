@@ -42,7 +42,8 @@ def _search_all(run: Run, team: Team) -> Result:
 
     def note_design() -> None:
         if (design := run.best) and team.nodes <= MAX_RECORDED_NODES:
-            step = team.nodes // 2 * lead.aims_at_objective
+            # The dive from the root leads up to step 1.
+            step = max(team.nodes // 2, bool(team.incumbents)) * lead.aims_at_objective
             team.incumbents.append(
                 Incumbent(step, design.objective, design.links, tuple(design.rates.tolist()))
             )

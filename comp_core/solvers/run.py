@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -103,12 +103,22 @@ class Run:
             self.best = report.design
         return self.best is report.design
 
-    def report(self, iterations: int, bound: float | None = None) -> None:
-        """Record progress. `bound` must be proved for the whole problem; the worst value says infeasible."""
+    def report(self, iterations: int, bound: float | None = None, earlier: Iterable[Progress] = ()) -> None:
+        """Record progress. `bound` must be proved for the whole problem; the worst value says infeasible.
+
+        `earlier` are moments since the last report, for the history. None may say more than is known now.
+        """
         self.iterations = int(iterations)
         if bound is not None and self.problem.goal.better(self.bound, bound):
             self.bound = float(bound)
         point = self._now()
+        for moment in earlier:
+            last = self._history[-1] if self._history else moment
+            lower = min(max(moment.lower_bound, last.lower_bound), point.lower_bound)
+            upper = max(min(moment.upper_bound, last.upper_bound), point.upper_bound)
+            self._history.append(
+                Progress(moment.seconds, min(moment.iterations, point.iterations), lower, upper)
+            )
         if self._reports % self._history_stride == 0:
             self._history.append(point)
         self._reports += 1

@@ -1,9 +1,9 @@
 """Run a team's search for a `Run`: audit its designs, report its bounds and obey its limits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from comp_core.model.result import StopReason, status_of
+from comp_core.model.result import Progress, StopReason, status_of
 from comp_core.solvers.dual import engine
 from comp_core.solvers.dual.team import Team
 from comp_core.solvers.run import Run
@@ -35,12 +35,16 @@ def drive(
     try:
         while (reason := run.interruption()) is None:
             work = min(lead.longest_slice, max(FIRST_SLICE * lead.longest_slice, team.work / 3))
+            began = run.seconds, lead.node.work
             team.advance(math.ceil(min(work, budget() - team.work)), run.options.threads)
+            if bound is not None and team.relinker and run.problem.goal.is_sum_rate:
+                bound = min(bound, team.relinker.sum_rate_bound)
+            earlier = list(_finds(run, team, bound, *began))
             if lead.designs.found > offered:
                 offered = lead.designs.found
                 if run.offer(lead.best_beams()) and on_design:
                     on_design()
-            run.report(team.nodes, team.bound if bound is None else bound)
+            run.report(team.nodes, team.bound if bound is None else bound, earlier)
             if bound is not None and _is_settled(run, bound):
                 return StopReason.COMPLETED
             still_relinking = bound is not None and team.relinker and not team.relinker.is_spent
@@ -53,6 +57,18 @@ def drive(
         return reason
     finally:
         team.close()
+
+
+def _finds(run: Run, team: Team, bound: float | None, seconds: float, work: int) -> Iterator[Progress]:
+    """The designs found in the slice that began then, each at its time by the count of work."""
+    lead, goal = team.lead, run.problem.goal
+    pace = (run.seconds - seconds) / max(1, lead.node.work - work)
+    if bound is None and len(team.members) > 1:
+        bound = run.bound  # One thread's open nodes are not all of them.
+    for found_at, nodes, score, highest in lead.take_finds():
+        proved = lead.objective_of(max(score, highest)) if bound is None else bound
+        bracket = goal.bracket(lead.objective_of(score), proved)
+        yield Progress(seconds + pace * (found_at - work), max(int(nodes), run.iterations), *bracket)
 
 
 def _is_settled(run: Run, bound: float) -> bool:

@@ -16,11 +16,13 @@ from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.reduction import reduce_node
 from comp_core.solvers.dual.repacking import Packing, repack
 from comp_core.solvers.dual.tree import Tree, release, restore_region, save_region, trade
+from comp_core.solvers.kernels.arrays import Floats2
 from comp_core.solvers.kernels.compiler import entry_point, kernel
 from comp_core.solvers.kernels.heap import pop, push
-from comp_core.solvers.kernels.structs import Struct
+from comp_core.solvers.kernels.structs import Struct, sized
 
 PAUSED, FINISHED, FULL = range(3)
+MOST_FINDS = 32
 
 
 class Plan(Struct):
@@ -32,8 +34,10 @@ class Plan(Struct):
     """The work by which a node may overrun that limit before it is paused half-way."""
     pause_on_design: int
     dives_only: int
+    dives_first: int
+    """Whether the tree must wait while there is any dive left to try."""
     head_start: float
-    """Work that the dives may do before they have to wait for the tree."""
+    """Work that the dives may do beyond their share, until there is a design."""
     improved_at: int
     """The work done when a design last gained half the gap."""
 
@@ -42,6 +46,11 @@ class Plan(Struct):
     designs_before: int
     may_dive: int
     reaims: int
+
+    finds: Floats2 = sized(MOST_FINDS, 4)
+    """For the history, at each clearly better design: the work, the nodes, its score and the bound."""
+    find_count: int
+    last_find: float
 
 
 @entry_point
@@ -76,6 +85,8 @@ def advance(
             begin_dive(model, node, designs, dive)
         if dive.active:
             continue_dive(model, node, designs, dive)
+        if designs.value > plan.last_find * (1 + tuning.VISIBLE_GAIN) and plan.find_count < MOST_FINDS:
+            note_find(model, node, designs, tree, plan)
     return PAUSED
 
 
@@ -91,6 +102,14 @@ def begin_turn(model: Model, node: Node, designs: Designs, tree: Tree, dive: Div
     else:
         prepare_next_child(model, node, designs, tree, plan)
     return True
+
+
+@kernel
+def note_find(model: Model, node: Node, designs: Designs, tree: Tree, plan: Plan) -> None:
+    bound = max(highest_open_bound(tree), tree.closed_bound) if model.relaxed == model.objective else math.inf
+    for column, entry in enumerate((float(node.work), float(tree.bounded), designs.value, bound)):
+        plan.finds[plan.find_count, column] = entry
+    plan.find_count, plan.last_find = plan.find_count + 1, designs.value
 
 
 @kernel
@@ -208,10 +227,13 @@ def reduce_and_split(model: Model, node: Node, designs: Designs, tree: Tree, his
 @kernel
 def dive_allowance(node: Node, designs: Designs, tree: Tree, plan: Plan) -> float:
     """The work that all dives together may have done by now."""
+    if plan.dives_first:
+        return math.inf
     if designs.value > 0 and highest_open_bound(tree) > (1 + tuning.WIDE_GAP) * designs.value:
-        return plan.head_start + tuning.SHARE_WHILE_FAR * node.work
+        return tuning.SHARE_WHILE_FAR * node.work
     lately = min(node.work, 3 * plan.improved_at)
-    return plan.head_start + tuning.DIVE_SHARE * node.work + tuning.SHARE_WHILE_IMPROVING * lately
+    head_start = 0.0 if designs.found else plan.head_start
+    return head_start + tuning.DIVE_SHARE * node.work + tuning.SHARE_WHILE_IMPROVING * lately
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A search's stored tree, as a certificate or as a trace for replay."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,8 @@ def make_trace(search: Search, incumbents: list[Incumbent], most: int, finished:
     tree, children = search.tree, _recorded_children(search, most)
     truncated = tree.bounded > len(children) + 1
     last_step = len(children) // 2
+    if not truncated:
+        incumbents = [replace(each, step=min(each.step, last_step)) for each in incumbents]
     goal = search.problem.goal
     empty = search.plan.floor_level if goal.is_sum_rate or not search.aims_at_objective else -math.inf
 

@@ -34,6 +34,7 @@ class Search:
         self.node = Node(model)
         self.designs = Designs(model)
         self.plan = engine.Plan()
+        self.plan.allocate_sized()
         self.dive_size = len(self.node.reaches.reach) * model.users
         """The work of a dive grows with this: it has a round per user, and each reads every block."""
         cost = max(1.0, (model.users + model.feeds) / 9) ** 2.6
@@ -70,7 +71,7 @@ class Search:
         designs.copy_from(start)
         designs.value, designs.found = value, 0
         designs.awake[:] = self.model.option_links.any(axis=0)
-        plan.dives_only, plan.head_start = 1, math.inf
+        plan.dives_only = plan.dives_first = True
         self.dive.next_move, self.dive.moves_left, self.dive.moved_value = 0, 1, math.inf
         self.dive.active, self.tree.bounded = 0, 1
         if value > -math.inf and not self.aims_at_objective:
@@ -107,6 +108,11 @@ class Search:
         if self.problem.goal.minimised:
             return 1 / score if score > 0 else math.inf
         return score * float(self.problem.weights.max()) ** self.model.form.weight_power
+
+    def take_finds(self) -> list[list[float]]:
+        """The rows of `plan.finds` that are new."""
+        count, self.plan.find_count = self.plan.find_count, 0
+        return self.plan.finds[:count].tolist()
 
     def best_beams(self) -> Complexes:
         """In scaled units."""
