@@ -18,8 +18,8 @@ PROBLEM = Problem(np.sqrt(SNR)[:, :, None], power=1, noise=1, allowed_links=np.e
 PRICES = np.array([0.2, 0.4, 0.3, 0.1, 0.0, 0.0])
 """Of each user's interference, each station's power, and each station's backhaul."""
 ROOT = next(readable.roots(PROBLEM))
-SUM_RATE = readable.ask(PROBLEM, ROOT.awake, goal=0.0)
-"""With a goal of 0, the surplus is the sum rate itself."""
+SUM_RATE = readable.ask(PROBLEM, ROOT.awake, target=0.0)
+"""With a target of 0, the surplus is the sum rate itself."""
 
 
 def sum_rate(first: Floats | float, second: Floats | float) -> Floats:

@@ -22,9 +22,10 @@ class Certificate:
     """One number: the gap that was asked for."""
     option_user: Integers
     option_stations: Flags
-    """`[option, station]`"""
+    """`[option, station]`. A station that may sleep, and is in no option, serves all while it is awake."""
     prices: Floats
-    """`[node, price]`: interference per user, then power per station, then backhaul per station."""
+    """`[node, price]`: interference per user, then power per station, then backhaul per station. If the
+    problem has those limits, the total power follows, and then the power of each antenna of each station."""
     kept_options: Flags
     """`[node, option]`: what is left of the node's region after reduction. The children divide this."""
     kept_interference: Floats

@@ -6,7 +6,7 @@ It is slow, and meant for two or three users at ordinary SNRs. Every power budge
 import heapq
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count, product
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.special import xlogy
 
+from comp_core.model import signal
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason
@@ -21,7 +22,7 @@ from comp_core.solvers.run import Options, Run
 
 TINY = 1e-30
 SLACK = 1e-9  # A limit that is met exactly must not be lost to rounding.
-LEAST_GOAL = 1e-6  # The goal after a design that is worth 0, which no percentage would improve.
+LEAST_TARGET = 1e-6  # The target after a design that is worth 0, which no percentage would improve.
 
 
 class Region(NamedTuple):
@@ -33,8 +34,17 @@ class Region(NamedTuple):
     awake: Flags
 
 
+class Hardware(NamedTuple):
+    """What a unit of data power does. Each last axis runs over all the antennas, station by station."""
+
+    channels: Complexes  # [station, user, antenna]
+    noise: Floats  # What it adds to each user's noise: channel error and quantisation.
+    budgets: Floats  # What it takes of each budget of power. The stations' own come first.
+    backhaul: Floats  # Per station. Under compression it limits no rate.
+
+
 class Question(NamedTuple):
-    """A design reaches the goal only if its rates meet `floor` and this surplus is at least 0:
+    """A design reaches the target only if its rates meet `floor` and this surplus is at least 0:
 
     linear @ rates + logarithmic @ log(rates) - cost @ powers - toll @ loads - threshold
     """
@@ -65,28 +75,44 @@ Mix = list[tuple[float, Offer]]  # The share that the bound takes of each of one
 def search(problem: Problem, gap: float = 0.01, time_limit: float = 60.0) -> Result:
     """The optimum, within `gap`. If time runs out, the best design so far, with no bound."""
     run = Run(problem, "readable", Options(gap, time_limit))  # It audits designs, and keeps the best.
-    step = (1 + 0.999 * gap) ** problem.goal.sign  # From the best design to the goal: down, for least power.
-    goal, order = None, count()
+    step = (1 + 0.999 * gap) ** problem.goal.sign  # From the best design to the value to beat.
+    target, order = None, count()
     queue = [(-math.inf, next(order), region) for region in roots(problem)]
     while queue and not run.interruption():
         run.report(run.iterations + 1)
         region = heapq.heappop(queue)[-1]
-        question = ask(problem, region.awake, goal)
+        question = ask(problem, region.awake, target)
         region = without_weak_clusters(problem, region, question.floor * (1 - SLACK))
         if not all(region.clusters):
             continue  # Some user cannot meet its floor here.
         surplus, mixes = bound(problem, region, question)
         if surplus < -SLACK:
-            continue  # No design here reaches the goal.
+            continue  # No design here reaches the target.
         for beams in round_to_designs(problem, mixes):
             if run.offer(beams):
-                goal = run.value * step if run.value else LEAST_GOAL
+                target = run.value * step if run.value else LEAST_TARGET
         for half in split(region, mixes):
             heapq.heappush(queue, (-surplus, next(order), half))
     if queue:
         return run.finish(StopReason.TIME_LIMIT)
-    run.report(run.iterations, problem.goal.worst if goal is None else goal)
+    run.report(run.iterations, problem.goal.worst if target is None else target)
     return run.finish(StopReason.COMPLETED)
+
+
+@lru_cache(maxsize=1)
+def hardware(problem: Problem) -> Hardware:
+    tariff, antennas = signal.tariff(problem), problem.n_antennas
+    budgets = [np.repeat(np.diag(tariff.station), antennas, axis=1)]
+    if problem.total_power is not None:
+        budgets.append(np.repeat(tariff.total, antennas))
+    if problem.antenna_power is not None:
+        budgets.append(np.diag(np.repeat(tariff.antenna, antennas)))
+    return Hardware(
+        problem.scaled_channels * tariff.usable[:, None, None],
+        tariff.noise.reshape(problem.n_users, -1),
+        np.vstack(budgets),
+        np.where(problem.compresses, math.inf, problem.backhaul),
+    )
 
 
 # Regions
@@ -94,13 +120,24 @@ def search(problem: Problem, gap: float = 0.01, time_limit: float = 60.0) -> Res
 
 def roots(problem: Problem) -> Iterator[Region]:
     """Regions that together hold every design: one for each set of stations that it may pay to switch off."""
-    _, active, sleep, _ = problem.consumption_table
-    links, amplitude = problem.allowed_links, np.sqrt(problem.link_snr)
+    asleep_watts, awake_watts = (
+        static_watts(problem, np.full(problem.n_stations, on)) for on in (False, True)
+    )
+    links, required, amplitude = problem.allowed_links, problem.required, np.sqrt(problem.link_snr)
     serves_another = links.sum(axis=1, keepdims=True) > links
-    loudest = 1 + (amplitude * serves_another).sum(axis=0) ** 2
-    for asleep in subsets((active > sleep) & (problem.goal.dimension != "rate")):
-        clusters = [subsets(allowed & ~asleep) for allowed in links.T]
+    loudest = 1 + (amplitude * serves_another).sum(axis=0) ** 2 + hardware(problem).noise.sum(axis=1)
+    for asleep in subsets((awake_watts > asleep_watts) & problem.goal.counts_watts & ~required.any(axis=1)):
+        clusters = [
+            [each | held for each in subsets(allowed & ~held & ~asleep) if (each | held).sum() <= most]
+            for allowed, held, most in zip(links.T, required.T, problem.most_links, strict=True)
+        ]
         yield Region(clusters, np.ones(problem.n_users), loudest, ~asleep)
+
+
+def static_watts(problem: Problem, awake: Flags) -> Floats:
+    """What each station draws whatever it sends. One that compresses fills its backhaul while awake."""
+    _, active, sleep, per_rate = problem.consumption_table
+    return np.where(awake, active + per_rate * np.where(problem.compressing, problem.backhaul, 0), sleep)
 
 
 def subsets(members: Flags) -> list[Flags]:
@@ -110,8 +147,8 @@ def subsets(members: Flags) -> list[Flags]:
 
 def rate_cap(problem: Problem, user: int, cluster: Flags, interference: float) -> float:
     """No rate passes that of the cluster's strongest signal, or the backhaul of any of its stations."""
-    signal = np.sqrt(problem.link_snr[cluster, user]).sum() ** 2
-    return problem.backhaul[cluster].min(initial=math.log1p(signal / interference))
+    strongest = np.linalg.norm(hardware(problem).channels[cluster, user], axis=1).sum() ** 2
+    return hardware(problem).backhaul[cluster].min(initial=math.log1p(strongest / interference))
 
 
 def without_weak_clusters(problem: Problem, region: Region, floor: Floats) -> Region:
@@ -125,49 +162,54 @@ def without_weak_clusters(problem: Problem, region: Region, floor: Floats) -> Re
 # Bound
 
 
-def ask(problem: Problem, awake: Flags, goal: float | None) -> Question:
-    """Any objective as one question: can a design reach `goal`? With no goal yet: is there a design?"""
+def ask(problem: Problem, awake: Flags, target: float | None) -> Question:
+    """Any objective as one question: can a design reach `target`? With no target yet: is there a design?"""
     weights, floor = problem.weights, np.log1p(problem.min_sinr)
-    efficiency, active, sleep, per_rate = problem.consumption_table
-    watts, static = problem.power / efficiency, np.where(awake, active, sleep).sum()
+    efficiency, _, _, per_rate = problem.consumption_table
+    watts, static = problem.power / efficiency, static_watts(problem, awake).sum()
+    per_rate = per_rate * ~problem.compressing
     unpaid, free = np.zeros(problem.n_users), np.zeros(problem.n_stations)
-    if goal is None or problem.objective == "max_min":
+    if target is None or problem.objective == "max_min":
         # Only the floors matter. The surplus is the power left unused, which is never negative in a design.
-        floor = np.maximum(floor, weights * (goal or 0))
+        floor = np.maximum(floor, weights * (target or 0))
         return Question(floor, unpaid, unpaid, free + 1, free, -problem.n_stations)
     if problem.objective == "sum_rate":
-        return Question(floor, weights, unpaid, free, free, goal)
+        return Question(floor, weights, unpaid, free, free, target)
     if problem.objective == "proportional_fair":
         above_zero = np.maximum(floor, TINY * (weights > 0))
-        return Question(above_zero, unpaid, weights, free, free, weights.sum() * math.log(goal))
+        return Question(above_zero, unpaid, weights, free, free, weights.sum() * math.log(target))
     if problem.objective == "energy_efficiency":
-        return Question(floor, weights, unpaid, goal * watts, goal * per_rate, goal * static)
-    return Question(floor, unpaid, unpaid, watts / goal, per_rate / goal, static / goal - 1)  # Least power.
+        return Question(floor, weights, unpaid, target * watts, target * per_rate, target * static)
+    return Question(
+        floor, unpaid, unpaid, watts / target, per_rate / target, static / target - 1
+    )  # Least power.
 
 
 def offers(problem: Problem, region: Region, question: Question, prices: Floats) -> Iterator[Offer]:
     """Each user buys its best beam and rate, for each of its clusters and both ends of its interval."""
     stations, users, antennas = problem.channels.shape
-    mu, lam, nu = np.split(prices, [users, users + stations])
-    power_price = np.diag(np.repeat(lam + question.cost, antennas))
+    all_channels, noise, budgets, _ = hardware(problem)
+    mu, lam, nu = np.split(prices, [users, users + len(budgets)])
+    power_price = np.diag(mu @ noise + lam @ budgets + question.cost @ budgets[:stations])
     for user, others in enumerate(~np.eye(users, dtype=bool)):
         floor, logarithmic = question.floor[user], question.logarithmic[user]
         for cluster in region.clusters[user]:
-            channels = np.hstack(list(problem.scaled_channels * cluster[:, None, None]))  # [user, antenna]
+            channels = np.hstack(list(all_channels * cluster[:, None, None]))  # [user, antenna]
             # A beam w costs w^H A w. Working with A = root^H root keeps the digits at extreme prices.
             _, root = np.linalg.qr(np.vstack([np.sqrt(mu * others)[:, None] * channels, power_price**0.5]))
             whitened = np.linalg.solve(root.T, channels[user]).conj()
             reach = np.linalg.norm(whitened) ** 2 + TINY
             direction = np.linalg.solve(root, whitened / reach).reshape(stations, antennas)
-            leak, power = abs(channels @ direction.ravel()) ** 2, (abs(direction) ** 2).sum(axis=1)
+            power = abs(direction.ravel()) ** 2
+            leak = others * abs(channels @ direction.ravel()) ** 2 + noise @ power
 
             net_weight = question.linear[user] - (nu + question.toll) @ cluster
             cap = rate_cap(problem, user, cluster, region.low[user])
             for level in (region.low[user], region.high[user]):
                 rate = best_rate(net_weight, logarithmic, level / reach, floor, cap)
-                signal = level * math.expm1(rate)
-                profit = net_weight * rate + xlogy(logarithmic, rate) - signal / reach + mu[user] * level
-                demand = np.hstack([np.where(others, signal * leak, -level), signal * power, rate * cluster])
+                heard = level * math.expm1(rate)
+                profit = net_weight * rate + xlogy(logarithmic, rate) - heard / reach + mu[user] * level
+                demand = np.hstack([heard * leak - level * ~others, heard * budgets @ power, rate * cluster])
                 yield Offer(user, cluster, level, rate, direction, demand, profit)
 
 
@@ -187,11 +229,11 @@ def bound(problem: Problem, region: Region, question: Question) -> tuple[float, 
 
     Any prices give a bound: what the supplies sell for, plus each user's best profit. SciPy seeks low ones.
     """
-    users, stations = problem.n_users, problem.n_stations
+    users, budgets = problem.n_users, np.ones(len(hardware(problem).budgets))
     most_load = np.log1p(np.sqrt(problem.link_snr).sum(axis=0) ** 2).sum()  # Stands in for no limit.
-    backhaul = np.minimum(problem.backhaul, most_load)
-    supply = np.hstack([-np.ones(users), np.ones(stations), backhaul])
-    typical = 1 / np.hstack([np.sqrt(region.low * region.high), np.ones(stations), backhaul + 1])
+    backhaul = np.minimum(hardware(problem).backhaul, most_load)
+    supply = np.hstack([-np.ones(users), budgets, backhaul])
+    typical = 1 / np.hstack([np.sqrt(region.low * region.high), budgets, backhaul + 1])
     owner = np.repeat(np.arange(users), [2 * len(clusters) for clusters in region.clusters])  # Of each offer.
     bounds = []
 
@@ -277,8 +319,9 @@ def round_to_designs(problem: Problem, mixes: list[Mix]) -> Iterator[Complexes]:
     floor, cap = np.log1p(problem.min_sinr), [rate_cap(problem, each.user, each.cluster, 1) for each in main]
     links = np.stack([offer.cluster for offer in main], axis=1)
     directions = np.stack([offer.direction for offer in main], axis=1)
-    leaks = abs(np.einsum("bkm,bjm->kj", problem.scaled_channels, directions)) ** 2
-    np.fill_diagonal(leaks, 0)
+    channels, noise, budgets, backhaul = hardware(problem)
+    power = np.hstack(list(abs(directions) ** 2)).T  # [antenna, user]
+    leaks = abs(signal.received(channels, directions)) ** 2 * (1 - np.eye(len(main))) + noise @ power
     low, high = 1e-9, 1e9  # Bisect on a multiple of what each rate has above its floor. The first is 1.
     for _ in range(25):
         multiple = math.sqrt(low * high)
@@ -287,8 +330,8 @@ def round_to_designs(problem: Problem, mixes: list[Mix]) -> Iterator[Complexes]:
         sinr = np.expm1(rates)
         signals = np.linalg.solve(np.eye(len(sinr)) - sinr[:, None] * leaks, sinr) * (rates > 0)
         beams = directions * np.sqrt(abs(signals))[:, None]
-        powers, loads = (abs(beams) ** 2).sum(axis=(1, 2)), links @ rates
-        if all(signals >= 0) and all(powers <= 1 + SLACK) and all(loads <= problem.backhaul + SLACK):
+        powers, loads = budgets @ power @ signals, links @ rates
+        if all(signals >= 0) and all(powers <= 1 + SLACK) and all(loads <= backhaul + SLACK):
             low = multiple
             yield beams
         else:

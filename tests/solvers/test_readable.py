@@ -21,6 +21,9 @@ FEASIBLE = {
     "a floor that fills the backhaul": random_problem(0, backhaul=math.log(2), min_sinr=1),
     "sleep": random_problem(5, consumption=SLEEPY, min_sinr=[0.5, 0]),
     "three users": random_problem(3, 1, 3, 3, power=10, backhaul=None),
+    "a poor estimate and a total": random_problem(6, channel_error=0.5, total_power=0.7, max_links=1),
+    "compression": random_problem(5, transport="compression", antenna_power=0.4, consumption=SLEEPY),
+    "a required link": random_problem(5, required_links=[[0, 0], [1, 0]], consumption=SLEEPY),
 }
 INFEASIBLE = {
     "interference": random_problem(0, stations=1, antennas=1, min_sinr=1.5),
@@ -53,7 +56,7 @@ def test_a_costly_station_sleeps():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_no_region_is_closed_at_a_goal_that_one_of_its_designs_reaches(objective):
+def test_no_region_is_closed_at_a_target_that_one_of_its_designs_reaches(objective):
     problem = random_problem(4, backhaul=[5, math.inf], min_sinr=0.1, consumption=STEADY, objective=objective)
     designs = list(random_designs(problem, 0, 12))
     assert len(designs) >= 5

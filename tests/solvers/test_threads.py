@@ -45,7 +45,7 @@ def test_the_answer_repeats_verifies_and_agrees_with_one_threads(threads, rounds
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_every_objective_verifies(objective, rounds):
     consumption = Consumption(efficiency=0.4, active=3, sleep=2.8, per_rate=0.05)
-    problem = random_problem(2, 4, 6, 2, backhaul=2.5, objective=objective, consumption=consumption)
+    problem = random_problem(2, 4, 7, 2, backhaul=2.5, objective=objective, consumption=consumption)
     result = stopped_after(problem, 3000, threads=2, certificate=True)
     assert rounds and verify(problem, result).failures == ()
 

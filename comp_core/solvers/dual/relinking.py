@@ -37,6 +37,8 @@ class Relinker:
         self._packing, self._random = Packing(model), np.random.RandomState(0)
         self.best, self._current = Designs(model), Designs(model)
         self._attempts = self._improved_at = self._other_work = self._work_limit = 0
+        self.sum_rate_bound = math.inf
+        """From full cooperation with no limit on backhaul or links. It knows the rest of the hardware."""
         self._rival, self._pauses = self.best, self._work_on()
 
     @property
@@ -83,6 +85,8 @@ class Relinker:
             state = search.advance(min(tuning.START_WORK - before, search.longest_slice))
             self._other_work += search.node.work - before
         self._work_limit += self._other_work
+        if search.designs.found:
+            self.sum_rate_bound = search.proved(search.tree.highest_bound)
         start = self._current
         start.copy_from(search.designs)
         start.prices[:] = np.where(start.prices > 0, start.prices, self._search.node.region.prices)
