@@ -9,6 +9,7 @@ from comp_core.model.result import Status
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import verdict
+from comp_core.studies.lessons.lesson import BEST
 from comp_core.studies.lessons.telling import observation
 from comp_core.ui import jobs
 from comp_core.ui.pages.lessons.controls import ask, paragraphs, pick_lesson, show_answer
@@ -39,6 +40,7 @@ with telling:
 
 other = recipe.judged(scenario, rival.result) if rival.result else None
 best = jobs.best_known(optimum.latest, other, gap=DEFAULT_GAP)
+drawn = lesson.designs[BEST].judged(scenario, best) if best else None
 infeasible = best is not None and best.status == Status.INFEASIBLE
 with showing:
     title = f"{verdict(view, best, optimum.active)} {comparison_sentence(view, best, other)}"
@@ -47,7 +49,7 @@ with showing:
     headline(title, f"{hardware_line(problem, scenario)} {note}".strip(), key="lesson")
     left, right = (column.container(gap="xsmall") for column in st.columns(2))
     with left:
-        show_map(view, best, other, "lesson_best_map")
+        show_map(view, drawn, other, "lesson_best_map")
     with right:
         if infeasible:
             show_diagnosis(view, problem, "lesson_diagnosis", scenario)
@@ -62,7 +64,7 @@ with model:
     st.container(key="formula").latex(model_latex(view, problem))
     st.caption(symbols(problem))
 with loads:
-    show_chart(lesson.chart, view, problem, best, other)
+    show_chart(lesson.chart, view, problem, drawn, other)
 if math.isinf(scenario.k_factor) and not infeasible:
     beams = st.expander("See the beams", key="lesson_beams", on_change="rerun")
     if beams.open:

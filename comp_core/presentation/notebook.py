@@ -21,7 +21,7 @@ from comp_core.presentation.wording import counted, joined, listed
 
 MAX_ROWS = 12
 MAP_PX = 260
-MARGIN_PX = 24
+MARGIN_PX = 32
 
 
 def html_of(thing: Scenario | Problem | Result) -> str:
@@ -127,11 +127,11 @@ def _map(scenario: Scenario) -> str:
     looks += [("●", colour) for colour in NetworkView.of_scenario(scenario).user_colours]
     marks = (
         f'<text x="{x:.0f}" y="{y + 5:.0f}" fill="{colour}" font-size="15">{shape}</text>'
-        + f'<text x="{x:.0f}" y="{y - 9:.0f}" fill="currentColor">{escape(node.name)}</text>'
+        + f'<text x="{x + 8:.0f}" y="{y + 4:.0f}" text-anchor="start">{escape(node.name)}</text>'
         * (len(nodes) <= 2 * MAX_ROWS)
         for node, (x, y), (shape, colour) in zip(nodes, pixels, looks, strict=True)
     )
-    size = f'width="{MAP_PX}" height="{MAP_PX}" overflow="visible"'
+    size = f'width="{MAP_PX}" height="{MAP_PX}" overflow="visible" fill="currentColor"'
     return (
         f'<svg {size} text-anchor="middle" font-size="11" role="img" aria-label="Map">{"".join(marks)}</svg>'
     )

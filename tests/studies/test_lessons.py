@@ -160,6 +160,9 @@ def test_sharing_wins_at_low_backhaul_and_compression_at_high():
     low, high = lesson.scenario, lesson.trial_scenario
     assert other_of(lesson, low).bound < 0.9 * solved(low).value
     assert solved(high).bound < 0.9 * other_of(lesson, high).value
+    ample = replace(low, backhaul_mnats=400)
+    unlimited = solved(replace(low, backhaul_mnats=math.inf)).bound
+    assert min(solved(ample).value, other_of(lesson, ample).value) > 0.995 * unlimited
 
 
 def test_knowing_the_error_wins_back_only_a_part_of_the_loss():

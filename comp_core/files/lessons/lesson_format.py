@@ -123,9 +123,10 @@ def _designs(tables: object) -> dict[str, Recipe]:
         )
     designs = {BEST: Recipe(), OTHER: Recipe(DEFAULT_METHOD)}
     for name, table in sorted(tables.items(), key=lambda item: item[0] != OTHER):
-        if name in (BEST, "trial") or not (name.isidentifier() and name.isascii()):
-            raise ValueError(f"designs.{name:.40}: A design's name is one word, and not {BEST} or trial.")
-        given = checked_fields(table, f"designs.{name}", optional=(*_RECIPE_FIELDS, *_CHANGEABLE))
+        if name == "trial" or not (name.isidentifier() and name.isascii()):
+            raise ValueError(f"designs.{name:.40}: A design's name is one word, and not trial.")
+        known = ("label",) if name == BEST else (*_RECIPE_FIELDS, *_CHANGEABLE)
+        given = checked_fields(table, f"designs.{name}", optional=known)
         with _field(f"designs.{name}"):
             designs[name] = _recipe(given, [] if name == OTHER else list(designs))
             if name == OTHER and not designs[name].is_a_method and not designs[name].label:

@@ -43,19 +43,21 @@ function fitLabels(plot) {
   const ticks = [...plot.querySelectorAll(".xtick, .ytick")];
   const nodes = groups
     .map((group) => [[...group.querySelectorAll(".point")], group.querySelectorAll(".textpoint")])
+    .filter(([, labels]) => labels.length) // So many that they go unnamed: they are the background.
     .sort(([few], [many]) => few.length - many.length)
-    .flatMap(([markers, labels]) => markers.map((marker, index) => ({ marker, label: labels[index] })));
-  nodes.forEach(({ label }) => label?.removeAttribute("style"));
+    .flatMap(([markers, labels]) => markers.map((marker, index) => ({ marker, label: labels[index] })))
+    .filter(({ label }) => label);
+  nodes.forEach(({ label }) => label.removeAttribute("style"));
 
   // Everything is measured before anything moves, so that the page is laid out once.
-  const boxOf = (element) => element?.getBoundingClientRect();
+  const boxOf = (element) => element.getBoundingClientRect();
   const area = boxOf(plot.querySelector(".nsewdrag"));
   const measured = nodes.map(({ marker, label }) => ({ label, marker: boxOf(marker), box: boxOf(label) }));
   const tickBoxes = ticks.map(boxOf);
   const markers = measured.map(({ marker }) => marker);
   const taken = [...markers];
   for (const { label, marker, box } of measured) {
-    if (!box?.width) continue;
+    if (!box.width) continue;
     const places = overlap(marker, area) ? [...labelPlaces(box, marker, area)] : [];
     const isFree = (each) => !taken.some((other) => overlap(each, other));
     // A label is read as that of the nearest marker.

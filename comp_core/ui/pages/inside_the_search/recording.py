@@ -5,18 +5,18 @@ import streamlit as st
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.presentation.markdown import markdown_text
+from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import effort, verdict
 from comp_core.presentation.view import NetworkView
+from comp_core.solvers.registry import METHODS
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
 from comp_core.ui.session import state
 from comp_core.ui.widgets.network_choice import caveats
 
 MAX_SECONDS = 20.0
-DBRB_GAP = 0.01
-"""Past two users, DBRB seldom closes a finer gap within the recording."""
-DBRB_LINKS = 9
-"""DBRB finishes up to about three stations and three users."""
+SLOW_GAP = 0.01
+"""Past two users, a slow search such as DBRB seldom closes a finer gap within the recording."""
 GUIDE = """
 Each **node** of the tree is a set of designs, and the root holds them all.
 A node's **bound** is a value of the goal that none of its designs can beat.
@@ -40,7 +40,8 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
     """The recorded search, under a line that says how it is going."""
     settings = state.settings()
     seconds = min(settings.time_limit, MAX_SECONDS)
-    gap = max(settings.gap, DBRB_GAP) if method == "dbrb" and problem.n_users > 2 else settings.gap
+    label, most_links = METHODS[method].label, METHODS[method].practical_links
+    gap = max(settings.gap, SLOW_GAP) if most_links and problem.n_users > 2 else settings.gap
     again = bool(st.session_state.get("search_again"))
     search = jobs.solve(
         "search", problem, method, record=True, gap=gap, time_limit=seconds, again=again, wait=0.3
@@ -59,9 +60,9 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
         if search.stopped and not search.active:
             st.button("Record again", key="search_again", help="Run the search from the start.")
     with st.container():
-        if search.active and method == "dbrb" and problem.allowed_links.sum() > DBRB_LINKS:
+        if search.active and most_links and problem.allowed_links.sum() > most_links:
             st.info(
-                "DBRB is unlikely to finish at this size, so the replay will show how it starts. "
+                f"{label} is unlikely to finish at this size, so the replay will show how it starts. "
                 "Choose **Two users** to see it close its gap.",
                 icon=":material/info:",
             )
@@ -69,7 +70,13 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
 
 
 def _summary(view: NetworkView, problem: Problem, result: Result) -> str:
-    sentences = [verdict(view, result), effort(view, result), caveats(problem), result.message]
+    sentences = [
+        verdict(view, result),
+        effort(view, result),
+        hardware_line(problem),
+        caveats(problem),
+        result.message,
+    ]
     if result.trace and result.trace.truncated:
         sentences.append(f"The replay holds only the first {len(result.trace.nodes):,} nodes.")
     return " ".join(sentences)
