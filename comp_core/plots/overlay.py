@@ -10,6 +10,7 @@ from comp_core.model.result import Result
 from comp_core.plots.theme import figure, method_colour, method_dash
 from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
+from comp_core.solvers.registry import METHODS
 
 Axis = Literal["iterations", "seconds"]
 
@@ -19,7 +20,7 @@ _AXES = {"iterations": ("Iterations", 1.0), "seconds": ("Time (s)", 1e-3)}
 
 def search_label(method: str) -> str:
     """Beside another exact search, "Optimum" would not say which one is meant."""
-    return "Dual-bound search" if method == "optimal" else method_label(method)
+    return "Dual-bound search" if METHODS[method].certifies else method_label(method)
 
 
 def overlay_figure(
