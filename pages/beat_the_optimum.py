@@ -8,6 +8,7 @@ from comp_core.plots.network import network_figure
 from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import is_sharp
 from comp_core.presentation.wording import joined
+from comp_core.studies.widening import WIDENED, with_all_stations
 from comp_core.ui import jobs
 from comp_core.ui.pages.beat_the_optimum.attempt import attempt_job
 from comp_core.ui.pages.beat_the_optimum.link_picker import pick_links
@@ -32,6 +33,9 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     network = pick_network("beat_network")
 problem, view = require_problem(network)
 scenario = network if isinstance(network, Scenario) else None
+optimum = jobs.reference(network)
+if is_widened := optimum.key[0] != problem:
+    problem, scenario = optimum.key[0], scenario and with_all_stations(scenario)
 top = st.container()
 choosing, mapped, scored = st.columns((3, 4, 4), gap="medium")
 with choosing:
@@ -42,7 +46,6 @@ with choosing:
     )
 
 yours = attempt_job(problem, links)
-optimum = jobs.reference(problem)
 attempt = yours.latest
 infeasible = bool(optimum.latest and optimum.latest.status == Status.INFEASIBLE)
 # One after the other, so that the next tick never has to queue behind both.
@@ -50,13 +53,17 @@ baseline = None
 if not (optimum.active or infeasible):
     baseline = jobs.solve("beat_baseline", problem, "sparse_wmmse", start="drawn")
 result, rival = attempt.result if attempt else None, baseline.result if baseline else None
-best = jobs.best_known(optimum.latest, rival, *(attempt.designs(problem) if attempt else ()))
+hinted = attempt.hint.result if attempt and attempt.hint else None
+best = jobs.best_known(optimum.latest, result, rival, hinted)
 design, revealed = result.design if result else None, best.design if reveal and best else None
 
 with top:
     title, note = score(view, result, best, rival)
     note = joined(
-        note if attempt else jobs.waiting_notice(yours), hardware_line(problem, scenario), caveats(problem)
+        note if attempt else jobs.waiting_notice(yours),
+        hardware_line(problem, scenario),
+        caveats(problem),
+        WIDENED * is_widened,
     )
     headline(title, note, key="beat")
     jobs.show_errors(yours, optimum, baseline)

@@ -56,3 +56,12 @@ def test_many_stations_are_chosen_from_a_list():
     before = headline(app)
     assert headline(settled(app.multiselect[0].set_value([0, 4]).run())) != before
     assert app.multiselect[0].value == [0, 4]
+
+
+def test_the_default_candidates_are_never_why_no_links_work():
+    scenario = Scenario.paper(stations=6, users=1, antennas=1)
+    amplitudes = np.sort(np.sqrt(scenario.problem().link_snr[:, 0]))
+    between = (amplitudes[-3:].sum() + amplitudes.sum()) / 2
+    app = play(replace(scenario, min_sinr_db=20 * np.log10(between)))
+    assert "These links cannot work" in headline(app) and len(app.checkbox) == 6
+    assert "you match the optimum" in headline(settled(press(app, "All on")))

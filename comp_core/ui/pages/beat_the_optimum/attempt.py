@@ -7,7 +7,7 @@ from typing import Any
 from comp_core.model.arrays import Flags
 from comp_core.model.limits import DEFAULT_GAP
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, result_of_design
+from comp_core.model.result import Result
 from comp_core.solvers.api import solve_for_links
 from comp_core.studies.bottleneck import Easing, easings
 from comp_core.studies.link_hint import Hint, best_move
@@ -26,11 +26,6 @@ class Attempt:
     result: Result
     easings: tuple[Easing, ...] | None = None
     hint: Hint | None = None
-
-    def designs(self, problem: Problem) -> list[Result]:
-        """What it found, as designs of the whole problem."""
-        found = filter(None, (self.result, self.hint and self.hint.result))
-        return [result_of_design(problem, each.method, each.design) for each in found]
 
 
 def attempt_job(problem: Problem, links: Flags) -> Job[Attempt]:
