@@ -48,10 +48,10 @@ def beams_alone(problem: Problem, options: Options) -> Alone:
     stations = np.flatnonzero(links.any(axis=1))
     power = np.minimum(problem.power, (problem.total_power or np.inf) / max(len(stations), 1))
     beams, reason, seconds = np.zeros_like(problem.channels), StopReason.COMPLETED, 0.0
-    for place, station in enumerate(stations):
+    for place, station in enumerate(stations.tolist()):
         cell = _cell(problem, station, links[station], power[station])
         # A station that cannot meet its floors even alone still sends all the data that it can.
-        for attempt in (cell, replace(cell, min_sinr=0, objective="sum_rate")):
+        for attempt in (cell, without_floors(cell)):
             limit = max(options.time_limit - seconds, 0.0) / (len(stations) - place)
             result = solve(attempt, gap=options.gap, time_limit=limit, cancel=options.cancel)
             seconds += result.seconds
@@ -62,6 +62,11 @@ def beams_alone(problem: Problem, options: Options) -> Alone:
                 )
                 break
     return Alone(within_budget(problem, beams), reason, seconds)
+
+
+def without_floors(problem: Problem) -> Problem:
+    """It aims at the sum rate, since an objective that counts watts may have no answer without them."""
+    return replace(problem, min_sinr=np.zeros(problem.n_users), objective="sum_rate")
 
 
 def _cell(problem: Problem, station: int, users: Flags, power: float) -> Problem:

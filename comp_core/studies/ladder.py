@@ -17,7 +17,7 @@ from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import joined, listed
 from comp_core.solvers.run import Options
 from comp_core.solvers.sum_capacity import sum_capacity, why_no_bound
-from comp_core.solvers.uncoordinated import beams_alone
+from comp_core.solvers.uncoordinated import beams_alone, without_floors
 from comp_core.studies.trials import Trials
 
 RUNGS = {
@@ -55,7 +55,7 @@ def climb_ladder(network: Problem, trials: Trials) -> Iterator[Ladder]:
     # With one station a user, the upper rungs would not be what their names say.
     most = network.max_links if network.most_links.max() > 1 else None
     problem = replace(network, objective="sum_rate", max_links=most, required_links=None)
-    unlimited = replace(problem, backhaul=None)
+    unlimited = replace(problem, backhaul=np.full(problem.n_stations, np.inf))
     obstacle = why_no_bound(unlimited)
     ladder = Ladder({}, None if obstacle else sum_capacity(unlimited), obstacle)
 
@@ -67,21 +67,21 @@ def climb_ladder(network: Problem, trials: Trials) -> Iterator[Ladder]:
 
     for name, asked, method in (
         (COORDINATED, problem, "nearest"),
-        (ASSOCIATED, replace(problem, max_links=1), "optimal"),
+        (ASSOCIATED, replace(problem, max_links=np.ones(problem.n_users, np.int64)), "optimal"),
         (JOINT, problem, "optimal"),
         (UNLIMITED, unlimited, "optimal"),
     ):
         result = shown = _with_lower_rungs(trials.solve(asked, method), ladder, trials.gap)
         if result.design is None and asked.min_sinr.any():
             trials.expected += 1
-            shown = _with_lower_rungs(trials.solve(replace(asked, min_sinr=0), method), ladder, trials.gap)
+            shown = _with_lower_rungs(trials.solve(without_floors(asked), method), ladder, trials.gap)
         rung = Rung(result, shown, _under_floor(problem, shown))
         yield (ladder := replace(ladder, rungs=ladder.rungs | {name: rung}))
 
 
 def _alone(problem: Problem, **options: Any) -> Result:
     """Each station minds its own floors, but the design is audited without them."""
-    alone, floorless = beams_alone(problem, Options(**options)), replace(problem, min_sinr=0)
+    alone, floorless = beams_alone(problem, Options(**options)), without_floors(problem)
     report = audit(floorless, signal.in_watts(problem, alone.beamformers))
     result = result_of_design(floorless, "uncoordinated", report.design if report.ok else None)
     return replace(result, stop_reason=alone.stop_reason, seconds=alone.seconds)

@@ -139,7 +139,7 @@ def test_with_no_backhaul_limit_and_no_floor_its_iterates_are_those_of_plain_wmm
 
         beams = at_price(brentq(lambda price: np.linalg.norm(at_price(price)) - 1, 1e-9, 1e3))
         expected.append(audit(problem, [beams.T]).design.objective)
-    found = [rates.sum() for _, rates in islice(priced.priced_iterates(*started(problem)), 6)]
+    found = [point.lower_bound for point in baseline(problem).history[:6]]
     assert found == pytest.approx(expected, rel=1e-3)
     assert expected[-1] > 1.02 * expected[0]
 

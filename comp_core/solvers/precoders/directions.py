@@ -25,12 +25,7 @@ def matched(problem: Problem, links: Flags) -> Complexes:
 
 def regularised(problem: Problem, links: Flags) -> Complexes:
     """Hᴴ (H Hᴴ + α I)⁻¹, where α is the users' total noise over the stations' total power."""
-    users, stations = links.any(axis=0), links.any(axis=1)
-    alpha = (
-        _noise_over_power(problem, users, stations)
-        if problem.extras
-        else users.sum() / max(stations.sum(), 1)
-    )
+    alpha = _noise_over_power(problem, links)
 
     def inverse(channels: Complexes) -> Complexes:
         left, gains, right = np.linalg.svd(channels, full_matrices=False)
@@ -49,11 +44,11 @@ def at_full_power(problem: Problem, beams: Complexes) -> Complexes:
     return beams / np.sqrt(budget_use(problem, beams) or 1.0)
 
 
-def _noise_over_power(problem: Problem, users: Flags, stations: Flags) -> float:
+def _noise_over_power(problem: Problem, links: Flags) -> float:
     """With the most data power that the budgets allow, spread evenly, and the noise that it then adds."""
-    costs = tariff(problem)
+    costs, users, stations = tariff(problem), links.any(axis=0), links.any(axis=1)
     power = stations / np.maximum(costs.station, costs.antenna / problem.antennas)
-    power /= max(1.0, costs.total @ power)
+    power /= max(1.0, float(costs.total @ power))
     real = np.arange(problem.n_antennas) < problem.antennas[:, None]
     added = np.tensordot(costs.noise[users], real * (power / problem.antennas)[:, None])
     return (1 + added).sum() / (power.sum() or 1.0)

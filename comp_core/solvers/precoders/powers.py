@@ -80,7 +80,7 @@ class Streams:
         systems[np.linalg.slogdet(systems).sign <= 0] = -np.eye(len(self._gains))  # No powers give these.
         powers = np.linalg.solve(systems, need[:, :, None])[:, :, 0] * (need > 0)
         fits = (powers >= 0).all(axis=1) & (powers @ self._costs.T <= 1 + 1e-9).all(axis=1)
-        return powers, fits & (rates @ self._links.T <= backhaul * (1 + 1e-9)).all(axis=1)
+        return powers, np.logical_and(fits, (rates @ self._links.T <= backhaul * (1 + 1e-9)).all(axis=1))
 
     def _water_filling(self) -> Floats:
         """As if there were no interference. Each budget has a price, which rises with its use."""

@@ -66,7 +66,7 @@ class UserChoice:
         problem, users = self._run.problem, links.any(axis=0)
         self._work += self._cost(links)
         beams = self._point(problem, links)
-        if not beams.any(axis=(0, 2))[users].all():
+        if not np.count_nonzero(beams, axis=(0, 2))[users].all():
             return -np.inf
         return float(problem.weights @ achieved_rates(problem, at_full_power(problem, beams)))
 

@@ -8,7 +8,7 @@ import numpy as np
 from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason
-from comp_core.solvers.beam_space import affordable_links, strongest_among, usable_links
+from comp_core.solvers.beam_space import affordable_links, data_capacity, strongest_among, usable_links
 from comp_core.solvers.conic.trimming import achieved_rates, offer_trimmed, trimmed_ceiling
 from comp_core.solvers.interruption import Interrupted, stop_if_interrupted
 from comp_core.solvers.precoders.directions import at_full_power, regularised
@@ -23,7 +23,7 @@ MAX_ITERATIONS = 150
 PATIENCE = 10
 """It has converged once this many iterations in a row move no rate by more than `SETTLED`."""
 SETTLED = 1e-3
-OFFERED_AT = (1, 4, 16, 64)
+OFFERED_AT = (1, 16, 64)
 SHORTLIST_BYTES = 200_000
 """A large network's iterations are slow, so its iterates wait less."""
 LEAST_GAIN = 1e-6
@@ -43,8 +43,8 @@ def iterate(
     try:
         if (links & (problem.link_snr > 0)).any():
             start = at_full_power(problem, first_beams(problem, links))
-            offer_trimmed(run, start)
-            for beamformers, rates in _until_settled(problem, start, iterates(run, links, start)):
+            shortlist.add(start, first := achieved_rates(problem, start))
+            for beamformers, rates in _until_settled(problem, first, iterates(run, links, start)):
                 shortlist.add(beamformers, rates)
                 stop_if_interrupted(run)
     except Interrupted as interruption:
@@ -55,9 +55,9 @@ def iterate(
     return run.finish(reason, message=message)
 
 
-def _until_settled(problem: Problem, start: Complexes, iterates: Iterates) -> Iterates:
+def _until_settled(problem: Problem, first_rates: Floats, iterates: Iterates) -> Iterates:
     floors = np.log1p(problem.min_sinr)
-    previous, calm = np.maximum(achieved_rates(problem, start), floors), 0
+    previous, calm = np.maximum(first_rates, floors), 0
     for beamformers, achieved in islice(iterates, MAX_ITERATIONS):
         yield beamformers, achieved
         rates = np.maximum(achieved, floors)
@@ -70,18 +70,20 @@ def _until_settled(problem: Problem, start: Complexes, iterates: Iterates) -> It
 class Shortlist:
     """Finds the best iterate, once trimmed, without trimming them all: each takes as long as 30 steps.
 
-    They wait until iteration 1, 4, 16 or 64, or the end. The most promising is then offered first, which
-    rules out most of the others.
+    They wait until iteration 1, 16 or 64, or the end. The most promising is then offered first, which
+    rules out most of the others. With no limit on the rates nothing is trimmed, and none waits.
     """
 
     def __init__(self, run: Run) -> None:
-        self._run, self._count = run, 0
+        self._run, self._count = run, -1  # The start is iteration 0.
+        self._room = SHORTLIST_BYTES if np.isfinite(data_capacity(run.problem)).any() else 0
         self._waiting: list[tuple[Complexes, Floats]] = []
 
     def add(self, beamformers: Complexes, rates: Floats) -> None:
         self._waiting.append((beamformers, rates))
         self._count += 1
-        if self._count in OFFERED_AT or len(self._waiting) * beamformers.nbytes > SHORTLIST_BYTES:
+        full = len(self._waiting) * beamformers.nbytes > self._room
+        if self._count in OFFERED_AT or (full and self._count):
             self.offer()
 
     def offer(self) -> None:
