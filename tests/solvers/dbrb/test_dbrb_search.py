@@ -72,7 +72,7 @@ def test_it_agrees_with_the_dual_bound_search(seed, antennas, **limits):
 
 @pytest.mark.parametrize("objective", ["max_min", "proportional_fair", "energy_efficiency", "min_power"])
 def test_it_refuses_other_objectives_and_names_the_method_to_use(objective):
-    with pytest.raises(ValueError, match=f'DBRB knows only the sum rate. For {objective}, use .*"optimal"'):
+    with pytest.raises(ValueError, match=f'DBRB knows only the sum rate, not {objective}. Use .*"optimal"'):
         dbrb(random_problem(0, objective=objective))
 
 
