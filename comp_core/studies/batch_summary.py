@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cache, cached_property
 from itertools import product
 from numbers import Real
 from statistics import fmean, stdev
@@ -13,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from scipy.special import stdtrit
 
+from comp_core.model.limits import DEFAULT_GAP
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.problem import Problem
-from comp_core.model.result import Status
+from comp_core.model.result import Status, relative_gap
 from comp_core.network.setting import Setting
 from comp_core.network.settings import NETWORK_SETTINGS
 from comp_core.presentation.names import UNPROVED, method_label
@@ -162,6 +164,7 @@ class Summary:
                 self._rows[row.method, point].append(row)
             if self.outcome(row) in AVERAGED:
                 solved[row.point][row.method].add(row.draw)
+        self.tally = cache(self._tally)
         self._kept = {point: self._same(draws) if same_draws else draws for point, draws in solved.items()}
 
     @classmethod
@@ -204,7 +207,7 @@ class Summary:
     def outcome(self, row: Row) -> Outcome:
         return row.outcome(self.layout.search)
 
-    def tally(self, method: str, point: Point | None = None) -> Tally:
+    def _tally(self, method: str, point: Point | None = None) -> Tally:
         rows = self._rows[method, point]
         averaged = [
             replace(row, value=row.repaired_value, share=row.repaired_share)
@@ -220,7 +223,7 @@ class Summary:
         """The methods whose shares are worth a chart: the search always has it all."""
         return [name for name in self.layout.methods if name != self.layout.search] or [self.layout.search]
 
-    @property
+    @cached_property
     def scopes(self) -> Counter[str]:
         """How many cases are under each restriction on the links; "" is none."""
         return Counter(row.scope for row in self.cases.values() if row.stop_reason != ERROR)
@@ -230,9 +233,16 @@ class Summary:
         """Words that hold for every case."""
         return "over the allowed links" if len(scopes := self.scopes) > 1 else next(iter(scopes), "")
 
+    @cached_property
+    def is_sharp(self) -> bool:
+        """Whether every search came so close that its design may be called the optimum with no caveat."""
+        proved = (row for row in self.cases.values() if row.optimum_status == Status.OPTIMAL)
+        gaps = (relative_gap(row.lower_bound, row.upper_bound) for row in proved)
+        return not self.optima[Status.FEASIBLE] and all(gap <= DEFAULT_GAP for gap in gaps)
+
     @property
     def best(self) -> str:
-        return "the best design known" if self.optima[Status.FEASIBLE] else "the optimum"
+        return "the optimum" if self.is_sharp else "the best design known"
 
     @property
     def reference(self) -> str:
@@ -263,7 +273,7 @@ class Summary:
         view = NetworkView.of_problem(_ONE_LINK, unit or self.unit, self.layout.bandwidth_mhz)
         return replace(view, goal=goal, weighted=self.layout.weighted)
 
-    @property
+    @cached_property
     def has_one_goal(self) -> bool:
         return len({row.objective for row in self.rows} - {""}) <= 1
 

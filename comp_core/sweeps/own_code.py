@@ -22,6 +22,7 @@ from typing import Any
 import numpy as np
 
 MAX_DEPTH = 60
+_LOADS = ("LOAD_GLOBAL", "LOAD_DEREF")
 _CHANGES = {"append", "appendleft", "add", "extend", "insert", "update", "setdefault", "pop", "clear", "put"}
 
 
@@ -33,10 +34,13 @@ def located(error: BaseException) -> str:
     """With the last line of the user's own that led to it. That is seldom the last line, which is NumPy's."""
     frames = list(traceback.walk_tb(error.__traceback__))[1:]
     own = [(frame, line) for frame, line in frames if _is_own(frame.f_globals.get("__name__"))] or frames[:1]
-    places = (
-        f" ({frame.f_code.co_filename}, line {line}, in {frame.f_code.co_name})" for frame, line in own[-1:]
-    )
-    return f"{error_text(error):.250}{next(places, '')}"
+    if not own:
+        return error_text(error)
+    frame, line = own[-1]
+    # A function that was sent to a worker has lost its file's name, but its script's globals hold that.
+    if (file := frame.f_code.co_filename).startswith("<"):
+        file = frame.f_globals.get("__file__", "your cell or prompt")
+    return f"{error_text(error):.250} ({file}, line {line}, in {frame.f_code.co_name})"
 
 
 def holder(function: Any) -> Any:
@@ -143,7 +147,14 @@ class _Reader:
 
     def _named_by(self, function: FunctionType) -> Iterator[tuple[str, Any]]:
         """Its globals and its closure, and what it takes from the user's other modules."""
-        steps = [step for code in _nested(function.__code__) for step in dis.get_instructions(code)]
+        outer = function.__code__.co_freevars
+        steps = [
+            step
+            for code in _nested(function.__code__)
+            for step in dis.get_instructions(code)
+            # A local that a comprehension shares is no variable from outside, whatever its name.
+            if not step.opname.endswith("_DEREF") or step.argval in outer
+        ]
         loads = {
             step.positions[::2]: step.argval for step in steps if step.positions and step.opname in _LOADS
         }
@@ -157,7 +168,7 @@ class _Reader:
                 # The expression `log.append` or `log[0]` starts where the name `log` does.
                 self.written.add((function.__module__, loads.get(step.positions[::2], "")))
         variables = dict(function.__globals__)
-        for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        for name, cell in zip(outer, function.__closure__ or (), strict=True):
             with suppress(ValueError):  # It may have no value yet.
                 variables[name] = cell.cell_contents
         for name in sorted({step.argval for step in steps if step.opname in _LOADS} & variables.keys()):
@@ -176,9 +187,6 @@ class _Reader:
                     yield from self._taken_from(value, names, visited | {module.__name__})
                 elif (module.__name__, name) not in self.written:
                     yield name, value
-
-
-_LOADS = ("LOAD_GLOBAL", "LOAD_DEREF")
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

@@ -49,7 +49,7 @@ def lines(
             values = _values(summary, units or [summary.unit], tally.mean("value"))
             line |= values if point else {}  # Along an axis, the value is what a reader looks for first.
             line[f"Share{star} (%)"] = share.text(100) if share else "-"
-            if summary.optima[Status.FEASIBLE]:
+            if not summary.is_sharp:
                 proved = tally.mean("proved_share")
                 is_whole = proved and proved.draws == len(scored)
                 line["Proved share"] = share_text(proved.mean, -1) if proved and is_whole else "-"
@@ -75,9 +75,11 @@ def notes(summary: Summary) -> list[str]:
     if infeasible := optima[Status.INFEASIBLE]:
         found.append(f"Proved infeasible {summary.scope}".rstrip() + f": {infeasible:,}.")
     if unproved := optima[Status.FEASIBLE]:
+        found.append(f"In {unproved:,} the gap is still open.")
+    if not summary.is_sharp:
         found.append(
-            f"In {unproved:,} the gap is still open, so a share is of the best design known. The mean share "
-            "of the true optimum is at least the proved share."
+            "So a share is of the best design known. The mean share of the true optimum is at least the "
+            "proved share."
         )
     if checks := [row.verified for row in summary.cases.values() if row.verified is not None]:
         found.append(f"The checker confirmed the proof in {sum(checks):,} {cases}.")

@@ -63,9 +63,11 @@ def test_a_lambda_in_a_script_with_no_main_guard_runs_on_workers():
     Path("script.py").write_text(
         "import os\nfrom comp_core import Problem, compare\nprint('started')\nparent = os.getpid()\n"
         "method = lambda problem: [[[float(os.getpid() != parent)]]]\n"
-        "print(compare([Problem([[[1]]], 1, 1)] * 2, [method], workers=2).share.round(2).tolist())\n"
+        "table = compare([Problem([[[1]]], 1, 1)] * 2, {'a': method, 'b': lambda _: 1 / 0}, workers=2)\n"
+        "print(table.share[::2].round(2).tolist(), "
+        "table.message[1].endswith('script.py, line 6, in <lambda>)'))\n"
     )
-    assert run("script.py").stdout == "started\n[1.0, 1.0]\n"
+    assert run("script.py").stdout == "started\n[1.0, 1.0] True\n"
 
 
 def test_stored_designs_use_all_stations_and_give_a_figure_and_a_table(capsys):

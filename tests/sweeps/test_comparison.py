@@ -1,5 +1,6 @@
 import io
 import math
+import shutil
 import sys
 from dataclasses import replace
 from functools import partial
@@ -247,3 +248,15 @@ def test_the_summary_the_figure_and_the_latex_table_agree_and_hide_no_row():
     (curve,) = plot_distribution(table).to_dict()["data"]
     assert curve["name"] == "my_50_percent (2 of 3 draws)"
     assert (curve["x"][0], curve["customdata"][0][0]) == (100 * worst.share, worst.draw)
+
+
+def test_a_released_file_with_an_unreadable_draw_and_candidates_resumes_and_learns_its_scope(tmp_path):
+    channels = np.arange(1.0, 13).reshape(3, 2, 2, 1)
+    channels[1, 0, 0, 0] = np.nan
+    np.save(file := tmp_path / "set.npy", channels)
+    problems = load_problems(file, axes="draw,station,user,antenna", power=1, noise=1, candidates=1)
+    shutil.copy(Path(__file__).with_name("comparison-v1-unreadable.csv"), out := tmp_path / "table.csv")
+    table = here(problems, ["optimal"], out=out)
+    assert table.status.tolist() == ["optimal", "error", "optimal"] and "made_by" not in out.read_text()
+    assert table.scope[::2].tolist() == ["over each user's strongest station"] * 2
+    assert here(problems[1:], ["optimal"]).status.tolist() == ["error", "optimal"]

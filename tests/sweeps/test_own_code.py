@@ -25,7 +25,8 @@ def scale():
 def method(problem, more=1):
     CALLS.append(RANDOM.random())
     COUNT[0] += 1
-    return [[[scale() * more]]]
+    GAIN = problem  # Not the module's.
+    return [[[scale() * more]] for _ in [1] if GAIN]
 
 class Network:
     def __init__(self, weights):

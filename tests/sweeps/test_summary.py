@@ -63,6 +63,12 @@ def test_a_method_that_seldom_works_has_no_mean_unless_it_is_the_only_rival():
     ]
 
 
+def test_after_a_loose_search_a_share_is_not_said_to_be_of_the_optimum():
+    rows = [replace(made_up(0, "optimal", 10.0), upper_bound=10.4), made_up(0, "sparse_wmmse", 8.0)]
+    summary = small_sweep(gap=0.05).summary(rows)
+    assert (summary.reference, report.lines(summary)[1]["Proved share"]) == ("the best design known", "76.9%")
+
+
 def test_an_infeasible_draw_is_no_fault_of_a_method():
     assert not SWEEP.summary(every_outcome()[:6]).tally("sparse_wmmse").is_partial
 

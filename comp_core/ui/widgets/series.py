@@ -21,6 +21,8 @@ from comp_core.ui.session import state
 P = TypeVar("P", bound=Plan)
 KEPT_DOWNLOADS = 8
 """A click may come from a page that is several polls old."""
+KEPT_BYTES = 2**21
+"""Fewer are kept, where they would hold more than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,8 +129,10 @@ def show_unsolved(summary: Summary) -> None:
 def _download(label: str, content: bytes, name: str, mime: str, **options: Any) -> None:
     """Streamlit forgets a button's file soon after a poll has replaced it, so the last few are held here."""
     st.download_button(label, content, name, mime, on_click="ignore", **options)
-    earlier = st.session_state.get(key := f"downloads_{name}", [])
-    st.session_state[key] = held = [*(each for each in earlier if each != content), content][-KEPT_DOWNLOADS:]
+    key = f"downloads_{name}"
+    earlier = [each for each in st.session_state.get(key, []) if each != content]
+    count = min(KEPT_DOWNLOADS, 1 + KEPT_BYTES // len(content))
+    st.session_state[key] = held = [*earlier, content][-count:]
     if st.runtime.exists():
         for index, each in enumerate(held):
             st.runtime.get_instance().media_file_mgr.add(each, mime, f"{key}.{index}", name, True)

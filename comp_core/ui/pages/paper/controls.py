@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from comp_core.model.objectives import OBJECTIVES
+from comp_core.network.settings import SETTINGS
 from comp_core.ui.session import state
 
 
@@ -14,24 +14,16 @@ def kept(key: str, explanation: str) -> dict[str, Any]:
 
 
 def goal_control(figure: str) -> str:
-    return st.selectbox(
-        "Goal",
-        list(OBJECTIVES),
-        format_func=lambda name: OBJECTIVES[name].label,
-        **kept(f"{figure}_goal", "The paper's is the first. Watts are counted with Explore's defaults."),
-    )
+    row, about = SETTINGS["objective"], "The paper's is the first. Watts are counted with Explore's defaults."
+    return st.selectbox(row.label, list(row.choices), format_func=row.text, **kept(f"{figure}_goal", about))
 
 
 def stopping_controls(figure: str) -> dict[str, Any]:
-    """The `gap` and `time_limit` of each solve."""
-    gap = st.select_slider(
-        "Gap",
-        (1e-4, 1e-3, 0.01, 0.05),
-        1e-3,
-        lambda gap: f"{100 * gap:g}%",
-        **kept(f"{figure}_gap", "A search ends once its bounds are this close."),
-    )
-    seconds = st.select_slider(
-        "Time limit", (1, 5, 10, 20, 60, 120), 20, "{} s".format, **kept(f"{figure}_limit", "For each solve.")
-    )
-    return {"gap": gap, "time_limit": float(seconds)}
+    """The `gap` and `time_limit` of each solve. The page runs many, so each gets less time than one alone."""
+    gap, limit = SETTINGS["gap"], SETTINGS["time_limit"]
+    return {
+        row.name: float(
+            st.select_slider(row.label, row.steps, start, row.text, **kept(f"{figure}_{row.name}", row.help))
+        )
+        for row, start in ((gap, gap.default), (limit, 20))
+    }

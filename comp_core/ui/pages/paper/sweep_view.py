@@ -5,12 +5,10 @@ from typing import Any
 import streamlit as st
 
 from comp_core.files.saved.storage import scenario_bytes
-from comp_core.network.setting import OutOfRange
 from comp_core.plots.curves import summary_curves
 from comp_core.plots.distributions import spread_figure, summary_distribution
 from comp_core.plots.lines import clicked_solve
 from comp_core.presentation.markdown import markdown_text
-from comp_core.presentation.messages import plain
 from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.batch_rows import Solve
@@ -25,6 +23,7 @@ from comp_core.ui.pages.paper.sweep_form import sweep_form
 from comp_core.ui.session import state
 from comp_core.ui.widgets import series
 from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.fields import fault_text
 from comp_core.ui.widgets.result_view import headline
 from comp_core.ui.widgets.series import Series
 
@@ -38,9 +37,7 @@ def show_sweep() -> None:
         try:
             planned = sweep_form()
         except ValueError as error:
-            obstacle = (
-                error.on_a_page(state.settings().unit) if isinstance(error, OutOfRange) else plain(error)
-            )
+            obstacle = fault_text(error)
         same_draws = series.same_draws_control("paper_same_draws")
     run = series.current(SLOT)
     rows = run.rows if run else []
@@ -160,5 +157,5 @@ def _case_picker(sweep: Sweep, summary: Summary) -> None:
 
 def _open(sweep: Sweep, solve: Solve) -> None:
     method = {"method": solve.method} if METHODS[solve.method].exact else {"comparison": solve.method}
-    settings = {"method": SEARCH, "gap": sweep.gap, "time_limit": sweep.time_limit} | method
+    settings: dict[str, Any] = {"method": SEARCH, "gap": sweep.gap, "time_limit": sweep.time_limit} | method
     state.open_in_explore(sweep.source(solve.draw, solve.point), **settings)
