@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from comp_core.plots.curves import value_axis
 from comp_core.plots.lines import Line, customdata, lines_of
+from comp_core.plots.saving import FROM_ZERO
 from comp_core.plots.theme import MUTED, figure, plotly_text, translucent
 from comp_core.presentation.wording import capitalised
 from comp_core.studies.batch_rows import Point
@@ -58,13 +59,13 @@ def summary_distribution(summary: Summary, of: str = "share", at: Point | None =
                 "A CSV file in an older format has none, so name a new one."
             )
         some = f" ({len(rows):,} of {len(tally.rows):,} draws)" * (len(rows) < len(tally.rows))
-        dots = dots[:1] + dots  # The first step rises from zero.
         traces.append(
             {
                 "type": "scatter",
                 "name": plotly_text(line.name + some),
                 "x": [x for x, _ in dots],
-                "y": [100 * rank / (len(dots) - 1) for rank in range(len(dots))],
+                "y": [100 * rank / len(dots) for rank in range(1, len(dots) + 1)],
+                "meta": FROM_ZERO,
                 "customdata": [customdata(summary, row) for _, row in dots],
                 "mode": "lines+markers" if is_share else "lines",
                 "line": {"color": line.colour, "dash": line.dash, "shape": "hv", "width": 2},

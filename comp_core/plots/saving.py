@@ -16,6 +16,8 @@ FORMATS = ("pdf", "svg", "png")
 COLUMN_INCHES = 3.5
 """The width of a column in an IEEE journal."""
 POINTS_PER_PIXEL = 0.5
+FROM_ZERO = "from zero"
+"""As a trace's `meta`: its first step rises from the axis, where the screen has no dot to show."""
 _DASHES = {
     "dash": (0, (4, 2)),
     "dot": (0, (1, 1.5)),
@@ -95,6 +97,8 @@ def _draw(axes: Any, trace: go.Scatter) -> Any:
     weight = POINTS_PER_PIXEL * (trace.line.width or 2)
     if trace.fill == "toself":
         return axes.fill(x, y, facecolor=_colour(trace.fillcolor), edgecolor=colour, linewidth=weight)[0]
+    if trace.meta == FROM_ZERO and len(x):
+        x, y = np.r_[x[0], x], np.r_[0, y]
     is_stepped = trace.line.shape == "hv"
     style = {
         "color": colour,

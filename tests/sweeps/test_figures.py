@@ -50,7 +50,7 @@ def test_a_share_at_unlimited_backhaul_can_be_clicked():
 def test_the_distribution_of_rates_has_every_user_of_the_draws_in_the_means():
     drawn = traces(summary_distribution(small_sweep().summary(every_outcome()), "rates", (100,)))
     curve = drawn["Dai-Yu baseline (2 of 6 draws)"]
-    assert (curve["x"], curve["y"]) == ([20, 20, 47.5, 60, 142.5], [0, 25, 50, 75, 100])
+    assert (curve["x"], curve["y"]) == ([20, 47.5, 60, 142.5], [25, 50, 75, 100])
 
 
 @pytest.mark.parametrize("axis", ["iterations", "seconds"])
