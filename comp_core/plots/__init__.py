@@ -5,8 +5,7 @@ The names in `__all__` are the public interface. Submodules are internal and may
 
 from comp_core.plots.curves import plot_curves
 from comp_core.plots.distributions import plot_distribution
-from comp_core.plots.ladder import plot_ladder
-from comp_core.plots.results import plot_bounds, plot_loads, plot_map
+from comp_core.plots.results import plot_bounds, plot_ladder, plot_loads, plot_map
 from comp_core.plots.saving import save_figure
 
 __all__ = [
