@@ -77,7 +77,9 @@ def trickling(problem: Problem, random: np.random.Generator) -> Problem:
     """Loud, but with so little backhaul and such low floors that nearly all of the power must go unused."""
     backhaul = 10 ** random.uniform(-4, -1)
     floors = backhaul * random.uniform(0.05, 0.9, problem.n_users) / problem.n_users
-    return replace(loud(problem, random, 120), backhaul=backhaul, min_sinr=floors)
+    return replace(
+        loud(problem, random, 120), backhaul=np.full(problem.n_stations, backhaul), min_sinr=floors
+    )
 
 
 def copied(problem: Problem, random: np.random.Generator) -> Problem:
@@ -85,7 +87,7 @@ def copied(problem: Problem, random: np.random.Generator) -> Problem:
     enough = threading.Event()
     # A count of nodes, and not the clock, so that a seed always gives the same problem.
     design = solve(
-        problem, gap=1e-5, cancel=enough, progress=lambda now: now.iterations > 300 and enough.set()
+        problem, gap=1e-5, cancel=enough, progress=lambda now: enough.set() if now.iterations > 300 else None
     ).design
     if design is None:
         return problem

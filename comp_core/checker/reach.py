@@ -67,6 +67,6 @@ def _cost(rows: Complexes, scale: Floats, penalty: Floats, fit: Complexes) -> tu
     """At least what a fit costs, and how much of that is the allowance for cancellation in its sums."""
     left = np.abs(np.einsum("nbak,nk->nba", rows, fit)) * scale
     terms = np.einsum("nbak,nk->nba", np.abs(rows), np.abs(fit)) * scale
-    error = (fit.shape[1] + 4) * np.finfo(rows.dtype).eps * terms
+    error = (fit.shape[1] + 4) * np.finfo(rows.real.dtype).eps * terms
     cost = ((left + error) ** 2).sum(axis=(1, 2)) + (np.abs(penalty * fit) ** 2).sum(axis=1)
     return cost, ((2 * left + error) * error).sum(axis=(1, 2))

@@ -140,7 +140,7 @@ def _check_tree(
     """A node is settled by its own bound, or else by its reductions and both of its children."""
     network = read_network(problem)
     check_form(problem, network, proof)
-    links = needed_links(problem, network, question, proof.option_stations.any(axis=0))
+    links = needed_links(problem, network, question, np.asarray(proof.option_stations.any(axis=0)))
     check_clusters(problem, proof, links)
     regions, target = regions_of(problem, network, proof), question.target
     if problem.objective == "min_power" and question.watt_price and target == 0:

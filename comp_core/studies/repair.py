@@ -10,6 +10,7 @@ from comp_core.model.arrays import Complexes, Flags, Floats
 from comp_core.model.audit import Violation, audit
 from comp_core.model.design import Design
 from comp_core.model.problem import Problem
+from comp_core.solvers.conic.trimming import couplings
 from comp_core.studies.scoring import cost_text, without_faint_links
 
 _MENDED_BY_POWER = ("power", "total_power", "antenna_power", "backhaul")
@@ -72,7 +73,7 @@ def repair(problem: Problem, beamformers: ArrayLike, *, off_below_db: float | No
 
 
 def _within_power(problem: Problem, beams: Complexes) -> Complexes:
-    silenced = (beams.any(axis=2) & ~signal.tariff(problem).usable[:, None]).any(axis=0)
+    silenced = np.count_nonzero(beams[~signal.tariff(problem).usable], axis=(0, 2)) > 0
     beams = beams * ~silenced[:, None]
     sent = signal.antenna_powers(problem, beams)
     overdrawn = np.maximum(sent.sum(axis=1) / problem.power, sent.sum() / (problem.total_power or np.inf))
@@ -102,11 +103,7 @@ def _filled(links: Flags, capacity: Floats, rates: Floats, wanted: Floats) -> Fl
 
 def _turned_down_to(problem: Problem, beams: Complexes, rates: Floats) -> Complexes:
     """The least powers that give these rates. None of the rates is higher than now, so nor is any power."""
-    scaled = beams / np.sqrt(problem.power)[:, None, None]
-    harm = np.abs(signal.received(problem.scaled_channels, scaled)) ** 2
-    gain = harm.diagonal().copy()
-    np.fill_diagonal(harm, 0.0)
-    harm += np.einsum("kbm,bjm->kj", signal.tariff(problem).noise, np.abs(scaled) ** 2)
+    gain, harm = couplings(problem, beams / np.sqrt(problem.power)[:, None, None])
     need = np.divide(np.expm1(rates) * (1 - _BACK_OFF), gain, out=np.zeros_like(gain), where=rates > 0)
     # In terms of each user's interference plus noise, the unknowns are all 1 or more, and keep their digits.
     heard = np.linalg.solve(np.eye(len(gain)) - harm * need, np.ones(len(gain)))
