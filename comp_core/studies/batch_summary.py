@@ -284,10 +284,11 @@ def first_exact(methods: Iterable[str]) -> str:
 
 
 def _row_of(cells: Mapping[str, Any], axes: Sequence[str]) -> Row:
-    """pandas reads an empty cell as NaN, and a file's rates as one text."""
+    """pandas reads an empty cell or "None" as NaN, and a file's rates as one text."""
     given = {each.name: cells[each.name] for each in fields(Row) if each.name in cells}
     given = {name: cell for name, cell in given.items() if cell == cell}
     if isinstance(rates := given.get("rates", ()), str | float):
         rates = map(float, str(rates).split())
-    given |= {"point": tuple(cells[name] for name in axes), "rates": tuple(rates)}
+    point = tuple(cells[name] if cells[name] == cells[name] else "None" for name in axes)
+    given |= {"point": point, "rates": tuple(rates)}
     return Row(**given)

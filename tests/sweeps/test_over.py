@@ -142,6 +142,11 @@ def test_the_sample_of_version_2_resumes_from_anywhere(tmp_path):
     pd.testing.assert_frame_equal(read, fresh)
 
 
+def test_no_limit_is_one_value_even_when_read_from_the_file(tmp_path):
+    here(small, "rzf", over={"max_links": [None, 1]}, draws=2, out=tmp_path / "table.csv")
+    assert summarise(pd.read_csv(tmp_path / "table.csv")).draws.tolist() == [2, 2]
+
+
 def test_curves_have_a_line_for_each_method_and_other_value_with_the_summarys_means(table):
     curves = {trace.name: trace for trace in plot_curves(table, bits=True).data}
     means = summarise(table).query("method == 'rzf' and backhaul_mnats == 30")
