@@ -20,7 +20,8 @@ DOCS = Path(__file__).parents[1] / "docs"
         ("../README.md", "zero_forcing    0."),
     ],
 )
-def test_a_pages_examples_run_as_one_script(page, printed, capsys):
+def test_a_pages_examples_run_as_one_script(page, printed, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # Some write files.
     blocks = re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
     exec(compile("\n".join(blocks), page, "exec"), {})
     assert printed in capsys.readouterr().out
@@ -35,4 +36,4 @@ def test_examples_run_on_the_files_that_their_page_describes(page, printed, caps
     Path("mine.mat").write_bytes(example_bytes())
     layouts = (DOCS / "layouts.md").read_text(encoding="utf-8")
     Path("campus.csv").write_text(re.search(r"```csv\n(.*?)```", layouts, re.DOTALL)[1])
-    test_a_pages_examples_run_as_one_script(page, printed, capsys)
+    test_a_pages_examples_run_as_one_script(page, printed, capsys, tmp_path, monkeypatch)
