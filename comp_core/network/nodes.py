@@ -3,11 +3,9 @@
 from dataclasses import dataclass, fields
 
 from comp_core.model.consumption import Consumption
-from comp_core.network.setting import whole_number  # noqa: F401
-from comp_core.network.settings import MAX_KEY, SETTINGS  # noqa: F401
+from comp_core.network.settings import SETTINGS
 
 MAX_NAME_LENGTH = 120
-RANGES = {name: (each.low, each.high, each.off) for name, each in SETTINGS.items()}
 
 
 def check_consumption(label: str, consumption: object) -> None:

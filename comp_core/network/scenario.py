@@ -24,7 +24,6 @@ from comp_core.network.setting import whole_number
 from comp_core.network.settings import (
     ALL_CLUSTERS_UP_TO,
     DEFAULT_CANDIDATES,
-    MAX_CANDIDATES,  # noqa: F401
     NETWORK_SETTINGS,
     NetworkSettings,
 )

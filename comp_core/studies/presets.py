@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from comp_core.network.geometry import SITE_SPACING_M
-from comp_core.network.scenario import MAX_CANDIDATES, Scenario
+from comp_core.network.scenario import Scenario
+from comp_core.network.settings import MAX_CANDIDATES
 
 CELL_FREE_SPACING_M = 200.0
 CELL_FREE_DBM = 23.0

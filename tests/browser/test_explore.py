@@ -18,7 +18,7 @@ from benchmarks.dashboard import (
     right_answer,
 )
 from comp_core import Scenario
-from comp_core.network.scenario import MAX_CANDIDATES
+from comp_core.network.settings import MAX_CANDIDATES
 from comp_core.studies.power_model import with_goal
 from tests.browser.conftest import ENDLESS, SMALL, answer_to
 
@@ -159,7 +159,7 @@ def test_the_page_follows_the_goal_and_a_setting_with_no_meaning_loses_nothing(v
     asleep = page.get_by_role("spinbutton", name="Asleep (W)")
     asleep.fill("500")
     asleep.press("Enter")
-    expect(page.get_by_text("must not be more than active")).to_be_visible()
+    expect(page.get_by_text("must not be more than Awake")).to_be_visible()
     expect(asleep).to_have_value("56")
     assert linked_scenario(page) == green
 

@@ -13,7 +13,7 @@ from openpyxl import Workbook
 from comp_core import Scenario, Station, User
 from comp_core.files import load_layout
 from comp_core.files.layouts.earth import east_and_north
-from comp_core.network.scenario import MAX_CANDIDATES
+from comp_core.network.settings import MAX_CANDIDATES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

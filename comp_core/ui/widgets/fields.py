@@ -1,7 +1,7 @@
 """Widgets that show a field of the tab's scenario or settings, and write back to it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
@@ -25,7 +25,7 @@ def setting_control(name: str, **changes: Any) -> None:
         options = [row.checked(each) for each in (*row.words, *counts)]
         choice(row.label, field, {each: row.text(each) for each in options}, row.help)
     elif row.steps:
-        ladder(row.label, field, row.steps, lambda value: row.text(value, digits=4), row.help)
+        _slider(row, field)
     else:
         _number(row, field)
 
@@ -96,19 +96,19 @@ def choice(label: str, field: str, labels: Mapping[Any, str], help: str) -> None
     st.selectbox(label, options, options.index(current(field)), labels.__getitem__, help=help, **bound(field))
 
 
-def ladder(label: str, field: str, steps: Iterable[float], show: Callable[[float], str], help: str) -> None:
-    """A slider over `steps`. A value from elsewhere that is not among them gets a step of its own."""
-    options, value = {float(step) for step in steps}, current(field)
+def _slider(row: Setting, field: str) -> None:
+    """A value from elsewhere that is not among its steps gets a step of its own."""
+    options, value = {float(step) for step in row.steps}, current(field)
     if value not in options:
         st.session_state[f"{field}_extra_step"] = value
     extra = st.session_state.get(f"{field}_extra_step", min(options))
-    labels = {option: show(option) for option in sorted(options | {extra})}
+    labels = {option: row.text(option, digits=4) for option in sorted(options | {extra})}
     if list(labels.values()).count(labels[extra]) > 1:  # The browser tells steps apart by their labels.
         labels[extra] = f"about {labels[extra]}"
     state.tab().steps[field] = list(labels)
     tie = bound(field, f"_{abs(hash(tuple(labels.items())))}")
     with st.container(key=f"slider_{field}"):
-        st.select_slider(label, list(labels), value, labels.__getitem__, help=help, **tie)
+        st.select_slider(row.label, list(labels), value, labels.__getitem__, help=row.help, **tie)
 
 
 def _number(row: Setting, field: str) -> None:
