@@ -1,6 +1,8 @@
 """No cooperation at all: each station serves its own users as if it were alone, and all then interfere."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +11,12 @@ from comp_core.model import signal
 from comp_core.model.arrays import Complexes, Flags
 from comp_core.model.audit import audit
 from comp_core.model.consumption import Consumption
+from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason
 from comp_core.solvers.api import solve
-from comp_core.solvers.beam_space import strongest_among
-from comp_core.solvers.conic.trimming import within_budget
+from comp_core.solvers.beam_space import data_capacity, strongest_among
+from comp_core.solvers.conic.trimming import meet_rates, within_budget
 from comp_core.solvers.run import Options, Run
 from comp_core.solvers.warmup import warm_up
 
@@ -47,21 +50,41 @@ def beams_alone(problem: Problem, options: Options) -> Alone:
     links = links & ((problem.weights > 0) | (problem.min_sinr > 0))
     stations = np.flatnonzero(links.any(axis=1))
     power = np.minimum(problem.power, (problem.total_power or np.inf) / max(len(stations), 1))
-    beams, reason, seconds = np.zeros_like(problem.channels), StopReason.COMPLETED, 0.0
+    beams, results = np.zeros_like(problem.channels), list[Result]()
+
+    def best(cell: Problem, cells_left: int) -> Design | None:
+        limit = max(options.time_limit - sum(result.seconds for result in results), 0.0) / cells_left
+        results.append(solve(cell, gap=options.gap, time_limit=limit, cancel=options.cancel))
+        return results[-1].design
+
     for place, station in enumerate(stations.tolist()):
         cell = _cell(problem, station, links[station], power[station])
-        # A station that cannot meet its floors even alone still sends all the data that it can.
-        for attempt in (cell, without_floors(cell)):
-            limit = max(options.time_limit - seconds, 0.0) / (len(stations) - place)
-            result = solve(attempt, gap=options.gap, time_limit=limit, cancel=options.cancel)
-            seconds += result.seconds
-            reason = reason if result.proved else result.stop_reason
-            if result.design:
-                beams[station, links[station]] = result.design.beamformers[0] / np.sqrt(
-                    problem.power[station]
-                )
-                break
-    return Alone(within_budget(problem, beams), reason, seconds)
+        if design := _own_design(cell, partial(best, cells_left=len(stations) - place), options.gap):
+            beams[station, links[station]] = design.beamformers[0] / np.sqrt(problem.power[station])
+    reason = next((result.stop_reason for result in results if not result.proved), StopReason.COMPLETED)
+    return Alone(within_budget(problem, beams), reason, sum(result.seconds for result in results))
+
+
+def _own_design(cell: Problem, best: Callable[[Problem], Design | None], gap: float) -> Design | None:
+    """A station that cannot meet its floors even alone still sends all the data that it can.
+
+    Where its backhaul binds, many designs tie, and they disturb other cells differently. So that the answer
+    does not hang on which a search meets first, it takes the beams that it would use with no such limit, and
+    lowers the rates above the floors in proportion.
+    """
+    if (design := best(cell) or best(cell := without_floors(cell))) is None:
+        return None
+    capacity, floors = data_capacity(cell)[0], np.log1p(cell.min_sinr)
+    if design.rates.sum() * (1 + gap) < capacity:
+        return design
+    free = best(replace(cell, backhaul=np.full(1, np.inf)))
+    if free is None or not floors.sum() < capacity < free.rates.sum():
+        return design
+    rates = floors + (free.rates - floors).clip(0) * (capacity - floors.sum()) / (free.rates - floors).sum()
+    lowered = meet_rates(cell, free.beamformers / np.sqrt(cell.power[0]), rates)
+    report = audit(cell, design.beamformers if lowered is None else signal.in_watts(cell, lowered))
+    ties = report.ok and cell.goal.share(report.design.objective, design.objective) >= 1 - gap
+    return report.design if ties else design
 
 
 def without_floors(problem: Problem) -> Problem:

@@ -23,6 +23,15 @@ def test_a_stations_beams_do_not_depend_on_what_other_cells_hear():
     assert np.array_equal(design.beamformers, apart.beamformers) and apart.objective > 2 * design.objective
 
 
+def test_where_the_backhaul_binds_the_choice_among_equal_designs_does_not_depend_on_the_search():
+    problem = Problem([np.diag([30, 10])], power=2, noise=1, backhaul=4)
+    free = solve(replace(problem, backhaul=None), gap=1e-6).design.rates
+    assert solve(problem, "uncoordinated", gap=1e-5).design.rates == pytest.approx(
+        4 * free / free.sum(), rel=1e-2
+    )
+    assert solve(replace(problem, weights=[1, 2]), "uncoordinated").value == pytest.approx(8, rel=1e-3)
+
+
 def test_floors_that_the_interference_breaks_leave_no_design_and_prove_nothing():
     result = solve(replace(TWO_CELLS, min_sinr=1.9), "uncoordinated")
     assert result.status == "unknown" and "1 of the 2 users" in result.message

@@ -38,7 +38,7 @@ def test_the_papers_network():
     assert [len(rung.under_floor) for rung in ladder.rungs.values()] == [3, 0, 0, 0, 0]
     assert ladder.rungs[ALONE].result.design is None
     title, note = ladder_answer(NetworkView.of_scenario(scenario), ladder)
-    assert title.startswith("Joint transmission gives 2.67 times the sum rate of no coordination: 396.")
+    assert title.startswith("Joint transmission gives 2.68 times the sum rate of no coordination: 396.")
     assert all(f"U{user + 1}" in note for user in ladder.rungs[ALONE].under_floor)
 
 
