@@ -97,7 +97,9 @@ def needed_links(problem: Problem, network: Network, question: Question, listed:
     usable = problem.allowed_links & transmits[:, None] & ~required
     may_sleep = (network.waking > 0) & ~required.any(axis=1)
     counts_watts = problem.objective in ("energy_efficiency", "min_power")
-    on_call = usable & (counts_watts & may_sleep & ~listed)[:, None]
+    # Where `max_links` bites, a station may be in no option only because no user has room for it.
+    crowded = (usable | required).sum(axis=0) > problem.most_links
+    on_call = usable & (counts_watts & may_sleep & ~listed & ~(usable @ crowded))[:, None]
     usable &= ~on_call
 
     most_rates = np.log1p(network.amplitudes.sum(axis=0) ** 2).sum()

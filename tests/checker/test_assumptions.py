@@ -159,6 +159,12 @@ def test_3_a_user_may_need_no_station_but_those_on_call():
     assert_false_and_refused(problem, [[0b10]])
 
 
+def test_10_a_station_that_no_user_has_room_for_is_not_on_call():
+    limits = {"objective": "min_power", "consumption": SLEEPY, "max_links": 1, "required_links": [[1], [0]]}
+    problem = Problem([[[2]], [[100]]], 1, 1, min_sinr=1, **limits)
+    assert verify(problem, solve(problem, certificate=True)).ok
+
+
 def test_4_the_root_holds_the_interference_of_all_stations_in_phase():
     problem = Problem(np.ones((3, 2, 1)), 1, 1, weights=[0, 1], backhaul=3)
     proof = listing(problem, [[0], [0]])
