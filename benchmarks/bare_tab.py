@@ -79,9 +79,8 @@ class BareTab:
 
     def _take(self, message: ForwardMsg) -> None:
         match message.WhichOneof("type"):
-            case "new_session" if not message.new_session.fragment_ids_this_run:
+            case "navigation":  # It opens every run but a poll's.
                 self.text, self._poll, self._running = "", None, True
-            case "navigation":
                 self._page = message.navigation.page_script_hash
             case "page_info_changed":
                 self._query = message.page_info_changed.query_string

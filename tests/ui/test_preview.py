@@ -67,7 +67,7 @@ def test_a_proof_that_does_not_fit_is_a_preview_with_no_share(monkeypatch):
     shown = frame(Tab(scenario=Scenario.paper(stations=5, users=12)))
     assert shown["title"].startswith("Preview: sum rate ") and shown["note"].startswith("Not proved")
     assert shown["maps"]["main"]["label"] == "Best found" and shown["maps"]["main"]["links"]
-    assert not shown["proved"] and shown["maps"]["other"] is None and "%" not in shown["title"]
+    assert not shown["proved"] and "%" not in shown["title"]
 
 
 def test_a_comparison_that_is_too_slow_is_left_out_and_then_not_tried_for_a_while(monkeypatch):

@@ -6,14 +6,14 @@ They go round Streamlit, where even a fragment's rerun redraws the whole page, a
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from comp_core.model.problem import Problem
-from comp_core.model.result import Progress, Result, StopReason
+from comp_core.model.result import Result, StopReason
 from comp_core.network.scenario import Scenario
 from comp_core.plots.network import carrying, readings
 from comp_core.presentation.messages import plain
@@ -24,25 +24,24 @@ from comp_core.presentation.wording import joined
 from comp_core.solvers.api import solve
 from comp_core.solvers.budget import BUDGET
 from comp_core.solvers.warmup import kernels_ready
-from comp_core.studies.tidy import tidy
 from comp_core.studies.widening import widened
 from comp_core.ui.jobs.memory import MEMORY, Request
 from comp_core.ui.jobs.slots import SCHEDULER
-from comp_core.ui.jobs.solving import TIDY_SECONDS, able_methods, page_request, with_better
+from comp_core.ui.jobs.solving import Allowance, able_methods, page_request, tidied, with_better
 from comp_core.ui.panels import answer_words, figure_json, label_and_value, panels_of
 from comp_core.ui.session.edits import apply_edit
 from comp_core.ui.session.tabs import Tab
 
 ADDRESS = "comp_preview"
-SOLVE_SECONDS = {"moving": 0.1, "still": 0.5}
+SOLVE_SECONDS = {"moving": 0.15, "still": 0.5}
 """Of processor time for each solve, so that a busy server is slower but proves as much."""
-FIRST_DESIGN_SECONDS = 0.25
+PREVIEW_SECONDS, FIRST_DESIGN_SECONDS = 0.04, 0.25
+"""For a network whose proof does not fit: once it has a design, and until it has one."""
 PERIOD, BUSY_PERIOD, RETRY_SECONDS = 0.05, 0.2, 0.3
 """From one request of a tab to its next, at the least."""
 HANDS_PER_CORE = 3
 """With more tabs dragging than this, a comparison is made only when the hand is still."""
 MISSES, SKIPPED_FRAMES = 2, 10
-"""A comparison that is too slow for so many frames in a row sits out the next few."""
 PROOF_WAIT, COMPARISON_WAIT, POLL_SECONDS = 0.6, 0.15, 0.005
 NOT_PROVED = "Not proved. Let go, and the search goes to its end."
 
@@ -59,11 +58,26 @@ class Ask(NamedTuple):
 
 
 @dataclass
+class _Record:
+    """A solve that has been too slow for a few frames in a row sits out the next few."""
+
+    misses: int = 0
+    skips: int = 0
+
+    def is_due(self) -> bool:
+        return self.skips <= 0
+
+    def note(self, tried: bool, fitted: bool) -> None:
+        self.misses = 0 if fitted else self.misses + tried
+        self.skips = 0 if self.misses < MISSES else SKIPPED_FRAMES if tried else self.skips - 1
+
+
+@dataclass
 class _Hand:
     asked_at: float = 0.0
     superseded: threading.Event = field(default_factory=threading.Event)
-    misses: int = 0
-    skips: int = 0
+    proof: _Record = field(default_factory=_Record)
+    comparison: _Record = field(default_factory=_Record)
 
 
 _hands: WeakKeyDictionary[Tab, _Hand] = WeakKeyDictionary()
@@ -101,35 +115,36 @@ def answer(tab: Tab, ask: Ask) -> dict[str, Any]:
 def _made(
     tab: Tab, scenario: Scenario, ask: Ask, hand: _Hand, superseded: threading.Event, crowded: bool
 ) -> Frame | None:
-    settings, still = tab.settings, ask.hand == "still"
+    gap, still, problem = tab.settings.gap, ask.hand == "still", scenario.problem()
 
-    def solved(problem: Problem, method: str, needs_design: bool) -> Result:
-        request = Request(problem, method, settings.gap)
+    def solved(method: str, seconds: float, first_design_seconds: float = 0) -> Result:
+        request = Request(problem, method, gap)
         if result := MEMORY.recall(request):
             return result
-        clock = _Clock(superseded, SOLVE_SECONDS[ask.hand], needs_design)
-        result = solve(problem, method, gap=settings.gap, progress=clock.note, cancel=clock)
+        allowance = Allowance(superseded, seconds, first_design_seconds)
+        result = solve(problem, method, gap=gap, progress=allowance.note, cancel=allowance)
         MEMORY.glimpse(request, result)
         return result
 
-    best, other = solved(problem := scenario.problem(), "optimal", True), None
+    seconds, proving = SOLVE_SECONDS[ask.hand], still or hand.proof.is_due()
+    comparing = ask.compare and (still or (not crowded and hand.comparison.is_due()))
+    with ThreadPoolExecutor(1) as beside:  # The search leaves the interpreter free.
+        rival = beside.submit(solved, able_methods(tab.settings, problem)[1], seconds) if comparing else None
+        best = solved("optimal", seconds if proving else PREVIEW_SECONDS, FIRST_DESIGN_SECONDS)
     if (wider := widened(scenario, best)) is not scenario:
-        best = solved(problem := wider.problem(), "optimal", True)
-    if still and best.proved:
-        best = MEMORY.recall(request := page_request(problem, "optimal", settings.gap)) or tidy(
-            best, settings.gap, time_limit=TIDY_SECONDS, cancel=superseded
-        )
+        return _made(tab, wider, ask, hand, superseded, crowded)
+    other = rival.result() if rival else None
+    if other and other.stop_reason == StopReason.CANCELLED:  # Its early designs would misstate its share.
+        other = None
+    if not still:
+        hand.proof.note(proving, best.proved)
+        hand.comparison.note(comparing, other is not None)
+    elif best.proved:
+        request = page_request(problem, "optimal", gap)
+        best = MEMORY.recall(request) or tidied(best, gap, superseded)
         if not superseded.is_set():
             MEMORY.glimpse(request, best)
-    hand.skips -= 1
-    if ask.compare and best.design and (still or (best.proved and not crowded and hand.skips < 0)):
-        other = solved(problem, able_methods(settings, problem)[1], False)
-        if other.stop_reason == StopReason.CANCELLED:  # A heuristic's early designs would misstate its share.
-            other = None
-        if not still:
-            hand.misses = 0 if other else hand.misses + 1
-            hand.skips = SKIPPED_FRAMES * (hand.misses >= MISSES)
-    return None if superseded.is_set() else frame_of(tab, scenario, best, other, ask.panels)
+    return None if superseded.is_set() else frame_of(tab, scenario, best, best.design and other, ask.panels)
 
 
 def _awaited(tab: Tab, ask: Ask, superseded: threading.Event) -> Frame | None:
@@ -196,18 +211,3 @@ def _map(view: NetworkView, result: Result, rival: Result | None) -> dict[str, A
 
 def _refusal(error: ValueError) -> Frame:
     return {"title": "Preview: this cannot be solved.", "note": plain(error), "maps": {}, "figures": {}}
-
-
-class _Clock:
-    """A cancel flag that is set once the frame's time is used up, or a later frame is asked for."""
-
-    def __init__(self, superseded: threading.Event, seconds: float, needs_design: bool) -> None:
-        self._superseded, self._seconds, self._needs_design = superseded, seconds, needs_design
-        self._began = time.thread_time()
-
-    def note(self, now: Progress) -> None:
-        self._needs_design &= now.design is None
-
-    def is_set(self) -> bool:
-        allowed = max(self._seconds, FIRST_DESIGN_SECONDS * self._needs_design)
-        return self._superseded.is_set() or time.thread_time() - self._began > allowed

@@ -17,6 +17,7 @@ Start = Literal["now", "drawn", "asked"]
 
 POLL_SECONDS = 0.25
 QUEUE_PATIENCE = 1.0
+STARVED_WAITS = 5
 SCHEDULER = Scheduler(BUDGET.solves, cores=BUDGET.cores)
 
 
@@ -59,7 +60,7 @@ class Job(Generic[T]):
     def settle(self, seconds: float) -> "Job[T]":
         """As `wait`, but for as long as its queue moves: redrawing every waiting page would stall it."""
         place = SCHEDULER.place(self.task)
-        while seconds and not self.task.finished.wait(QUEUE_PATIENCE if SCHEDULER.has_queue() else seconds):
+        while seconds and not _ends_within(self.task, QUEUE_PATIENCE if SCHEDULER.has_queue() else seconds):
             before, place = place, SCHEDULER.place(self.task)
             if place >= before:
                 break
@@ -158,6 +159,17 @@ def watch(every: float = 0.6) -> None:
             st.rerun()
 
     poll()
+
+
+def _ends_within(task: Task, seconds: float) -> bool:
+    """Seconds that a host withholds from the server count less: a redraw would only slow the task further."""
+    began = time.process_time()
+    for _ in range(STARVED_WAITS):
+        if task.finished.wait(seconds):
+            return True
+        if time.process_time() - began > 0.8 * seconds:
+            break
+    return False
 
 
 def _revive_background_jobs() -> None:

@@ -1,6 +1,7 @@
 """`solve` as a background job: remembered, resumed after a stop, and run on the cores that are idle."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,6 +11,7 @@ import streamlit as st
 
 from comp_core.model.audit import audit
 from comp_core.model.design import Design
+from comp_core.model.limits import DEFAULT_TIME_LIMIT
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, StopReason, result_so_far, with_best_design
 from comp_core.model.scope import unrestricted
@@ -17,6 +19,7 @@ from comp_core.network.scenario import Scenario
 from comp_core.presentation.wording import joined
 from comp_core.solvers.api import Resumable
 from comp_core.solvers.registry import METHODS
+from comp_core.solvers.run import CancelFlag
 from comp_core.solvers.support import methods_for
 from comp_core.studies.tidy import improves, tidy
 from comp_core.studies.widening import widened
@@ -31,7 +34,7 @@ MAX_LIVE_POINTS = 400
 BORROW_AFTER_SECONDS = 2.0
 """A quicker search stays on one core, so that its answer does not depend on the server's load."""
 HANDOVER_SECONDS = 5.0
-TIDY_SECONDS = 1.0
+TIDY_SECONDS = 0.5
 QUICK_LINKS = 24
 """A network of up to this many links is usually solved while a page waits."""
 SEARCH_ON = "search_on"
@@ -167,10 +170,28 @@ def solve_as_task(task: Task, request: Request, time_limit: float | None, again:
     untidied = request._replace(tidy=False)
     result = (not again and MEMORY.recall(untidied)) or _search(task, untidied, time_limit)
     if request.tidy:
-        result = tidy(result, request.gap, time_limit=TIDY_SECONDS, cancel=task.cancel)
+        result = tidied(result, request.gap, task.cancel)
         if not task.cancel.is_set():
             MEMORY.remember(request, result, (task.tab, time_limit))
     return result
+
+
+def tidied(result: Result, gap: float, cancel: CancelFlag) -> Result:
+    return tidy(result, gap, time_limit=DEFAULT_TIME_LIMIT, cancel=Allowance(cancel, TIDY_SECONDS))
+
+
+class Allowance:
+    """`cancel`, but also set once this thread has worked for `seconds`. The server's load does not count."""
+
+    def __init__(self, cancel: CancelFlag, seconds: float, first_design_seconds: float = 0) -> None:
+        self._cancel, self._seconds, self._least = cancel, seconds, first_design_seconds
+        self._began = time.thread_time()
+
+    def note(self, now: Progress) -> None:
+        self._least *= now.design is None
+
+    def is_set(self) -> bool:
+        return self._cancel.is_set() or time.thread_time() - self._began > max(self._seconds, self._least)
 
 
 def _search(task: Task, request: Request, time_limit: float | None) -> Result:

@@ -136,7 +136,7 @@ def _solved(scenario: Scenario, slot: str, requested: bool) -> Runs:
         jobs.forget(OTHER)
         other = None
     elif quick and other and not (rival and rival.task is other.task):
-        other = other.settle(COMPARISON_PATIENCE)
+        other, best = other.settle(COMPARISON_PATIENCE), best and best.settle(0)
     return Runs(scenario, method, comparison, problem, best_job=best, other_job=other)
 
 
