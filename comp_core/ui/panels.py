@@ -1,6 +1,8 @@
 """What a page shows of an optimum and a comparison, as plain data. A drag's frames show the same."""
 
+import json
 from collections.abc import Callable, Container
+from contextlib import suppress
 from typing import NamedTuple
 
 import plotly.graph_objects as go
@@ -85,6 +87,11 @@ def panels_of(
 
 
 def figure_json(figure: go.Figure) -> str:
+    if not figure.frames:
+        # Plotly's own way copies the figure twice, in a sixth of a page's time. Only arrays need it.
+        with suppress(AttributeError, TypeError, ValueError):
+            content = {"data": figure._data, "layout": figure._layout | {"template": TEMPLATE}}
+            return json.dumps(content, allow_nan=False, separators=(",", ":"))
     content = figure.to_dict()
     content["layout"]["template"] = TEMPLATE
     return plotly.io.to_json(content, validate=False, remove_uids=False)
