@@ -17,7 +17,7 @@ DOCS = Path(__file__).parents[1] / "docs"
         ("method.md", "optimal 3.434"),
         ("power-control.md", "Verified: the design is feasible"),
         ("certificates.md", "Verified: the design is feasible"),
-        ("../README.md", "zero_forcing    0."),
+        ("../README.md", "my_method (repaired)"),
     ],
 )
 def test_a_pages_examples_run_as_one_script(page, printed, capsys, tmp_path, monkeypatch):
