@@ -10,7 +10,7 @@ from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.model.scope import scope_of
 from comp_core.model.units import to_db
-from comp_core.network.scenario import Scenario, positions
+from comp_core.network.scenario import Scenario, Station, User, positions
 from comp_core.network.settings import NETWORK_SETTINGS
 from comp_core.presentation.names import is_the_search, method_label, shown_method
 from comp_core.presentation.numbers import number
@@ -117,7 +117,7 @@ def _table(columns: Mapping[str, Iterable[str]]) -> str:
 
 
 def _map(scenario: Scenario) -> str:
-    nodes = (*scenario.stations, *scenario.users)
+    nodes: list[Station | User] = [*scenario.stations, *scenario.users]
     if not nodes:
         return ""
     places = positions(nodes) * (1, -1)

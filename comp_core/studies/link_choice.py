@@ -14,7 +14,7 @@ from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result, with_best_design
 from comp_core.solvers.api import solve_requiring
-from comp_core.studies.gains import Gain, gain
+from comp_core.studies.gains import Gain, gain_from_easing
 from comp_core.studies.networks import more_power, with_limits
 from comp_core.studies.tidy import improves
 from comp_core.studies.trials import Trials
@@ -111,7 +111,13 @@ def _switch(
             "own backhaul": "backhaul" in broken,
             "watts": problem.goal.better(base.value, idle.design.objective),
         }
-    return Switch(station, on, result, gain(base, result, gap), tuple(each for each in harms if harms[each]))
+    return Switch(
+        station,
+        on,
+        result,
+        -gain_from_easing(result, base, gap),
+        tuple(each for each in harms if harms[each]),
+    )
 
 
 def _link(problem: Problem, station: int, user: int) -> Flags:

@@ -147,24 +147,25 @@ def size_resource(problem: Problem, resource: Resource, share: float, trials: Tr
                     break
         else:  # The unlimited design fits in its own highest load, and its bound holds at any level.
             sizing = replace(sizing, results={**sizing.results, top: unlimited})
-        today = [] if present is None else [present]
-        for level in [*today, *np.linspace(top, 0, CURVE_STEPS + 1).tolist()]:
+        for level in np.linspace(top, 0, CURVE_STEPS + 1).tolist():
             yield (sizing := with_level(sizing, level))
     else:
         now = dbm_from_watts(problem.power.max())
         loudest = (problem.link_snr + problem.channel_error * problem.power[:, None] / problem.noise).max()
-        room = min(MOST_EXTRA_POWER_DB, MAX_SNR_DB - 1 - to_db(loudest))
-        levels = (now + np.arange(0, max(room, 0) + 1e-9, POWER_STEP_DB)).tolist()
+        start = POWER_STEP_DB * math.floor(now / POWER_STEP_DB + 1e-9)
+        most = min(start + POWER_STEP_DB + MOST_EXTRA_POWER_DB, now + max(MAX_SNR_DB - 1 - to_db(loudest), 0))
+        levels = np.arange(start, most + 1e-9, POWER_STEP_DB).tolist()
         for level in levels:
             yield (sizing := with_level(sizing, level))
-        first, before, last = (sizing.results[level] for level in (now, levels[-2:][0], levels[-1]))
+        before, last = (sizing.results[level] for level in (levels[-2:][0], levels[-1]))
         levelled = len(levels) > 1 and problem.goal.share(before.value, last.value) >= LEVELLED
+        sizing = sizing if levelled else with_level(sizing, now)
         # With no design today, the highest power tried is all that there is to measure against.
-        level = levels[-1] if levelled or first.design is None else now
+        level = levels[-1] if levelled or sizing.results[now].design is None else now
         yield (sizing := replace(sizing, reference_level=level, unlimited=levelled))
         if sizing.enough is None:
             return
-        for level in (now - np.arange(POWER_STEP_DB, -LEAST_POWER_DB, POWER_STEP_DB)).tolist():
+        for level in (start - np.arange(POWER_STEP_DB, -LEAST_POWER_DB, POWER_STEP_DB)).tolist():
             yield (sizing := with_level(sizing, level))
             if sizing.results[level].design is None or sizing.enough > level + POWER_STEP_DB:
                 break
@@ -172,11 +173,14 @@ def size_resource(problem: Problem, resource: Resource, share: float, trials: Tr
     trials.expected = BISECTIONS
     for _ in range(BISECTIONS):
         if (enough := sizing.enough) is None:
-            return
+            break
         # Levels that the gap leaves undecided may lie between too little and enough. Close in on both ends.
         short = sizing.too_little
         steps = [step for step in pairwise(sorted(sizing.results)) if step[0] == short or step[1] == enough]
         if not steps:
-            return
+            break
         low, high = max(steps, key=lambda step: step[1] - step[0])
         yield (sizing := with_level(sizing, (low + high) / 2))
+    # Today's level comes last, and steers nothing. So the answer stays the same once it is applied.
+    if present is not None:
+        yield with_level(sizing, present)

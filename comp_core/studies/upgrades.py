@@ -51,7 +51,9 @@ class Upgrade:
         return f"{self.amount:g}{' dB' * (self.resource != 'max_links')}"
 
     def label(self, view: NetworkView) -> str:
-        return f"{self.name(view)} {'+' * (0 < self.amount < math.inf)}{self.size(view)}"
+        if self.amount < 0:
+            return f"{-self.amount:g} dB less {self.name(view).lower()}"
+        return f"{self.name(view)} {'+' * math.isfinite(self.amount)}{self.size(view)}"
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from comp_core import Problem, solve
+from comp_core.plots.rate_region import region_figure
+from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import TWO_USERS, rate_region
 from tests.support import random_problem
 
@@ -40,3 +42,13 @@ def test_no_backhaul_leaves_only_the_origin():
 def test_three_users_are_refused():
     with pytest.raises(ValueError, match="exactly 2 users"):
         rate_region(random_problem(0, users=3))
+
+
+def test_compression_shrinks_the_region_by_its_noise_and_cuts_no_rate():
+    problem = Problem([[[10], [5]]], power=1, noise=1, backhaul=2, transport="compression")
+    region, noise = rate_region(problem), math.exp(-2)  # Its share of all that the antenna sends.
+    assert region.achievable[-1, 0] == pytest.approx(
+        math.log1p(100 * (1 - noise) / (1 + 100 * noise)), rel=3e-3
+    )
+    drawn = region_figure(NetworkView.of_problem(problem), problem, region).data
+    assert [trace["name"] for trace in drawn] == ["Radio alone", "Achievable"]

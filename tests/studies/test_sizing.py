@@ -79,3 +79,10 @@ def test_backhaul_is_not_sized_where_more_can_be_worse():
     )
     with pytest.raises(ValueError, match="more backhaul can be worse"):
         sized(problem, "backhaul")
+
+
+@pytest.mark.parametrize("resource", ["backhaul", "power"])
+def test_the_answer_stays_once_it_is_applied(resource):
+    problem = random_problem(2)
+    enough = sized(problem, resource)[0].enough
+    assert sized(at_level(problem, resource, enough + 0.01), resource)[0].enough == pytest.approx(enough)

@@ -89,6 +89,23 @@ def test_a_sixth_station_is_compared_with_the_pin_on_one_rule():
     assert "Both are solved with all stations" in said(app)
 
 
+def test_a_station_placed_beside_five_is_no_loss():
+    five = Scenario.paper(stations=5, users=2, antennas=1, backhaul_mnats=math.inf)
+    app = settled(press(asked(five, menu.SITING), "Place it at the star"))
+    assert "BS6 is placed. The sum rate rises by" in said(app)
+    assert tab(app).scenario.problem().allowed_links.all()
+    assert tab(press(app, "Take it away")).scenario == five
+
+
+def test_a_deleted_and_a_new_user_are_not_one_that_moved():
+    app = press(asked(SMALL, menu.COMPARE), "Pin this result")
+    tab(app).undo_steps = ((SMALL, {}), (SMALL.remove("U3"), {}))
+    tab(app).scenario = SMALL.remove("U3").add_user(100, 100)
+    assert "Since the pin: A new U3 added. Old U3 removed." in said(settled(app.run()))
+    tab(app).undo_steps = ()  # As after a reload.
+    assert "Since the pin: A new U3 added." in said(app.run())
+
+
 @pytest.mark.parametrize("question", [menu.COMPARE, menu.UPGRADES])
 def test_no_question_ends_on_infeasible_for_want_of_candidates(question):
     scenario = Scenario.paper(stations=6, users=1)
