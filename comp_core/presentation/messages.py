@@ -11,14 +11,14 @@ from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import capitalised
 from comp_core.solvers.registry import METHODS
 
-_ARGUMENTS = {
+ARGUMENTS = {
     "min_sinr": "the SINR floor",
     "allowed_links": "the choice of allowed links",
     "required_links": "the choice of required links",
     "channel_error": "the channel error",
     "total_power": "the limit on the total power",
     "antenna_power": "the limit on each antenna's power",
-    "max_links": "the limit on stations per user",
+    "max_links": "the limit on links per user",
     "per_rate": "watts per rate",
     "time_limit": "the time limit",
     'transport="compression"': "compression",
@@ -65,11 +65,11 @@ def plain(message: object, view: NetworkView | None = None) -> str:
     if isinstance(message, OutOfRange):
         return message.on_a_page("Mbit/s" if view and "bit" in view.unit else "Mnats/s")
     text = _CONVERTED.sub(r"\1.", str(message))
-    text = re.sub(rf" \((?:{'|'.join(_ARGUMENTS)})\)", "", text)
+    text = re.sub(rf" \((?:{'|'.join(ARGUMENTS)})\)", "", text)
     text = re.sub(r"(?<=Use )method (?=\")", "", text)
     text = re.sub(r"\b(?:required_)?links\[(\d+), (\d+)\]", r"the link from station \1 to user \2", text)
     words = {
-        **_ARGUMENTS,
+        **ARGUMENTS,
         **{name: f"“{goal.label}”" for name, goal in OBJECTIVES.items()},
         **{name: method.label for name, method in METHODS.items() if "_" in name},
         **{f'"{name}"': method.label for name, method in METHODS.items()},

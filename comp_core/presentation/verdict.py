@@ -28,7 +28,7 @@ def verdict(view: NetworkView, result: Result | None, running: bool = False) -> 
     """Such as "Optimal sum rate 420.3 Mnats/s (within 0.1%).". It names any restriction on the links."""
     scope = result.scope if result else Scope()
     if result is not None and result.status == Status.INFEASIBLE:
-        return f"{scoped('Infeasible', scope)}: no {_such(scope)}design meets every limit."
+        return f"{scoped('Infeasible', scope)}: no {'such ' * (not scope.whole)}design meets every limit."
     if result is None or result.design is None:
         return "Solving…" if running else f"{scoped('No design found', scope)}, and none ruled out."
     value = f"{'' if scope.whole else ':'} {view.value(result.value)}"
@@ -133,10 +133,6 @@ def gap_note(*results: Result, asked: float = 0.0) -> str:
         return f"The gap is the {percent_up(max(gaps))} to within which each solve is proved."
     widest = f"gaps of up to {percent_up(max(gaps))}" if math.isfinite(max(gaps)) else "no bound on the gap"
     return f"Some solves ended early, with {widest}, and show the best design found."
-
-
-def _such(scope: Scope) -> str:
-    return "" if scope.whole else "such "
 
 
 def _found(best: Result) -> str:

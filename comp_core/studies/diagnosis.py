@@ -17,11 +17,12 @@ from typing import Any, Literal
 import numpy as np
 
 from comp_core.model.arrays import Floats
-from comp_core.model.problem import Problem
+from comp_core.model.problem import HARDWARE, Problem
 from comp_core.model.result import Progress, Status
 from comp_core.model.scope import scope_of
 from comp_core.model.units import from_db, to_db
 from comp_core.network.scenario import Scenario, positions
+from comp_core.presentation.messages import ARGUMENTS
 from comp_core.presentation.numbers import number
 from comp_core.presentation.scope import in_scope
 from comp_core.presentation.view import NetworkView
@@ -39,13 +40,8 @@ MOVE_STEPS = (0.25, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
 MOST_SINGLE_CURES = 2
 UNTRIED = "It may help to lower the SINR floor. No change that was tried in time gave a design."
 FAR_APART_M = 20_000.0
-# What each piece of hardware is called, and what stands for having none of it.
-_HARDWARE: dict[str, tuple[str, Any]] = {
-    "channel_error": ("the channel error", 0.0),
-    "total_power": ("the limit on the total power", None),
-    "antenna_power": ("the limit on each antenna's power", None),
-    "max_links": ("the limit on links per user", None),
-}
+_LIMITING = [name for name in HARDWARE if name != "transport"]
+"""Hardware that can only do harm. None stands for having none of it."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +79,7 @@ def diagnose(
     out_of_reach = np.flatnonzero(_sinr_alone(problem) < problem.min_sinr).tolist()
     shortage = _backhaul_shortage(problem, view)
     radio_suffices = False if out_of_reach else trials.feasible(backhaul=math.inf)
-    ideal = {name: absent for name, (_, absent) in _HARDWARE.items() if name in problem.extras}
+    ideal = dict.fromkeys(name for name in _LIMITING if name in problem.extras)
     ideal_suffices = radio_suffices
     if ideal and radio_suffices is False and not out_of_reach:
         ideal_suffices = trials.feasible(backhaul=math.inf, **ideal)
@@ -111,8 +107,8 @@ def diagnose(
         trials.try_cure(_floorless(view, out_of_reach), min_sinr=_floors_without(problem, out_of_reach))
     if _sinr_alone(problem)[out_of_reach].all():  # No power and no lower floor makes up for no channel.
         _try_limits(trials, view, radio_suffices, with_power=not shortage)
-    for name, absent in () if out_of_reach else ideal.items():
-        trials.try_cure(f"do without {_HARDWARE[name][0]}", **{name: absent})
+    for name in () if out_of_reach else ideal:
+        trials.try_cure(f"do without {ARGUMENTS[name]}", **{name: None})
     if problem.compresses and not out_of_reach:
         trials.try_cure("share the users' data, with no compression", transport="data_sharing")
     users = out_of_reach
@@ -209,13 +205,13 @@ def _floorless(view: NetworkView, users: Sequence[int]) -> str:
 def _hardware_shortage(present: list[str], ideal_suffices: bool) -> str:
     if not ideal_suffices:
         return "With this hardware the radio cannot meet every floor, even with unlimited backhaul."
-    names = listed([_HARDWARE[name][0] for name in present])
+    names = listed([ARGUMENTS[name] for name in present])
     return f"The hardware is the limit: without {names}, the radio could meet every floor."
 
 
 def _radio_shortage(problem: Problem, view: NetworkView, out_of_reach: list[int]) -> list[str]:
     if not out_of_reach:
-        hardware = problem.extras.keys() & _HARDWARE.keys()
+        hardware = problem.extras.keys() & _LIMITING
         return [
             f"{'With ideal hardware each' if hardware else 'Each'} user could be reached alone, "
             "but sharing the power and interfering with each other, "

@@ -14,7 +14,7 @@ from comp_core.network.settings import MAX_KEY, SETTINGS
 from comp_core.presentation.wording import capitalised
 
 
-def setting_text(name: str, value: float | str | None, unit: str) -> str:
+def _setting_text(name: str, value: float | str | None, unit: str) -> str:
     """A setting's value with its unit, for the middle of a sentence: "200 Mnats/s" or "unlimited"."""
     row = SETTINGS[name].shown_in(unit)
     text = row.text(value, digits=7 if row.scale == 1 else 5)
@@ -119,9 +119,9 @@ def _setting_changes(
             found += _consumption_changes(*(own or shared for own, shared in sides))
         elif name in SETTINGS and name not in ("x_m", "y_m"):
             then, now = (
-                f"the shared {setting_text(name, shared, unit)}"
+                f"the shared {_setting_text(name, shared, unit)}"
                 if own is None and shared is not None
-                else setting_text(name, own, unit)
+                else _setting_text(name, own, unit)
                 for own, shared in sides
             )
             label = SETTINGS[name].label.removesuffix(" per station")

@@ -56,7 +56,7 @@ def with_limits(network: N, **limits: Any) -> N:
             dbm = np.inf if new is None else dbm_from_watts(np.max(new))
             scenario = replace(scenario, **{f"{name}_dbm": _typed(dbm)})
         elif name == "channel_error":
-            step = to_db(np.max(new) / old.max())
+            step = -np.inf if new is None else to_db(np.max(new) / old.max())
             scenario = replace(scenario, channel_error_db=_typed(scenario.channel_error_db + step))
         elif name == "max_links":
             scenario = replace(scenario, max_links=None if new is None else int(np.max(new)))

@@ -10,17 +10,11 @@ import numpy as np
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.model.units import from_db
+from comp_core.network.settings import settings_in
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain, gain_from_easing, ranks
 from comp_core.studies.networks import N, Network, problem_of, with_limits
 from comp_core.studies.trials import Trials
-
-_NAMES = {
-    "total_power": "Total power",
-    "antenna_power": "Power per antenna",
-    "channel_error": "Channel error",
-    "max_links": "Links per user",
-}
 
 
 @dataclass(frozen=True)
@@ -42,7 +36,7 @@ class Upgrade:
 
     def name(self, view: NetworkView) -> str:
         if self.station is None:
-            return _NAMES[self.resource]
+            return next(row.label for row in settings_in("hardware") if row.name.startswith(self.resource))
         return f"{view.stations[self.station]} {self.resource}"
 
     def size(self, view: NetworkView) -> str:
