@@ -1,6 +1,6 @@
 """Time this checkout, on one thread and on two, against another checkout, taking turns on each problem.
 
-git worktree add ../before 197fda6
+git worktree add ../before main
 python -m benchmarks.side_by_side ../before
 """
 

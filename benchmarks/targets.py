@@ -17,6 +17,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from statistics import mean, median
+from typing import Any
 
 import numpy as np
 
@@ -115,6 +116,43 @@ def many_stations() -> Rows:
     return rows
 
 
+def hardware() -> Rows:
+    return [
+        (f"3×6×4 to 0.1%, {name}", f"median {target} s", _times(_fresh(50, 3, 6, **settings), 1e-3))
+        for name, target, settings in (
+            ("46 dBm in total", 0.03, {"total_power_dbm": 46}),
+            ("39 dBm an antenna", 0.03, {"antenna_power_dbm": 39}),
+            ("one link a user", 0.03, {"max_links": 1}),
+            ("two links a user", 0.03, {"max_links": 2}),
+            ("a channel error of -20 dB", 0.15, {"channel_error_db": -20}),
+            ("compression", 0.15, {"transport": "compression"}),
+        )
+    ]
+
+
+def hundred_stations() -> Rows:
+    rows = []
+    for name, target, draws, limits in (
+        ("unlimited backhaul", "2 s", 10, {}),
+        ("backhaul 12", "", 2, {"backhaul": 12}),
+        ("compression into 4", "", 2, {"backhaul": 4, "transport": "compression"}),
+    ):
+        problems = (replace(cell_free(FIRST_SEED + draw, 100, 12, None), **limits) for draw in range(draws))
+        cases = [Case(name, problem, NO_BRACKET) for problem in problems]
+        rows.append((f"100×12×1 to 1%, {name}", target, _times(cases, 1e-2, 10)))
+    return rows
+
+
+def stopping() -> Rows:
+    """A stop is heard between two reports."""
+    problem, reports = replace(_fresh(1, 32, 64, 128)[0].problem, allowed_links=None), [0.0]
+    solve(problem, time_limit=14, progress=lambda now: reports.append(now.seconds))
+    return [
+        ("32×64×128, the longest wait for a stop", "", f"{np.diff(reports).max():.2f} s"),
+        ("32×64×128 with a limit of 1 s", "", f"{_timed(problem, limit=1)[0]:.2f} s"),
+    ]
+
+
 def antennas() -> Rows:
     per_node = {}
     for count in (8, 64):
@@ -175,6 +213,9 @@ PARTS: dict[str, Callable[[], Rows]] = {
         objectives,
         objectives_against_scip,
         many_stations,
+        hardware,
+        hundred_stations,
+        stopping,
         antennas,
         fast,
         compilation,
@@ -202,11 +243,13 @@ def _run_part(name: str) -> Rows:
     return PARTS[name]()
 
 
-def _fresh(draws: int, stations: int, users: int, antennas: int = 4) -> list[Case]:
+def _fresh(draws: int, stations: int, users: int, antennas: int = 4, **settings: Any) -> list[Case]:
     """The paper's radio setting. At the paper's size the backhaul runs through its Figure 2."""
     cases = []
     for seed in range(FIRST_SEED, FIRST_SEED + draws):
-        problem = Scenario.paper(seed, stations=stations, users=users, antennas=antennas).problem()
+        problem = Scenario.paper(
+            seed, stations=stations, users=users, antennas=antennas, **settings
+        ).problem()
         if (stations, users) == (3, 6):
             problem = replace(problem, backhaul=np.full(stations, BACKHAULS[seed % len(BACKHAULS)]))
         cases.append(Case(f"seed {seed}", problem, NO_BRACKET))
