@@ -126,7 +126,8 @@ def _pointer(context: Any, builder: Any, call: Any, values: Any, kind: LanesType
         raise TypeError(f"{len(index)} indices do not select {kind} from {array_type}.")
     array = context.make_array(array_type)(context, builder, values[0])
     zeros = [context.get_constant(types.intp, 0)] * spanned
-    first = cgutils.get_item_pointer(context, builder, array_type, array, index + zeros)
+    checked = context.enable_boundscheck
+    first = cgutils.get_item_pointer(context, builder, array_type, array, index + zeros, boundscheck=checked)
     return builder.bitcast(first, _VECTOR.as_pointer())
 
 
