@@ -255,6 +255,19 @@ def test_a_trickle_of_backhaul_is_filled_although_power_is_nearly_free():
     assert result.value == pytest.approx(1e-3, rel=1e-3)
 
 
+def test_the_price_of_a_trickle_climbs_past_the_weight_of_a_lighter_user():
+    loud = 1e5 * random_problem(0, 1, 3, 2).channels
+    result = stopped_after(Problem(loud, 1, 1, 7e-4, [7e-5, 6e-5, 2e-4], [1, 0.3, 1]), 1000)
+    assert result.status == "optimal" and result.value == pytest.approx(7e-4 - 0.7 * 6e-5, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_links_are_settled_as_quickly_when_all_the_rates_are_tiny(seed):
+    loud = 1e4 * random_problem(seed, 2, 3, 1).channels
+    result = stopped_after(Problem(loud, 1, 1, 2e-4, [4e-5, 4e-5, 2e-5]), 1000)
+    assert result.status == "optimal" and result.value == pytest.approx(4e-4, rel=1e-3)
+
+
 @pytest.mark.parametrize("objective", ["sum_rate", "max_min", "min_power"])
 def test_the_history_and_the_trace_show_the_first_designs_as_they_were_found(objective):
     problem = replace(Scenario.paper().problem(), objective=objective)

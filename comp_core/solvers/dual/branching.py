@@ -4,7 +4,7 @@ import math
 
 from comp_core.solvers.dual import tuning
 from comp_core.solvers.dual.designs import Designs
-from comp_core.solvers.dual.model import Model
+from comp_core.solvers.dual.model import PROPORTIONAL_FAIR, Model
 from comp_core.solvers.dual.node import Node
 from comp_core.solvers.dual.region import Region, put_to_sleep
 from comp_core.solvers.dual.sleeping import busiest_undecided
@@ -24,6 +24,8 @@ class History(Struct):
     estimated: Floats3 = sized("users", "kinds", 2)
     pooled_achieved: Floats2 = sized(2, 2)
     pooled_estimated: Floats2 = sized(2, 2)
+    unit: float
+    """The fall that counts as one: 1, or all of the root's rates if they are less and are what is bounded."""
 
     def __init__(self, model: Model) -> None:
         super().__init__()
@@ -44,11 +46,13 @@ def learn(tree: Tree, history: History, drop: float) -> None:
 def score_split(history: History, user: int, station: int, gain: float) -> float:
     """The product of the falls that the two children can expect."""
     kind, score = station - INTERFERENCE, 1.0
-    pooled = min(kind, 1)
+    pooled, unit, weight = min(kind, 1), history.unit, tuning.POOLED_WEIGHT * history.unit
     for side in range(2):
-        prior = (history.pooled_achieved[pooled, side] + 1.0) / (history.pooled_estimated[pooled, side] + 1.0)
-        ratio = (history.achieved[user, kind, side] + tuning.POOLED_WEIGHT * prior) / (
-            history.estimated[user, kind, side] + tuning.POOLED_WEIGHT
+        prior = (history.pooled_achieved[pooled, side] + unit) / (
+            history.pooled_estimated[pooled, side] + unit
+        )
+        ratio = (history.achieved[user, kind, side] + weight * prior) / (
+            history.estimated[user, kind, side] + weight
         )
         score *= ratio * gain
     return score
@@ -81,11 +85,14 @@ def link_doubt(model: Model, node: Node, user: int, station: int) -> float:
 def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history: History, row: int) -> None:
     """Store the most promising split in the row. `split_user` stays -1 if nothing can be split."""
     users, region, slots = model.users, node.region, node.slots
+    best, sum_rate = -1.0, mixed_rate(node, 0, slots.count)
+    if history.unit == 0:
+        in_rates = not model.rates_held and model.relaxed != PROPORTIONAL_FAIR
+        history.unit = min(1.0, sum_rate) if in_rates and sum_rate > 0 else 1.0
     sleeper = busiest_undecided(model, node, tree.bound[row] == math.inf) if model.watt_price > 0 else -1
     if sleeper >= 0:
         tree.split_user[row], tree.split_station[row], tree.split_gain[row] = users, sleeper, math.inf
         return
-    best, sum_rate = -1.0, mixed_rate(node, 0, slots.count)
     for user in range(users):
         first, last = slots.first[user], slots.first[user + 1]
         rate = mixed_rate(node, first, last)
@@ -100,7 +107,10 @@ def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history
                 place = math.log(mean / low)
                 # The rate that the relaxation gains by mixing the ends: the logarithm over its chord.
                 excess = max(0.0, place - width * (mean - low) / (high - low))
-                gain = excess * math.sqrt(region.prices[user] * mean) + 1e-9 * width
+                gain = (
+                    excess * math.sqrt(region.prices[user] * mean * history.unit)
+                    + 1e-9 * width * history.unit
+                )
                 gain *= 1e-9 if model.rates_held else 1.0
                 cut = low * math.exp(0.5 * width)
             else:
@@ -113,7 +123,7 @@ def choose_split(model: Model, node: Node, designs: Designs, tree: Tree, history
                 # A station that could carry everyone may as well serve, and a split would double the tree.
                 if model.watt_price > 0 or sum_rate > model.backhaul[station] or model.crowded[user]:
                     toll += tuning.LEAST_LINK_PRICE
-                gain = toll * rate * doubt + 1e-9
+                gain = toll * rate * doubt + 1e-9 * history.unit
             score = score_split(history, user, station, gain)
             if station != INTERFERENCE and not designs.found:
                 score += gain * (region.prices[model.first_backhaul_price + station] > tuning.SCARCE_PRICE)

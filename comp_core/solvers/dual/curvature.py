@@ -84,7 +84,9 @@ def weigh_lanes(model: Model, node: Node, block: int, smoothing: float) -> None:
                 if model.relaxed == PROPORTIONAL_FAIR and model.utility[slots.user[slot]] > 0:
                     earning = model.utility[slots.user[slot]] / terms.rate[end, slot]
                     held, stiffness = held + earning, stiffness + earning / terms.rate[end, slot]
-                barrier = weight * (held * held / smoothing) + tuning.KINK_WIDTH * smoothing / weight
+                jump = min(1.0, slots.max_rate[slot] - model.min_rate[slots.user[slot]])
+                kink = tuning.KINK_WIDTH * smoothing / (weight * jump * jump)
+                barrier = weight * (held * held / smoothing) + kink
                 response = weight / (stiffness + barrier)
             coefficient[end, COST, lane] = cost
             coefficient[end, MARGINAL_COST, lane] = marginal

@@ -58,7 +58,8 @@ FASTEST_COOLING = 0.2
 """The barrier weight falls at most to this fraction in one step."""
 KINK_WIDTH = 0.1
 """Where backhaul costs all that a rate is worth, the rate jumps between its limits. A sharper kink than
-this, on options that are hardly in the mix, makes the steps so short that they look converged."""
+this, on options that are hardly in the mix, makes the steps so short that they look converged. It is for a
+jump of 1 or more, and widens for a smaller one."""
 
 # Reducing and splitting.
 CHORD_STEPS = 4
