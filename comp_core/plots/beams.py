@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from comp_core.model.arrays import Flags, Floats
 from comp_core.plots.labels import wrapped
 from comp_core.plots.network import map_layout, node_traces
+from comp_core.plots.parts import Trace, guide, row_axis, scatter, segments, titled, upright
 from comp_core.plots.theme import INK, MUTED, figure, plotly_text
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.beam_field import BeamField, Reception
@@ -84,13 +85,12 @@ def reception_figure(view: NetworkView, heard: Reception, stream: int) -> go.Fig
         ],
         "hovertemplate": "%{hovertext}<br>at %{z} dB over the noise<extra></extra>",
     }
-    names = wrapped(view.users)
-    axis = {"tickvals": list(range(count)), "ticktext": names, "showgrid": False, "fixedrange": True}
+    axis = row_axis(wrapped(view.users), fixedrange=True)
     frame = {"type": "rect", "x0": stream - 0.5, "x1": stream + 0.5, "y0": -0.5, "y1": count - 0.5}
     return figure(
         [heatmap],
-        xaxis=axis | {"title": {"text": "The stream for"}, "range": [-0.5, count - 0.5]},
-        yaxis=axis | {"title": {"text": "Heard by"}, "range": [count - 0.5, -0.5]},
+        xaxis=axis | titled("The stream for", range=[-0.5, count - 0.5]),
+        yaxis=axis | titled("Heard by"),
         shapes=[frame | {"line": {"color": view.user_colours[stream], "width": 4}}],
     )
 
@@ -103,31 +103,21 @@ def null_depth_figure(view: NetworkView, heard: Reception, stream: int) -> go.Fi
         f"<b>{plotly_text(name)}</b><br>{after:.1f} dB over the noise<br>Steering: {after - before:+.1f} dB"
         for name, before, after in zip(view.users, unsteered, steered, strict=True)
     ]
-    points = {"type": "scatter", "mode": "markers", "y": rows, "hovertext": notes, "hoverinfo": "text"}
-    stems = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": [end for pair in zip(unsteered, steered, strict=True) for end in (*pair, None)],
-        "y": [end for row in rows for end in (row, row, None)],
-        "line": {"color": MUTED, "width": 2},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
+    x, y = segments(zip(unsteered, steered, strict=True)), segments((row, row) for row in rows)
     before = {"symbol": "line-ns-open", "color": MUTED, "size": 12, "line": {"width": 2}}
     after = {
         "symbol": ["star" if row == stream else "circle" for row in rows],
         "color": list(view.user_colours),
         "size": 15 if len(rows) <= 16 else 8,
     }
-    names = {"tickvals": rows, "ticktext": wrapped(view.users)}
-    noise_line = {"type": "line", "x0": 0, "x1": 0, "yref": "paper", "y0": 0, "y1": 1}
+    hover: Trace = {"hovertext": notes, "hoverinfo": "text"}
     return figure(
         [
-            stems,
-            points | {"name": "Not steered", "x": unsteered.tolist(), "marker": before},
-            points | {"name": "With this beam", "x": steered.tolist(), "marker": after},
+            guide("lines", x, y, line={"color": MUTED, "width": 2}),
+            scatter("markers", unsteered.tolist(), rows, name="Not steered", marker=before, **hover),
+            scatter("markers", steered.tolist(), rows, name="With this beam", marker=after, **hover),
         ],
-        xaxis={"title": {"text": "Received power (dB over the noise)"}},
-        yaxis=names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False},
-        shapes=[noise_line | {"line": {"color": INK, "width": 1, "dash": "dot"}}],
+        xaxis=titled("Received power (dB over the noise)"),
+        yaxis=row_axis(wrapped(view.users)),
+        shapes=[upright(0, color=INK, width=1, dash="dot")],
     )

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 from comp_core.model.result import Status
 from comp_core.plots.lines import Line, customdata, lines_of
+from comp_core.plots.parts import guide, scatter, titled
 from comp_core.plots.theme import PAPER, figure, plotly_text, translucent
 from comp_core.presentation.wording import capitalised
 from comp_core.studies.batch_rows import Outcome
@@ -50,11 +51,8 @@ def summary_curves(summary: Summary, x: str | None = None, y: str = "value") -> 
             'The values of several objectives share no axis. Take the rows of one, or y="share".'
         )
     along = max(summary.axes, key=lambda axis: (axis.name == x, len(axis.values) > 1))
-    others, index, view = (
-        [axis for axis in summary.axes if axis is not along],
-        summary.axes.index(along),
-        summary.view(),
-    )
+    others = [axis for axis in summary.axes if axis is not along]
+    index, view = summary.axes.index(along), summary.view()
     if y == "share":
         methods, scale, unit, title = summary.rivals, 100.0, "%", f"Share of {summary.reference}"
     else:
@@ -88,7 +86,7 @@ def summary_curves(summary: Summary, x: str | None = None, y: str = "value") -> 
             "range": [0, 103 if y == "share" else 1.2 * highest or 1],
             "showticklabels": highest > 0,
         },
-        legend={"title": {"text": capitalised(summary.scope) * (y == "value")}},
+        legend=titled(capitalised(summary.scope) * (y == "value")),
         showlegend=True,
     )
 
@@ -135,32 +133,19 @@ def _band(line: Line, places: list[float], means: Sequence[Estimate | None], sca
             outline += [(place, scale * (mean + margin)) for place, mean, margin in stretch]
             outline += [(place, scale * max(mean - margin, 0)) for place, mean, margin in stretch[::-1]]
             outline.append((None, None))
-    return {
-        "type": "scatter",
-        "x": [x for x, _ in outline],
-        "y": [y for _, y in outline],
-        "mode": "lines",
-        "line": {"color": translucent(line.colour, 0.25), "width": 1},  # All that one value shows.
-        "fill": "toself",
-        "fillcolor": translucent(line.colour, 0.12),
-        "hoverinfo": "skip",
-        "legendgroup": line.name,
-        "showlegend": False,
-    }
+    edge = {"color": translucent(line.colour, 0.25), "width": 1}  # All that one value shows.
+    band = guide("lines", [x for x, _ in outline], [y for _, y in outline], line=edge, legendgroup=line.name)
+    return band | {"fill": "toself", "fillcolor": translucent(line.colour, 0.12)}
 
 
 def _curve(line: Line, places: list[float], marks: Sequence[Any], is_broad: bool) -> dict[str, Any]:
     """The optimum is a broad band, so that it still shows around a heuristic that matches it."""
     means, notes, solves, partial = map(list, zip(*marks, strict=True))
-    return {
-        "type": "scatter",
+    return scatter("lines+markers", places, means) | {
         "name": plotly_text(line.name),
         "legendgroup": line.name,
-        "x": places,
-        "y": means,
         "text": notes,
         "customdata": solves,
-        "mode": "lines+markers",
         "line": {
             "color": translucent(line.colour, 0.5) if is_broad else line.colour,
             "dash": line.dash,

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from comp_core.plots.curves import value_axis
 from comp_core.plots.lines import Line, customdata, lines_of
+from comp_core.plots.parts import scatter, stepped, titled
 from comp_core.plots.saving import FROM_ZERO
 from comp_core.plots.theme import MUTED, figure, plotly_text, translucent
 from comp_core.presentation.wording import capitalised
@@ -59,32 +60,25 @@ def summary_distribution(summary: Summary, of: str = "share", at: Point | None =
                 "A CSV file in an older format has none, so name a new one."
             )
         some = f" ({len(rows):,} of {len(tally.rows):,} draws)" * (len(rows) < len(tally.rows))
-        traces.append(
-            {
-                "type": "scatter",
-                "name": plotly_text(line.name + some),
-                "x": [x for x, _ in dots],
-                "y": [100 * rank / len(dots) for rank in range(1, len(dots) + 1)],
-                "meta": FROM_ZERO,
-                "customdata": [customdata(summary, row) for _, row in dots],
-                "mode": "lines+markers" if is_share else "lines",
-                "line": {"color": line.colour, "dash": line.dash, "shape": "hv", "width": 2},
-                "marker": {"color": line.colour, "size": 6 if len(dots) <= 50 else 3},
-                "hovertemplate": f"%{{x:.3g}}{unit} in draw %{{customdata[0]}}",
-            }
-        )
+        ranks = [100 * rank / len(dots) for rank in range(1, len(dots) + 1)]
+        curve = scatter("lines+markers" if is_share else "lines", [x for x, _ in dots], ranks) | {
+            "name": plotly_text(line.name + some),
+            "meta": FROM_ZERO,
+            "customdata": [customdata(summary, row) for _, row in dots],
+            "line": stepped(line.colour, line.dash, 2),
+            "marker": {"color": line.colour, "size": 6 if len(dots) <= 50 else 3},
+            "hovertemplate": f"%{{x:.3g}}{unit} in draw %{{customdata[0]}}",
+        }
+        traces.append(curve)
     xs = [x for trace in traces for x in trace["x"]]
     low, high = (min(xs, default=0), 100) if is_share else (0, max(xs, default=1))
     margin = 0.03 * (high - low) or 1
     title = f"Share of {summary.reference} (%)" if is_share else f"A user's rate ({view.unit})"
     return figure(
         traces,
-        xaxis={"title": {"text": title}, "range": [low - margin, high + margin]},
-        yaxis={
-            "title": {"text": f"{'Draws' if is_share else 'Users'} at or below it (%)"},
-            "range": [-2, 104],
-        },
-        legend={"title": {"text": capitalised(summary.scope) * (not is_share)}},
+        xaxis=titled(title, range=[low - margin, high + margin]),
+        yaxis=titled(f"{'Draws' if is_share else 'Users'} at or below it (%)", range=[-2, 104]),
+        legend=titled(capitalised(summary.scope) * (not is_share)),
         showlegend=True,
     )
 
@@ -114,8 +108,8 @@ def spread_figure(summary: Summary, band: tuple[float, float] | None = None) -> 
     return figure(
         traces,
         xaxis=value_axis(axis, places, 0.5) | {"showgrid": False},
-        yaxis={"title": {"text": f"Share of {summary.best} (%)"}, "range": [lowest - 5, 103]},
-        legend={"title": {"text": capitalised(summary.scope)}},
+        yaxis=titled(f"Share of {summary.best} (%)", range=[lowest - 5, 103]),
+        legend=titled(capitalised(summary.scope)),
         shapes=[claimed] if band else [],
         showlegend=True,
     )

@@ -1,11 +1,9 @@
 """The spread of two methods over many draws."""
 
-from typing import Any
-
 import plotly.graph_objects as go
 
-from comp_core.plots.gains import value_title
-from comp_core.plots.theme import INK, PAPER, figure, method_colour, method_dash, plotly_text
+from comp_core.plots.parts import guide, scatter, star, stepped, titled, value_title
+from comp_core.plots.theme import INK, figure, method_colour, method_dash, plotly_text
 from comp_core.presentation.names import UNPROVED, method_label
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.draws import Spread
@@ -26,20 +24,16 @@ def spread_figure(view: NetworkView, spread: Spread, method: str) -> go.Figure:
         y = [100 * (place + 1) / len(points) for place in range(len(points))]
         label, colour = plotly_text(method_label(name)), method_colour(name)
         notes = [f"{label}<br>Seed {seed}: {view.value(value)}" for value, seed in points]
-        common = {"type": "scatter", "hoverinfo": "text"}
-        line = {"color": colour, "dash": method_dash(name), "shape": "hv", "width": 2}
-        style: dict[str, Any] = {"mode": "lines+markers", "line": line, "marker": {"size": 5}}
-        lines.append(common | style | {"name": label, "x": x, "y": y, "hovertext": notes})
+        line = stepped(colour, method_dash(name), 2)
+        curve = scatter("lines+markers", x, y, name=label, line=line, marker={"size": 5})
+        lines.append(curve | {"hovertext": notes, "hoverinfo": "text"})
         for place in (place for place, (_, seed) in enumerate(points) if seed == spread.own.seed):
-            star = {"symbol": "star", "size": 19, "color": colour, "line": {"color": PAPER, "width": 1}}
+            mark = guide("markers+text", [x[place]], [y[place]], marker=star(19, colour), cliponaxis=False)
             text = {"text": ["This draw"], "textposition": "top left", "textfont": {"color": INK}}
-            style = {"mode": "markers+text", "marker": star, "showlegend": False, "cliponaxis": False}
-            stars.append(
-                common | style | text | {"x": [x[place]], "y": [y[place]], "hovertext": [notes[place]]}
-            )
+            stars.append(mark | text | {"hovertext": [notes[place]], "hoverinfo": "text"})
     return figure(
         lines + stars,
-        xaxis={"title": {"text": value_title(view)}},
+        xaxis=titled(value_title(view)),
         yaxis={"title": {"text": "Draws at or below it"}, "ticksuffix": "%", "range": [0, 108]},
         showlegend=True,
     )

@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.result import Result
-from comp_core.plots.gains import BEST_COLOUR, value_title
-from comp_core.plots.theme import INK, MUTED, figure, method_colour, translucent
+from comp_core.plots.gains import BEST_COLOUR
+from comp_core.plots.parts import ring, row_axis, titled, value_title
+from comp_core.plots.theme import MUTED, figure, method_colour, translucent
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.fairness import BALANCED, TOTAL, WATTS, WORST, Tradeoff, aimed_view, worth
@@ -63,8 +64,7 @@ def goals_figure(view: NetworkView, held: Mapping[str, Result]) -> go.Figure:
             "showgrid": False,
             "fixedrange": True,
         }
-    labels = {"tickvals": rows, "ticktext": [_wrapped(goal.label, 16) for goal in OBJECTIVES.values()]}
-    yaxis = labels | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "fixedrange": True}
+    yaxis = row_axis([_wrapped(goal.label, 16) for goal in OBJECTIVES.values()], fixedrange=True)
     return figure(traces, **axes, yaxis=yaxis, showlegend=False, margin={"l": 8, "r": 8, "t": 44, "b": 8})
 
 
@@ -96,12 +96,11 @@ def tradeoff_figure(view: NetworkView, tradeoff: Tradeoff, opened: Result | None
         label = {"text": [balanced.goal.label], "textposition": "top right", "mode": "markers+text"}
         traces.append(points({BALANCED: balanced}) | label | {"marker": diamond})
     if opened:
-        ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2}}
-        traces.append(points({"": opened}) | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
+        traces.append(points({"": opened}) | {"mode": "markers", "marker": ring(20), "hoverinfo": "skip"})
     return figure(
         traces,
-        xaxis={"title": {"text": value_title(aimed_view(view, WORST))}},
-        yaxis={"title": {"text": value_title(aimed_view(view, TOTAL))}},
+        xaxis=titled(value_title(aimed_view(view, WORST))),
+        yaxis=titled(value_title(aimed_view(view, TOTAL))),
         showlegend=False,
         margin={"l": 8, "r": 16, "t": 16, "b": 8},
     )

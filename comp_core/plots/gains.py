@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from comp_core.plots.labels import short_names, wrapped
+from comp_core.plots.parts import row_axis, titled
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.gains import Gain
@@ -54,11 +55,8 @@ def changes_figure(
     }
     nouns = ("Saving", "Rise") if view.goal.minimised else ("Gain", "Loss")
     title = f"{nouns[losses]} in {view.quantity} ({view.value_unit})"
-    return rows_figure(
-        bars,
-        [plotly_text(label) for label in short_names([label for label, *_ in rows], 48)],
-        {"title": {"text": title}},
-    )
+    labels = short_names([label for label, *_ in rows], 48)
+    return rows_figure(bars, list(map(plotly_text, labels)), titled(title))
 
 
 def _unbounded(gain: Gain) -> str:
@@ -94,17 +92,6 @@ def rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any]) 
     return figure(
         [{"type": "bar", "orientation": "h", "y": rows, "width": 0.7, "hoverinfo": "text"} | bars],
         xaxis={"rangemode": "tozero", "fixedrange": True} | xaxis,
-        yaxis={
-            "tickvals": rows,
-            "ticktext": labels,
-            "range": [len(rows) - 0.5, -0.5],
-            "showgrid": False,
-            "fixedrange": True,
-            "ticklabelstandoff": 6,
-        },
+        yaxis=row_axis(labels, fixedrange=True, ticklabelstandoff=6),
         margin={"l": 8, "r": 16, "t": 8, "b": 8},
     )
-
-
-def value_title(view: NetworkView) -> str:
-    return f"{view.quantity.capitalize()} ({view.value_unit})"

@@ -5,7 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from comp_core.plots.gains import LOSS_COLOUR, rows_figure, value_title
+from comp_core.plots.gains import LOSS_COLOUR, rows_figure
+from comp_core.plots.parts import titled, value_title
 from comp_core.plots.theme import INK, MUTED, method_colour, plotly_text, translucent
 from comp_core.presentation.numbers import number
 from comp_core.presentation.verdict import is_sharp
@@ -32,7 +33,7 @@ def ladder_figure(view: NetworkView, ladder: Ladder, opened: str | None = None) 
     if any(whiskers):
         bars["error_x"] = {"array": whiskers, "arrayminus": [0] * len(names), "color": MUTED, "width": 0}
     reach = max(value + whisker for value, whisker in zip(values, whiskers, strict=True)) or 1.0
-    axis = {"title": {"text": value_title(view)}, "range": [0, 1.02 * reach]}
+    axis = titled(value_title(view), range=[0, 1.02 * reach])
     figure = rows_figure(bars | {"width": 0.5}, [""] * len(names), axis)
     # Above each bar, where a long list of users has the whole width, even on a phone.
     labels = [
@@ -51,13 +52,8 @@ def _bar(view: NetworkView, ladder: Ladder, name: str) -> tuple[float, float, st
         return ladder.capacity * view.scale, 0, f"{name}: <b>{ceiling}</b>", translucent(MUTED, 0.45), ""
     rung = ladder.rungs.get(name)
     if rung is None or rung.shown.design is None:
-        return (
-            0,
-            0,
-            f"{name}: {'does not apply' if name == DIRTY_PAPER and ladder.no_capacity else '…'}",
-            MUTED,
-            "",
-        )
+        why = "does not apply" if name == DIRTY_PAPER and ladder.no_capacity else "…"
+        return 0, 0, f"{name}: {why}", MUTED, ""
     result, blue = rung.shown, method_colour("optimal")
     value = result.value * view.scale
     text, whisker = f"{name}: <b>{number(value)}</b>", 0.0

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -14,6 +13,7 @@ from comp_core.model.problem import Problem
 from comp_core.model.signal import link_loads
 from comp_core.model.units import to_db
 from comp_core.plots.labels import short_names, wrapped
+from comp_core.plots.parts import FIXED_LEGEND, Trace, scatter, segments, titled
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text
 from comp_core.presentation.names import method_label
 from comp_core.presentation.numbers import number
@@ -21,7 +21,6 @@ from comp_core.presentation.view import NetworkView
 
 Designs = Mapping[str, Design]
 """By method name. The first is drawn solid and the others hatched, so that colour is not the only cue."""
-Trace = dict[str, Any]
 
 GROUP_WIDTH = 0.76
 MAX_TICKS = 20
@@ -53,9 +52,8 @@ def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go
             "showlegend": False,
         }
         traces += [bars, _method_key(order, name)]
-        if len(
-            filled := np.flatnonzero(problem.compressing & (design.loads > 0) & np.isfinite(design.loads))
-        ):
+        filled = np.flatnonzero(problem.compressing & (design.loads > 0) & np.isfinite(design.loads))
+        if len(filled):
             note = {"hovertext": f"{name}<br>Compressed signals fill the backhaul", "showlegend": False}
             traces.append(_bars(order, len(designs), filled, design.loads[filled] * view.scale, MUTED) | note)
     traces += _limits("Capacity", problem.backhaul * view.scale, view.unit)
@@ -106,27 +104,15 @@ def sinr_figure(view: NetworkView, problem: Problem, designs: Designs) -> go.Fig
         served = np.flatnonzero(design.sinr > 0)
         decibels = [to_db(design.sinr[user]) for user in served]
         symbol = "diamond-open" if order else "circle"
-        traces.insert(
-            order,
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": plotly_text(method_label(method)),
-                "x": _centres(order, len(designs), served),
-                "y": decibels,
-                "marker": {
-                    "color": method_colour(method),
-                    "size": 11,
-                    "symbol": symbol,
-                    "line": {"width": 2 * bool(order)},
-                },
-                "hovertext": [
-                    f"{plotly_text(view.users[user])}: {value:.1f} dB"
-                    for user, value in zip(served, decibels, strict=True)
-                ],
-                "hoverinfo": "text+name",
-            },
-        )
+        marker = {"color": method_colour(method), "size": 11, "symbol": symbol}
+        notes = [f"{plotly_text(view.users[user])}: {to_db(design.sinr[user]):.1f} dB" for user in served]
+        points = scatter("markers", _centres(order, len(designs), served), decibels) | {
+            "name": plotly_text(method_label(method)),
+            "marker": marker | {"line": {"width": 2 * bool(order)}},
+            "hovertext": notes,
+            "hoverinfo": "text+name",
+        }
+        traces.insert(order, points)
     return _bar_figure(traces, view.users, "SINR (dB)")
 
 
@@ -174,15 +160,10 @@ def _marker(order: int, colour: str | list[str]) -> Trace:
 def _limits(name: str, levels: Floats, unit: str) -> list[Trace]:
     """A level line over each node that has a limit."""
     limited = np.flatnonzero(np.isfinite(levels)).tolist()
-    trace = {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": [x for node in limited for x in (node - 0.45, node + 0.45, None)],
-        "y": [y for node in limited for y in (float(levels[node]), float(levels[node]), None)],
-        "line": {"color": INK, "width": 1.5},
-        "hovertemplate": f"%{{y:.4g}} {unit}",
-    }
+    x = segments((node - 0.45, node + 0.45) for node in limited)
+    y = segments((height, height) for height in levels[limited].tolist())
+    line = {"color": INK, "width": 1.5}
+    trace = scatter("lines", x, y, name=name, line=line, hovertemplate=f"%{{y:.4g}} {unit}")
     return [trace] if limited else []
 
 
@@ -201,8 +182,8 @@ def _bar_figure(traces: list[Trace], names: Sequence[str], title: str) -> go.Fig
         traces,
         barmode="overlay",
         xaxis=nodes,
-        yaxis={"title": {"text": title}},
+        yaxis=titled(title),
         uniformtext={"mode": "hide", "minsize": 9},
         showlegend=True,
-        legend={"itemclick": False, "itemdoubleclick": False},
+        legend=FIXED_LEGEND,
     )

@@ -10,11 +10,11 @@ from comp_core.model.design import Design
 from comp_core.model.units import dbm_from_watts, to_db
 from comp_core.plots.frame import Frame, frame_of, label_sides
 from comp_core.plots.labels import wrapped
+from comp_core.plots.parts import FIXED_LEGEND, Trace, guide, scatter, segments
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, plotly_text, translucent
 from comp_core.presentation.numbers import number
 from comp_core.presentation.view import NetworkView
 
-Trace = dict[str, Any]
 LABEL_WIDTH = 13
 MAX_LABELS = 32
 """Of one kind of node. Past this many they would hide the map, and only hovering names them."""
@@ -42,7 +42,7 @@ def network_figure(
     traces = [] if links is None else _link_traces(view, links, other_links)
     traces += node_traces(view, design if isinstance(design, Design) else None)
     layout = map_layout(view, frame) | {"margin": MAP_MARGIN | {"b": KEY_HEIGHT}}
-    legend = {"y": 0, "yref": "container", "itemclick": False, "itemdoubleclick": False}
+    legend = FIXED_LEGEND | {"y": 0, "yref": "container", "bgcolor": "rgba(0,0,0,0)"}
     unit = {
         "text": f"● rate and ▲ backhaul load, in {view.unit}",
         "visible": isinstance(design, Design),
@@ -54,7 +54,7 @@ def network_figure(
         traces,
         **layout,
         plot_bgcolor=translucent(MUTED, 0.06),
-        legend=legend | {"bgcolor": "rgba(0,0,0,0)"},
+        legend=legend,
         annotations=[unit | under_the_map],
     )
 
@@ -149,14 +149,9 @@ def _places(view: NetworkView) -> tuple[Floats, Floats]:
 
 
 def _markers(kind: str, names: tuple[str, ...], places: Floats, under: list[str], notes: list[str]) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "markers+text" if len(names) <= MAX_LABELS else "markers",
-        "meta": kind,
-        "uid": kind,
-        # Lists, not arrays: the map's script reads these, and arrays would reach it in base64.
-        "x": places[:, 0].tolist(),
-        "y": places[:, 1].tolist(),
+    mode = "markers+text" if len(names) <= MAX_LABELS else "markers"
+    # Lists, not arrays: the map's script reads these, and arrays would reach it in base64.
+    return scatter(mode, places[:, 0].tolist(), places[:, 1].tolist(), meta=kind, uid=kind) | {
         "customdata": [[kind, index] for index in range(len(names))],
         "text": [
             f"<b>{name}</b><br>{reading}"
@@ -173,7 +168,6 @@ def _markers(kind: str, names: tuple[str, ...], places: Floats, under: list[str]
 def _link_traces(view: NetworkView, links: Flags, other: Flags | None) -> list[Trace]:
     stations, users = _places(view)
     only_here = np.zeros_like(links) if other is None else links & ~other
-    common = {"type": "scatter", "meta": "link", "hoverinfo": "skip", "showlegend": False}
     traces: list[Trace] = []
     far = np.zeros_like(links)
     if links.sum() > DENSE_LINKS:
@@ -188,14 +182,13 @@ def _link_traces(view: NetworkView, links: Flags, other: Flags | None) -> list[T
     ):
         for user in np.flatnonzero(chosen.any(axis=0)):
             x, y = (
-                [end for start in stations[chosen[:, user], axis] for end in (start, users[user, axis], None)]
+                segments((start, users[user, axis]) for start in stations[chosen[:, user], axis])
                 for axis in (0, 1)
             )
             line = {"color": view.user_colours[user], "width": width, "dash": dash}
-            traces.append(common | {"mode": "lines", "x": x, "y": y, "line": line, "opacity": opacity})
+            traces.append(guide("lines", x, y, meta="link", line=line, opacity=opacity))
     if other is not None:
         for name, width, dash in (("In both", 2, "solid"), ("Only here", 3, "7px,4px")):
             line = {"color": MUTED, "width": width, "dash": dash}
-            key = {"mode": "lines", "x": [None], "y": [None], "name": name, "showlegend": True}
-            traces.append(common | key | {"line": line})
+            traces.append(guide("lines", [None], [None], meta="link", line=line, name=name, showlegend=True))
     return traces

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import plotly.graph_objects as go
 
 from comp_core.model.result import Result
-from comp_core.plots.theme import figure, method_colour, method_dash
+from comp_core.plots.parts import level, scatter, stepped, titled, value_title
+from comp_core.plots.theme import figure, method_colour
 from comp_core.presentation.names import method_label
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
@@ -33,19 +34,8 @@ def overlay_figure(
     ]
     reached = [x for trace in traces for x in trace["x"]] or [least]
     ends = [min(reached) / 1.2, 1.2 * max(*reached, 10 * min(reached))]
-    traces += [
-        {
-            "type": "scatter",
-            "name": method_label(result.method),
-            "x": ends,
-            "y": [result.value * view.value_scale] * 2,
-            "mode": "lines",
-            "line": {"color": method_colour(result.method), "dash": method_dash(result.method), "width": 1.5},
-            "hovertemplate": f"%{{y:.5g}} {view.value_unit}",
-        }
-        for result in heuristics
-        if result.design
-    ]
+    hover = f"%{{y:.5g}} {view.value_unit}"
+    traces += [level(view, result, ends, 1.5, hover) for result in heuristics if result.design]
     decades = math.log10(ends[1] / ends[0])
     return figure(
         traces,
@@ -56,7 +46,7 @@ def overlay_figure(
             "dtick": 1 if decades > 3 else "D2",
             "minorloglabels": "complete",
         },
-        yaxis={"title": {"text": f"{view.quantity.capitalize()} ({view.value_unit})"}},
+        yaxis=titled(value_title(view)),
         showlegend=True,
         uirevision=axis,
     )
@@ -66,12 +56,10 @@ def _bound(view: NetworkView, result: Result, bound: str, axis: Axis) -> dict[st
     known = [point for point in result.history if math.isfinite(getattr(point, bound))]
     is_upper = bound == "upper_bound"
     short, dash = "UB" if is_upper else "LB", "solid" if is_upper == view.goal.minimised else "dot"
-    return {
-        "type": "scatter",
+    x = [max(getattr(point, axis), _AXES[axis][1]) for point in known]
+    y = [getattr(point, bound) * view.value_scale for point in known]
+    return scatter("lines" if len(known) > 5 else "lines+markers", x, y) | {
         "name": f"{search_label(result.method)} {short}",
-        "x": [max(getattr(point, axis), _AXES[axis][1]) for point in known],
-        "y": [getattr(point, bound) * view.value_scale for point in known],
-        "mode": "lines" if len(known) > 5 else "lines+markers",
-        "line": {"color": method_colour(result.method), "dash": dash, "shape": "hv", "width": 3.5},
+        "line": stepped(method_colour(result.method), dash, 3.5),
         "hovertemplate": f"%{{y:.5g}} {view.value_unit} after %{{x:.4~g}} {axis}",
     }

@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from comp_core.model.arrays import Floats
 from comp_core.model.problem import Problem
 from comp_core.plots.labels import short_names
-from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text, translucent
+from comp_core.plots.parts import Trace, scatter, star, titled
+from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.rate_region import RateRegion
 from comp_core.studies.replay import RateBox
@@ -17,7 +18,6 @@ from comp_core.studies.replay import RateBox
 MAX_DRAWN_BOXES = 400
 REGION_COLOUR = "#1fa37c"
 BACKHAUL_COLOUR = "#e0782f"
-Trace = dict[str, Any]
 
 
 def region_figure(
@@ -38,7 +38,7 @@ def region_figure(
             for axis in (0, 1)
         )
         style = {"color": colour, "dash": dash, "width": 1.5}
-        return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style} | more
+        return scatter("lines", x, y, name=name, line=style) | more
 
     def filled(colour: str, opacity: float) -> Trace:
         return {"fill": "toself", "fillcolor": translucent(colour, opacity), "hoveron": "points"}
@@ -48,9 +48,8 @@ def region_figure(
         line("Radio alone", [(0, 0), *region.radio], MUTED, **filled(MUTED, 0.1)),
         line("Achievable", [(0, 0), *region.achievable], REGION_COLOUR, **filled(REGION_COLOUR, 0.22)),
     ]
-    capacities = np.unique(
-        problem.backhaul[~problem.compressing]
-    )  # Compression adds noise, and cuts no rate.
+    # Compression adds noise, and cuts no rate.
+    capacities = np.unique(problem.backhaul[~problem.compressing])
     if len(cutting := capacities[capacities < reach.sum()]):
         shared = [point for limit in cutting for point in ((0, limit), (limit, 0), None)]
         traces.append(line("Backhaul, both users", shared, BACKHAUL_COLOUR, "dash", hoverinfo="name"))
@@ -69,10 +68,9 @@ def region_figure(
     if boxes:
         traces.append(line("Open boxes", _outlines(boxes), colour, hoverinfo="skip", **filled(colour, 0.3)))
     if best_rates is not None:
-        star = {"symbol": "star", "size": 15, "color": INK, "line": {"color": PAPER, "width": 1}}
-        traces.append(line("Best design", [best_rates], INK, mode="markers", marker=star))
+        traces.append(line("Best design", [best_rates], INK, mode="markers", marker=star(15, INK)))
     xaxis, yaxis = (
-        {"title": {"text": f"Rate of {plotly_text(name)} ({view.unit})"}, "range": [0, end * view.scale]}
+        titled(f"Rate of {plotly_text(name)} ({view.unit})", range=[0, end * view.scale])
         for name, end in zip(short_names(view.users, 16), reach.tolist(), strict=True)
     )
     return figure(

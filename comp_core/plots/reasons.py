@@ -11,6 +11,7 @@ from comp_core.model.design import Design
 from comp_core.model.units import to_db
 from comp_core.plots.gains import rows_figure
 from comp_core.plots.labels import short_names, wrapped
+from comp_core.plots.parts import titled, upright
 from comp_core.plots.theme import INK, MUTED, plotly_text
 from comp_core.presentation.view import NetworkView
 
@@ -41,7 +42,7 @@ def received_figure(view: NetworkView, powers: Floats, added: Mapping[str, float
         "hoverinfo": "skip",
     }
     span = max(levels) - FAINTEST_DB
-    axis = {"title": {"text": "Power over the noise (dB)"}, "range": [FAINTEST_DB, max(levels) + 0.25 * span]}
+    axis = titled("Power over the noise (dB)", range=[FAINTEST_DB, max(levels) + 0.25 * span])
     return rows_figure(bars, [plotly_text(label) for label, *_ in rows], axis)
 
 
@@ -56,11 +57,10 @@ def station_load_figure(view: NetworkView, design: Design, station: int, capacit
         "hovertext": [f"{plotly_text(view.users[user])}: {view.rate(design.rates[user])}" for user in users],
     }
     end = capacity * view.scale if math.isfinite(capacity) else rates.sum()
-    axis = {"title": {"text": f"Backhaul load ({view.unit})"}, "range": [0, 1.05 * end or 1]}
+    axis = titled(f"Backhaul load ({view.unit})", range=[0, 1.05 * end or 1])
     figure = rows_figure(bars, wrapped([view.users[user] for user in users], 20, 1), axis)
     if math.isfinite(capacity):
-        line = {"type": "line", "x0": end, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
         note = {"x": end, "yref": "paper", "y": 1, "xanchor": "right", "yanchor": "top", "showarrow": False}
-        figure.layout.shapes = [line | {"line": {"color": INK, "width": 1.5}}]
+        figure.layout.shapes = [upright(end, color=INK, width=1.5)]
         figure.layout.annotations = [note | {"text": "Capacity"}]
     return figure

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from comp_core.plots.gains import value_title
-from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
+from comp_core.plots.parts import FIXED_LEGEND, guide, ring, scatter, segments, stepped, titled, value_title
+from comp_core.plots.theme import MUTED, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.replay import Replay, TreeLayout, named
 
@@ -44,40 +44,28 @@ def tree_figure(view: NetworkView, replay: Replay, layout: TreeLayout, step: int
         sizes: Any = size * (0.6 if state == "split" else 1)
         if state == "folded":
             sizes = (size + 0.7 * np.log2(folded[places] + 1)).round().tolist()
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": name,
-                "x": layout.x[places].tolist(),
-                "y": layout.depth[places].tolist(),
-                "customdata": [[number] for number in numbers],
-                "marker": {
-                    "symbol": symbol,
-                    "color": colour,
-                    "opacity": 1,
-                    "size": sizes,
-                    "line": {"width": 1.5 if state == "infeasible" else 0},
-                },
-                "hovertext": [
-                    _told(view, replay, layout, number, every_state[number])
-                    + (f"<br>{below:,} more below. Click to unfold." if below else "")
-                    for number, below in zip(numbers, folded[places], strict=True)
-                ],
-                "hoverinfo": "text",
-            }
-        )
+        outline = {"width": 1.5 if state == "infeasible" else 0}
+        nodes = scatter("markers", layout.x[places].tolist(), layout.depth[places].tolist(), name=name) | {
+            "customdata": [[number] for number in numbers],
+            "marker": {"symbol": symbol, "color": colour, "opacity": 1, "size": sizes, "line": outline},
+            "hovertext": [
+                _told(view, replay, layout, number, every_state[number])
+                + (f"<br>{below:,} more below. Click to unfold." if below else "")
+                for number, below in zip(numbers, folded[places], strict=True)
+            ],
+            "hoverinfo": "text",
+        }
+        traces.append(nodes)
     active = replay.active_node(step)
     if active is not None and (place := layout.place[active]) >= 0:
-        ring = {"symbol": "circle-open", "size": size + 12, "color": INK, "line": {"width": 2}}
-        here = {"x": [float(layout.x[place])], "y": [int(layout.depth[place])], "marker": ring}
-        traces.append({"type": "scatter", "mode": "markers", "hoverinfo": "skip", "showlegend": False} | here)
+        here = [float(layout.x[place])], [int(layout.depth[place])]
+        traces.append(guide("markers", *here, marker=ring(size + 12)))
     width, depth = float(layout.x.max()) + 0.5, max(int(layout.depth.max()), 1)
     return figure(
         traces,
         xaxis={"visible": False, "range": [-0.03 * width, 1.03 * width]},
         yaxis={"visible": False, "range": [1.06 * depth, -0.06 * depth]},
-        legend={"itemclick": False, "itemdoubleclick": False},
+        legend=FIXED_LEGEND,
         margin=FIXED_MARGIN,
         showlegend=True,
         uirevision=f"{id(replay)} {layout.nodes[0]}",
@@ -90,37 +78,27 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
     # Most happens early, so the points crowd there.
     steps = np.unique((replay.last_step * np.linspace(0, 1, MAX_CURVE_POINTS) ** 2).round().astype(int))
     so_far = np.append(steps[steps < step], step)
-    traces: list[dict[str, Any]] = []
+    hover = f"%{{y:.5g}} {view.value_unit} after step %{{x}}"
+    traces = []
     for name, bounds, dash in (
         ("Proved bound", replay.bounds, "dot"),
         ("Best design", replay.values, "solid"),
     ):
         for shown, past in ((steps, False), (so_far, True)):
             known = shown[np.isfinite(bounds[shown])]
-            line = {"color": colour if past else translucent(MUTED, 0.3), "dash": dash, "shape": "hv"}
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "lines",
-                    "name": name,
-                    "x": known.tolist(),
-                    "y": (bounds[known] * view.value_scale).tolist(),
-                    "line": line | {"width": 2.5 if past else 1.5},
-                    "hovertemplate": f"%{{y:.5g}} {view.value_unit} after step %{{x}}",
-                    "showlegend": past,
-                }
-            )
+            line = stepped(colour, dash, 2.5) if past else stepped(translucent(MUTED, 0.3), dash, 1.5)
+            x, y = known.tolist(), (bounds[known] * view.value_scale).tolist()
+            traces.append(scatter("lines", x, y, name=name, line=line, hovertemplate=hover, showlegend=past))
     now = [
         each[step] * view.value_scale for each in (replay.bounds, replay.values) if np.isfinite(each[step])
     ]
-    dots = {"x": [step] * len(now), "y": now, "marker": {"size": 9, "color": colour}}
-    traces.append({"type": "scatter", "mode": "markers", "hoverinfo": "skip", "showlegend": False} | dots)
+    traces.append(guide("markers", [step] * len(now), now, marker={"size": 9, "color": colour}))
     last = max(replay.last_step, 1)
     whole_steps = {"dtick": 1} if last < 5 else {}
     return figure(
         traces,
-        xaxis={"title": {"text": "Step"}, "range": [-0.03 * last, 1.03 * last]} | whole_steps,
-        yaxis={"title": {"text": value_title(view)}},
+        xaxis=titled("Step", range=[-0.03 * last, 1.03 * last]) | whole_steps,
+        yaxis=titled(value_title(view)),
         margin=FIXED_MARGIN | {"l": 60, "b": 44},
         uirevision=id(replay),
     )
@@ -129,18 +107,10 @@ def bounds_figure(view: NetworkView, replay: Replay, step: int, method: str) -> 
 def _edges(layout: TreeLayout, shown: np.ndarray, opacity: float) -> dict[str, Any]:
     pairs = [(place, layout.parents[place]) for place in np.flatnonzero(shown) if place > 0]
     x, y = (
-        [end for child, parent in pairs for end in (along[child], along[parent], None)]
+        segments((along[child], along[parent]) for child, parent in pairs)
         for along in (layout.x.tolist(), layout.depth.tolist())
     )
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": x,
-        "y": y,
-        "line": {"color": translucent(MUTED, opacity), "width": 1},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
+    return guide("lines", x, y, line={"color": translucent(MUTED, opacity), "width": 1})
 
 
 def _told(view: NetworkView, replay: Replay, layout: TreeLayout, number: int, state: str) -> str:

@@ -10,7 +10,8 @@ from comp_core.model.design import Design
 from comp_core.model.result import Result
 from comp_core.plots.gains import BEST_COLOUR, LOSS_COLOUR
 from comp_core.plots.network import network_figure
-from comp_core.plots.theme import INK, MUTED, figure, translucent
+from comp_core.plots.parts import guide, ring
+from comp_core.plots.theme import MUTED, figure, translucent
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.siting import SiteMap
 
@@ -46,15 +47,13 @@ def site_figure(view: NetworkView, sites: SiteMap, base: Result, design: Design 
         "hoverongaps": False,
     }
     x, y = zip(*sites.values, strict=True)
-    quiet = {"type": "scatter", "hoverinfo": "skip", "showlegend": False}
-    dots = {"mode": "markers", "x": x, "y": y, "marker": {"size": 2.5, "color": MUTED}}
+    dots = guide("markers", x, y, marker={"size": 2.5, "color": MUTED})
     network = network_figure(view, design).to_dict()
     # The markers must not catch the click that is meant for the site under them.
-    traces = [heat, quiet | dots, *(trace | {"hoverinfo": "skip"} for trace in network["data"])]
+    traces = [heat, dots, *(trace | {"hoverinfo": "skip"} for trace in network["data"])]
     if known.size:
         x_best, y_best = sites.ranked[0]
-        star = {"symbol": "star-open", "size": 26, "color": INK, "line": {"width": 2}}
-        traces.append(quiet | {"mode": "markers", "x": [x_best], "y": [y_best], "marker": star})
+        traces.append(guide("markers", [x_best], [y_best], marker=ring(26) | {"symbol": "star-open"}))
     layout = network["layout"]
     half = (sites.x_m[1] - sites.x_m[0]) / 2
     for axis, along in (("xaxis", sites.x_m), ("yaxis", sites.y_m)):

@@ -1,11 +1,11 @@
 """The optimum against backhaul or power, with the level that is needed."""
 
 import math
-from typing import Any
 
 import plotly.graph_objects as go
 
-from comp_core.plots.gains import BEST_COLOUR, value_title
+from comp_core.plots.gains import BEST_COLOUR
+from comp_core.plots.parts import scatter, titled, value_title
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.sizing import Sizing, level_text
@@ -18,25 +18,16 @@ def sizing_figure(view: NetworkView, sizing: Sizing, now: float | None) -> go.Fi
     points = [(level, each) for level, each in sorted(sizing.results.items()) if math.isfinite(level)]
     held = [(level, each) for level, each in points if each.design]
     open_by = [abs(each.bound - each.value) * scale if math.isfinite(each.bound) else 0 for _, each in held]
-    traces: list[dict[str, Any]] = [
-        {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "x": [level * per_level for level, _ in held],
-            "y": [each.value * scale for _, each in held],
-            "line": {"color": method_colour("optimal")},
-            "error_y": {
-                "array": [0] * len(held) if view.goal.minimised else open_by,
-                "arrayminus": open_by if view.goal.minimised else [0] * len(held),
-                "width": 0,
-            },
-            "hovertext": [
-                f"{level_text(view, sizing.resource, level)}: {view.value(each.value)}"
-                for level, each in held
-            ],
-            "hoverinfo": "text",
-        }
-    ]
+    x, y = [level * per_level for level, _ in held], [each.value * scale for _, each in held]
+    above, below = ([0] * len(held), open_by) if view.goal.minimised else (open_by, [0] * len(held))
+    curve = scatter("lines+markers", x, y, line={"color": method_colour("optimal")}) | {
+        "error_y": {"array": above, "arrayminus": below, "width": 0},
+        "hovertext": [
+            f"{level_text(view, sizing.resource, level)}: {view.value(each.value)}" for level, each in held
+        ],
+        "hoverinfo": "text",
+    }
+    traces = [curve]
     shapes, notes = [], []
     note = {"showarrow": False, "font": {"color": MUTED}, "yanchor": "bottom", "xanchor": "left"}
     line = {"type": "line", "line": {"color": MUTED, "width": 1.2, "dash": "dot"}}
@@ -49,27 +40,19 @@ def sizing_figure(view: NetworkView, sizing: Sizing, now: float | None) -> go.Fi
         shapes.append(line | {"yref": "paper", "y0": 0, "y1": 1, "x0": place, "x1": place})
         notes.append(note | {"yref": "paper", "y": 0, "x": place, "text": "Now"})
     if (enough := sizing.enough) is not None and math.isfinite(enough):
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers+text",
-                "x": [enough * per_level],
-                "y": [sizing.results[enough].value * scale],
-                "marker": {"symbol": "star", "size": 20, "color": BEST_COLOUR, "line": {"color": PAPER}},
-                "text": [
-                    f"{100 * sizing.share:g}% or more from {level_text(view, sizing.resource, enough, 1)}"
-                ],
-                "textposition": "top right" if view.goal.minimised else "bottom right",
-                "textfont": {"color": INK},
-                "cliponaxis": False,
-                "hoverinfo": "skip",
-            }
-        )
+        height = sizing.results[enough].value * scale
+        mark = scatter("markers+text", [enough * per_level], [height], cliponaxis=False, hoverinfo="skip") | {
+            "marker": {"symbol": "star", "size": 20, "color": BEST_COLOUR, "line": {"color": PAPER}},
+            "text": [f"{100 * sizing.share:g}% or more from {level_text(view, sizing.resource, enough, 1)}"],
+            "textposition": "top right" if view.goal.minimised else "bottom right",
+            "textfont": {"color": INK},
+        }
+        traces.append(mark)
     title = f"Backhaul per station ({view.unit})" if backhaul else "Power of the strongest station (dBm)"
     return figure(
         traces,
-        xaxis={"title": {"text": title}},
-        yaxis={"title": {"text": value_title(view)}},
+        xaxis=titled(title),
+        yaxis=titled(value_title(view)),
         shapes=shapes,
         annotations=notes,
         showlegend=False,

@@ -69,10 +69,8 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def plotly_text(text: str, limit: int | None = None) -> str:
-    """`text`, cut to `limit` characters, with nothing in it read as a tag, a template or TeX."""
-    if limit is not None and len(text) > limit:
-        text = text[: limit - 1] + "…"
+def plotly_text(text: str) -> str:
+    """`text` with nothing in it read as a tag, a template or TeX."""
     return text.translate(_ENTITIES)
 
 
