@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from comp_core.model import signal
-from comp_core.model.arrays import Complexes, Flags, Floats
+from comp_core.model.arrays import Complexes, Floats
 from comp_core.model.audit import Audit, Violation, audit
 from comp_core.model.design import Design
 from comp_core.model.limits import MAX_STATIONS
@@ -42,8 +42,6 @@ class Score:
     summary: str
     value_as_given: float
     """What the design was worth before any faint link was switched off."""
-    faint_links: bool = False
-    """Whether the design, as it was given, has a link below `FAINT_DB`."""
 
     @property
     def ok(self) -> bool:
@@ -66,7 +64,8 @@ def score_design(
 
     Raises ValueError if `optimum` is for another problem, or if the design beats its bound.
     """
-    optimum, solved = _checked_optimum(problem, optimum)
+    solved = _solved_problem(problem, optimum)
+    optimum = replace(optimum, problem=solved)
     given = audit(problem, beamformers)
     report = without_faint_links(problem, given, off_below_db)
     design, share, proved = report.design, None, None
@@ -92,10 +91,7 @@ def score_design(
     if cut := (given.design.links & ~design.links).sum():
         cost = cost_text(_loss(problem, given, report))
         hints.insert(0, f"Switching off the links below {off_below_db:g} dB ({cut}) {cost}.")
-    faint = bool(_faint(problem, given.design.beamformers, FAINT_DB).any())
-    return Score(
-        design, report.violations, share, proved, tuple(hints), summary, given.design.objective, faint
-    )
+    return Score(design, report.violations, share, proved, tuple(hints), summary, given.design.objective)
 
 
 def mildest_cut_db(problem: Problem, beamformers: ArrayLike) -> float | None:
@@ -121,15 +117,16 @@ def without_faint_links(problem: Problem, report: Audit, off_below_db: float | N
     if off_below_db is None:
         return report
     beams = report.design.beamformers
-    return audit(problem, np.where(_faint(problem, beams, off_below_db)[..., None], 0, beams))
+    faint = signal.link_powers(beams) < problem.power[:, None] * from_db(off_below_db)
+    return audit(problem, np.where(faint[..., None], 0, beams))
 
 
 def cost_text(loss: float) -> str:
     return f"costs {share_text(loss)} of the design's value" if loss >= NEGLIGIBLE else "costs under 0.1%"
 
 
-def _checked_optimum(problem: Problem, optimum: Result) -> tuple[Result, Problem]:
-    """The result, and the problem that it solved: `problem`, perhaps with fewer choices of links."""
+def _solved_problem(problem: Problem, optimum: Result) -> Problem:
+    """What the result is for: `problem`, perhaps with fewer choices of links."""
     if not isinstance(optimum, Result):
         raise TypeError(f"optimum must be the Result of solve(problem), not {type(optimum).__name__}.")
     if (solved := optimum.problem) is not None:
@@ -141,11 +138,7 @@ def _checked_optimum(problem: Problem, optimum: Result) -> tuple[Result, Problem
         matches = design is None
     if not matches:
         raise ValueError("The result is for a different problem. Pass the result of solve(problem).")
-    return replace(optimum, problem=solved or problem), solved or problem
-
-
-def _faint(problem: Problem, beams: Complexes, decibels: float) -> Flags:
-    return beams.any(axis=2) & (signal.link_powers(beams) < problem.power[:, None] * from_db(decibels))
+    return solved or problem
 
 
 def _overloads(report: Audit) -> bool:
