@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 from comp_core.files.sheets import Cell
 from comp_core.files.source import ChoiceNeeded, one_of
@@ -17,6 +18,7 @@ _WELL_FORMED = {
 }
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "unlimited": math.inf}
 _INFINITIES |= {"-inf": -math.inf, "-infinity": -math.inf, "-∞": -math.inf}
+_NO_VALUE = re.compile(r"#.+|na|n/a|null|none", re.IGNORECASE)
 _DECIBELS = ("db", "dbm", "dbw")
 
 
@@ -84,6 +86,12 @@ def is_number(cell: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+@lru_cache(maxsize=4096)
+def is_label(cell: str) -> bool:
+    """A missing or mistyped number is not one, so that it is reported and not passed over."""
+    return not (cell == "" or is_number(cell) or _NO_VALUE.fullmatch(cell) or re.match(r"[-+]?\.?\d", cell))
 
 
 def plain(text: str) -> str:

@@ -32,6 +32,7 @@ RECOGNISED = {
         heading: f"{heading},BS1,BS2\n{NUMBERED}" for heading in ("user", "UE ID", "", "#", "No.", "user\\BS")
     },
     "serial numbers": "id,a,b\n307,0.5,0.1\n101,0.2,0.7\n205,0.3,0.4",
+    "a name with a number first": "name,a,b\n2nd floor,0.5,0.1\nHall,0.2,0.7\nYard,0.3,0.4",
     "numbers last": "a,b,user\n0.5,0.1,1\n0.2,0.7,2\n0.3,0.4,3",
     "names last": "0.5,0.1,near\n0.2,0.7,far\n0.3,0.4,edge",
     "two columns of labels": "user,name,a,b\n1,Al,0.5,0.1\n2,Bo,0.2,0.7\n3,Cy,0.3,0.4",

@@ -66,6 +66,9 @@ SAME_SITES = {
     "zones with N": zoned("{name},{zone}N,{east},{north}"),
     "zones with a southern band": zoned("{name},{zone}F,{east},{north}", south=True),
     "a hemisphere column": zoned("{name},{zone},South,{east},{north}", "name,UTM zone,hemisphere,x,y", True),
+    "zones in Polish": zoned("{name},{zone}U,{east},{north}", "name,Strefa,x,y"),
+    "a column of units": table("name,x,y,unit", ROW + ",ft", projected(2180, unit=0.3048)),
+    "a crs in each feature": geojson([feature(*site) | {"crs": "EPSG:3395"} for site in projected(3395)]),
     "a code in each row": zoned("{name},{code},{east},{north}", "name,EPSG,x,y"),
     "a code in each point": zoned("{name},SRID={code};POINT({east} {north})", "name,geom"),
     "a code in the header": table("name,x_epsg3034,y_epsg3034", ROW, projected(3034)),
@@ -190,6 +193,17 @@ def test_a_bad_row_is_left_out_of_a_list_and_named(row):
         text = "\n".join([header, *rows[:at], row, *rows[at:]])
         assert apart(text) == pytest.approx(APART, abs=0.5)
         assert f"Left out 1 of 4 rows: row {at + 2}." in read(text, centre=None)[1]
+
+
+def test_a_bad_first_row_is_not_taken_for_a_header():
+    for row in ("D,n/a,18", "D,#N/A,#N/A", "D,,52"):
+        scenario, notes = read(table(row, ROW, SITES), centre="Mill", coordinates="lon=2,lat=3")
+        assert len(scenario.stations) == 3 and "Left out 1 of 4 rows: row 1." in notes
+
+
+def test_radians_are_not_taken_for_degrees():
+    with pytest.raises(ValueError, match="are in rad"):
+        apart("lat_rad,lon_rad\n0.9093,0.3140\n0.9094,0.3142\n")
 
 
 def test_a_bad_point_is_left_out_of_a_map():

@@ -82,6 +82,11 @@ def test_a_limit_that_does_not_fit_is_named_and_can_be_overridden(name, value):
     assert load_problem(source, variable="H", axes=AXES, **{name: getattr(plain, name)}) == plain
 
 
+def test_a_square_mask_beside_channels_with_users_first_says_how_it_was_read():
+    with pytest.warns(UserWarning, match=r"allowed_links was read as \[station, user\]"):
+        channels(npz(H=H[:, :2], allowed_links=[[1, 1], [0, 1]]), axes="user,station,antenna")
+
+
 def test_channels_that_are_called_power_are_not_their_own_limit():
     gains = abs(H[:, :, 0]) ** 2
     with pytest.raises(ValueError, match="The power, in watts, must be stated"):

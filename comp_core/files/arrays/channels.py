@@ -35,7 +35,7 @@ from comp_core.files.arrays.description import (
 )
 from comp_core.files.arrays.limits import check_nothing_lost, is_like_a_limit, read_limit, stored_limits
 from comp_core.files.arrays.reader import BEAMFORMERS, CHANNELS, choose_variable, read_variables
-from comp_core.files.arrays.variables import Variables
+from comp_core.files.arrays.variables import LIMITS, Variables
 from comp_core.files.plausibility import limit_text, snr_warnings
 from comp_core.files.source import ChoiceNeeded, Source, reading
 from comp_core.model.arguments import per_node
@@ -252,6 +252,16 @@ def reading_notes(variables: Variables, problems: Problems, *, briefly: bool = F
         more = f" and {len(unused) - 8:,} more" * (len(unused) > 8)
         hint = " A limit is read only under Problem's own name for it." * is_like_a_limit(unused[0])
         notes.append(f"Not used for the network: {', '.join(unused[:8]):.300}{more}.{hint}")
+    order = [name for name in parts_of(tuple(channels.sizes)) if name in KEPT[:2]]
+    if order[:1] == ["user"] and len(set(channels.stored_counts.values())) == 1:
+        square = (
+            each
+            for name, each in problems.stored.items()
+            if np.size(problems.settings[name]) > 1 < len(LIMITS[name])
+        )
+        notes += [
+            f"{each} was read as [station, user], though the channels list users first." for each in square
+        ]
     if channels.paths > 1 and not briefly:
         notes.append(f"The {channels.paths} paths of each link were summed.")
     if unit == OVER_NOISE[0] and (not briefly or re.search("gain.?over.?noise", variable, re.IGNORECASE)):

@@ -328,7 +328,7 @@ def _entries(name: str, index: Index | None, size: int) -> Sequence[int]:
     """Of an axis within a draw, any few may be kept."""
     if not isinstance(index, list | tuple | range | np.ndarray):
         return _range(name, index, size, many=True)
-    if any(isinstance(each, Integral) and each >= size for each in index):
+    if any(isinstance(each, Integral) and int(each) >= size for each in index):
         raise ValueError(f"The pick for {name!r} goes past the {size} that there are.")
     entries = [_range(name, each, size, many=False)[0] for each in index]
     if not 0 < len(entries) == len(set(entries)):
@@ -346,7 +346,7 @@ def _range(name: str, index: Index | None, size: int, *, many: bool) -> range:
         if not 0 <= start < stop <= size:
             raise ValueError(f"The range {start}:{stop} of {name!r} must lie within 0:{size}.")
         return range(start, stop)
-    if isinstance(index, slice) or not isinstance(index, Integral) or not 0 <= index < size:
+    if isinstance(index, slice) or not isinstance(index, Integral) or not 0 <= int(index) < size:
         raise ValueError(
             f"The pick for {name!r} must be one whole number from 0 to {size - 1}, not {index!r}."
         )

@@ -130,10 +130,10 @@ def design_names(variables: Variables, target: Problem | Problems) -> list[str]:
     def holds_the_channels(array: np.ndarray) -> bool:
         return any((array.real == mark).any() for mark in (strongest.real, abs(strongest) ** 2) if mark % 1)
 
-    own = None if isinstance(target, Problem) else target.channels.variable
+    own = () if isinstance(target, Problem) else (target.channels.variable, *target.stored.values())
     sized = [name for name, array in variables.arrays.items() if array.size % problem.n_users == 0]
     others = [name for name in sized if not holds_the_channels(variables.arrays[name])]
-    return [name for name in others if name != own]
+    return [name for name in others if name not in own]
 
 
 def evident_axes(variables: Variables, variable: str, target: Problem | Problems) -> Axes | None:

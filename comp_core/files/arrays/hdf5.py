@@ -58,7 +58,8 @@ class _Reader:
                 row.astype("<u2").tobytes().decode("utf-16-le", "replace").strip() for row in stored.T
             )
         if stored.dtype.names == ("base", "limit", "increment"):
-            return octave_range(*stored.item(), self._budget).T
+            base, limit, step = stored.item()
+            return octave_range(base, limit, step, self._budget).T
         if name:
             describe(self._variables, name, node.attrs, [_axis_name(axis) for axis in node.dims])
             stored = unpacked(stored, node.attrs)

@@ -6,12 +6,11 @@ What is marked as a label is left out. What only looks like one is a doubt, for 
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from comp_core.files.numbers import is_number
+from comp_core.files.numbers import is_label, is_number
 from comp_core.files.sheets import keyword
 
 NO_NUMBERS = "It holds no row of numbers."
@@ -19,14 +18,7 @@ _NODE = "users?|ues?|stations?|basestations?|bs|aps?|cells?|sites?|antennas?|rx|
 _NAMES_ROWS = re.compile(rf"({_NODE}){{0,2}}(id|idx|index|no|nr|num|number|name)?|unnamed0|[kb]")
 _TOTAL = re.compile(r"(grand|sub|row|column)?(totals?|sums?|mean|average|avg|all|σ)")
 _WHOLE = re.compile(r"\d+([.,]0*)?|\d\.\d*0{6}e\+0\d")
-_NO_VALUE = re.compile(r"#.+|na|n/a|null|none", re.IGNORECASE)
 _DECIBELS = re.compile(r"(?<![A-Z])[dD]B[mW]?\b|\bdbm?\b|_dbm?\b")
-
-
-@lru_cache(maxsize=4096)
-def is_label(cell: str) -> bool:
-    """A missing or mistyped number is not one, so that it is reported and not passed over."""
-    return not (cell == "" or is_number(cell) or _NO_VALUE.fullmatch(cell) or re.match(r"[-+]?\.?\d", cell))
 
 
 @dataclass
@@ -130,13 +122,14 @@ def _is_numbered_heading(cells: list[str], below: list[str]) -> bool:
 
 
 def _label_columns(columns: list[tuple[str, ...]], headings: list[str]) -> list[int]:
-    words = [keyword(heading) for heading in headings] or [None] * len(columns)
+    words: list[str | None] = [keyword(heading) for heading in headings] or [None] * len(columns)
     labels, repeating = [], []
     for at, (column, word) in enumerate(zip(columns, words, strict=True)):
         filled = list(filter(None, column))
         is_headed = word is not None and _NAMES_ROWS.fullmatch(word) and (word or at == 0)
         is_whole = is_headed and all(is_label(cell) or _WHOLE.fullmatch(cell) for cell in filled)
-        if filled and (is_whole or all(map(is_label, filled)) or _TOTAL.fullmatch(word or "")):
+        is_text = not any(map(is_number, filled)) and 2 * sum(map(is_label, filled)) > len(filled)
+        if filled and (is_whole or is_text or _TOTAL.fullmatch(word or "")):
             labels.append(at)
             repeating += [at] * (bool(is_headed) and len(set(filled)) < len(filled))
     if len(repeating) > 1:
@@ -172,4 +165,6 @@ def _counts_up(values: np.ndarray, others: np.ndarray) -> bool:
     if len(values) < 2 or not (values == abs(values.real).round()).all() or not (steps > 0).all():
         return False
     stands_out = bool((others != others.real.round()).any())
-    return (len(values) > 2 or stands_out) if (steps == 1).all() else (len(values) > 2 and stands_out)
+    if (steps == 1).all():
+        return len(values) > 2 or stands_out or bool((abs(others) > 9).all())
+    return len(values) > 2 and stands_out

@@ -42,7 +42,8 @@ def read_limit(variables: Variables, variable: str, channels: Draws | None = Non
         elif name == "consumption" and not isinstance(value, Consumption):
             raise ValueError("it needs four rows: efficiency, active, sleep and per_rate.")
         elif channels:
-            Problem(np.zeros((*channels.shape[:2], 1)), **{"power": 1, "noise": 1, name: value})
+            alone: dict[str, Any] = {"power": 1, "noise": 1, name: value}
+            Problem(np.zeros((*channels.shape[:2], 1)), **alone)
     except (ValueError, TypeError) as error:
         size = "" if stored is None else f" ({shape_text(stored.shape)})"
         raise ValueError(

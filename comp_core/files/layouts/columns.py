@@ -17,6 +17,7 @@ from comp_core.files.layouts.positions import (
     rough_number,
     stated_columns,
 )
+from comp_core.files.numbers import is_label
 from comp_core.files.sheets import Cell, Row, Sheet, keyword
 from comp_core.files.source import ChoiceNeeded, Unknown
 
@@ -42,6 +43,7 @@ _SPELLINGS = {
     "crs": ("crs", "epsg", "epsgcode", "srid", "srs"),
     "zone": ("zone", "utmzone", "zoneutm", "gridzone", "zonenumber", "utmzonenumber", "zona", "huso", "fuso"),
     "hemisphere": ("hemisphere", "zoneletter", "utmzoneletter", "utmband", "latitudeband", "latband"),
+    "unit": ("unit", "units"),
     "radio": ("radio",),
     "country": ("mcc",),
     "operator": ("net", "mnc"),
@@ -52,7 +54,9 @@ _RADIOS = ("gsm", "umts", "lte", "nr", "cdma", "nbiot")
 _OPENCELLID_HEADER: list[Cell] = ["radio", "mcc", "net", "", "cell", "", "lon", "lat", *[""] * 6]
 _OPENCELLID_POSITIONS = Positions((6,), (7,), "degrees")
 
-_UNIT = re.compile(rf"[-–—]*|{'|'.join(LENGTHS)}|°|deg(rees?)?|db[mi]?|[kmg]?(w|hz|(nats|bit)(/s)?)|%|text")
+_UNIT = re.compile(
+    rf"[-–—]*|{'|'.join(LENGTHS)}|°|deg(rees?)?|rad|db[mi]?|[kmg]?(w|hz|(nats|bit)(/s)?)|%|text"
+)
 
 Finder = Callable[[list[Cell], Rows], Positions | None]
 
@@ -92,6 +96,10 @@ class Table:
                 known[index] = "kind" if is_kind and (column == "kind" or "kind" not in known) else None
             elif column not in (None, "id", "name") and known.count(column) > 1:
                 raise ValueError(f"The header has two columns for {column}.")
+        for index in (at for at, word in enumerate(words) if word and not known[at] and "zone" not in known):
+            sample = [str(cell) for _, row in rows[1:SAMPLE_ROWS] for cell in row[index:][:1]]
+            if sample and all(re.fullmatch(r"[1-6]\d ?[C-X]", cell) for cell in sample):  # In any language.
+                known[index] = "zone"
         columns = {column: known.index(column) for column in known if column}
         if cell_numbers := [words.index(word) for word in ("cell", "cellid", "cid") if word in words]:
             columns["cell"] = cell_numbers[0]
@@ -109,9 +117,13 @@ class Table:
         return cells[index] if index < len(cells) else ""
 
 
+def _unit_word(cell: Cell) -> str:
+    return re.sub(r"[\[\]() ]|(?<=[°g])[ne]$", "", str(cell).casefold())
+
+
 def _units(cells: list[Cell], positions: Positions) -> dict[int, str]:
     """Empty unless the row is one of units."""
-    words = [re.sub(r"[\[\]() ]|(?<=[°g])[ne]$", "", str(cell).casefold()) for cell in cells]
+    words = list(map(_unit_word, cells))
     placed = [words[at] if at < len(words) else "" for at in (positions.east[0], positions.north[0])]
     is_said = all(word.strip("-–—") and _UNIT.fullmatch(word) for word in placed)
     return dict(enumerate(words)) if is_said or all(map(_UNIT.fullmatch, words)) else {}
@@ -167,9 +179,16 @@ def _unnamed_table(sheet: Sheet, opening: list[Row], stated: dict[str, str], hal
     width, columns = max(map(len, sample)), sorted({at for cells in sample[:5] for at in numeric(cells)})
     if len(columns) < 2:
         return None
-    header = opening[start - 1][1] if start else []
-    numbers: list[Cell] = [*header] if from_pandas else [str(at + 1) for at in range(width)]
-    if len(header) <= columns[-1]:
+    numbers: list[Cell] = [*first] if from_pandas else [str(at + 1) for at in range(width)]
+    header: list[Cell] = []
+    # Above the first good row may be bad ones or one of units, then the header, and then titles.
+    while start and not header and len(above := opening[start - 1][1]) > 1:
+        is_header = len(above) > columns[-1] and all(is_label(str(above[at])) for at in columns[-2:])
+        if from_pandas or (is_header and not all(_UNIT.fullmatch(_unit_word(cell)) for cell in above)):
+            header = above
+        else:
+            start -= 1
+    if not header:
         label = next((at for at in range(len(first)) if at not in columns), None)
         header = ["name" if at == label else number for at, number in enumerate(numbers)]
     if positions := (stated and as_stated(stated, numbers)) or by_their_letters(width, sample):

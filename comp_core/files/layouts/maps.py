@@ -10,6 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from comp_core.files.layouts.columns import COLUMN_OF, KINDS, Table
+from comp_core.files.layouts.earth import system_in
 from comp_core.files.layouts.positions import Positions
 from comp_core.files.sheets import MAX_COLUMNS, MAX_ROWS, Cell, Fault, as_cell, keyword
 from comp_core.files.source import MAX_TABLE_BYTES, check_expanded_size, damage_reported, open_zip
@@ -19,7 +20,9 @@ MAX_XML_TAGS = 2_000_000
 _XML_START = re.compile(rb"\s*<(\?xml|!--|!doctype|(\w+:)?(kml|document|folder|placemark)\b)", re.IGNORECASE)
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 # A map's points are in its own reference system, whatever system its properties came in.
-_PROPERTIES = {word for word, column in COLUMN_OF.items() if column not in ("crs", "zone", "hemisphere")}
+_PROPERTIES = {
+    word for word, column in COLUMN_OF.items() if column not in ("crs", "zone", "hemisphere", "unit")
+}
 
 
 class _Feature(NamedTuple):
@@ -43,7 +46,14 @@ def geojson_table(data: bytes) -> tuple[Table, list[str]]:
         identity = {"id": feature["id"]} if "id" in feature else {}
         points = _geojson_points(feature.get("geometry", feature))
         features.append(_Feature(points, identity | (feature.get("properties") or {})))
-    return _table(features, "Feature", str(document.get("crs") or ""))
+    # Before 2016, a feature or its geometry could have a reference system of its own.
+    holders = (
+        holder for each in listed for holder in (each, each.get("geometry")) if isinstance(holder, dict)
+    )
+    systems = {str(holder["crs"]) for holder in (document, *holders) if holder.get("crs")}
+    if len({system_in(system) for system in systems}) > 1:
+        raise ValueError("Its features are in several reference systems. Export them all in one.")
+    return _table(features, "Feature", min(systems, default=""))
 
 
 def kmz_table(data: bytes, encoding: str | None) -> tuple[Table, list[str]]:

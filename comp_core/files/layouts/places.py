@@ -23,10 +23,12 @@ from comp_core.network.settings import SETTINGS
 
 _LIMITS = dict.fromkeys(("power_dbm", "backhaul_mnats", "antennas"), "station")
 _LIMITS |= dict.fromkeys(("min_sinr_db", "weight"), "user")
-_UNITS = {name: (SETTINGS[name].unit.lower(),) for name in (*_LIMITS, "x_m", "y_m")}
+_UNITS: dict[str, tuple[str, ...]] = {
+    name: (SETTINGS[name].unit.lower(),) for name in (*_LIMITS, "x_m", "y_m")
+}
 _UNITS["backhaul_mnats"] += ("mnats",)
 _RANGES = {name: (SETTINGS[name].low, SETTINGS[name].high, SETTINGS[name].off) for name in _UNITS}
-_UNITS |= dict.fromkeys(("latitude", "longitude"), ("°", "deg", "degrees"))  # type: ignore[arg-type]
+_UNITS |= dict.fromkeys(("latitude", "longitude"), ("°", "deg", "degrees"))
 _RANGES |= {"latitude": (-90, 90, None), "longitude": (-180, 180, None)}
 _LONGEST_MAP_LABEL = 30
 _MOST_NAMED_ROWS = 20
@@ -285,7 +287,11 @@ def _ignored_columns(table: Table, limits: list[str], meaning: Reading) -> str:
     doubtful = [name for name in table.ignored if re.search("power|backhaul|sinr", keyword(name))]
     if doubtful and "kind" in table.columns:
         raise ValueError(f"Column {doubtful[0]!r:.40} is not a known limit. Use {', '.join(_LIMITS)}.")
-    idle = [*_LIMITS, *("crs", "zone", "hemisphere") * (not meaning.systems)]
+    idle = [
+        *_LIMITS,
+        *("crs", "zone", "hemisphere") * (not meaning.systems),
+        *["unit"] * (not meaning.metres),
+    ]
     known = [
         str(table.header[table.columns[each]])
         for each in idle

@@ -13,7 +13,9 @@ from comp_core.files.source import ChoiceNeeded, Unknown
 from comp_core.model.arrays import Floats
 
 PLAIN_GRID, PACKED, HEMISPHERES = "metres", ("ddmm", "ddmmss"), ("utm-north", "utm-south")
-_UNIT_IN_A_NAME = re.compile(rf"(?:[\W_]|^[xyen])({'|'.join(LENGTHS)}|px|pixels?|deg(?:rees?)?|°)\W*$")
+_UNIT_IN_A_NAME = re.compile(
+    rf"(?:[\W_]|^[xyen]|ing|east|north)({'|'.join(LENGTHS)}|px|pixels?|rad(?:ians?)?|gon|deg(?:rees?)?|°)\W*$"
+)
 _NMEA = re.compile(r"-?\d{3}[0-5]\d[.,]\d{3,}\s*[ew]?;-?\d\d[0-5]\d[.,]\d{3,}\s*[ns]?", re.IGNORECASE)
 _ZONE = re.compile(r"(?:utm|zone|\W)*(-?\d{1,2})(?:\.0)?\W*(north|south|[c-x])?")
 _BAND_S_NORTHINGS_M = (3.54e6, 4.44e6)
@@ -104,7 +106,9 @@ def _stated_unit(table: Table) -> str:
     for column in (table.positions.east[0], table.positions.north[0]):
         named = _UNIT_IN_A_NAME.search(str(table.header[column]).lower())
         units |= {table.units.get(column, ""), named[1] if named else ""} - {"", "-"}
-    if len({LENGTHS.get(unit) for unit in units}) > 1 or any(unit.startswith("p") for unit in units):
+    if table.positions.unit == "grid" and "unit" in table.columns:
+        units |= {str(table.cell(cells, "unit")).lower() for _, cells in table.rows} & LENGTHS.keys()
+    if len({LENGTHS.get(unit) for unit in units}) > 1 or any(unit[0] in "prg" for unit in units):
         raise ValueError(
             f"The positions are in {' and '.join(sorted(units))}. Give both in metres or degrees."
         )

@@ -71,7 +71,7 @@ def with_arrays(file: Opened) -> Opened | None:
     if isinstance(file.content, Variables):
         return file
     variables = answered(file, "arrays", lambda decimal=None, **_: read_variables(file.content, decimal))
-    return variables and replace(file, content=variables)
+    return replace(file, content=variables) if variables else None
 
 
 def _control(file: Opened, name: str, options: list[str]) -> Any:
