@@ -18,7 +18,7 @@ def test_geojson_sites_take_users_whose_columns_must_be_named(visit):
 
     page.get_by_role("spinbutton", name="Stations").fill("7")
     page.keyboard.press("Enter")
-    restricted = page.get_by_text("may be served only by")
+    restricted = page.get_by_text("18 of 42")
     expect(restricted).to_be_visible()
     choose(page, "Stations that may serve a user", "All")
     expect(restricted).to_have_count(0)
@@ -30,6 +30,6 @@ def test_geojson_sites_take_users_whose_columns_must_be_named(visit):
     }
     page.get_by_role("tabpanel").locator("input[type=file]").nth(1).set_input_files(users)
     expect(page.get_by_text("Which of p, q are the positions?")).to_be_visible()
-    page.get_by_role("textbox", name="The positions' columns").fill("lat=p,lon=q")
-    page.keyboard.press("Enter")
+    for label, option in (("Positions are in", "degrees"), ("Longitude or x", "q"), ("Latitude or y", "p")):
+        choose(page, label, option)
     expect(page.get_by_text("Took the 7 of 9 stations and 2 of 2 users")).to_be_visible()

@@ -42,6 +42,7 @@ def headline(page):
 
 def test_a_matlab_file_gives_its_share_and_a_run_that_reopens(visit, tmp_path):
     page = visit("your_data")
+    expect(drawn_chart(page, "data_example_map_0")).to_contain_text("BS1")
     upload(page, "mine.mat", example.example_bytes())
     page.get_by_text("users × (stations·antennas)").click()
     page.get_by_role("combobox", name="Stations", exact=True).click()
@@ -139,20 +140,6 @@ def test_parts_on_an_axis_and_a_draws_own_design_are_scored_on_the_chosen_goal(v
     expect(page.get_by_role("textbox", name="Awake (W)")).to_have_value("84")
     press(page, "Solve")
     expect(page.locator(".st-key-headline_data")).to_contain_text("Optimal energy efficiency")
-
-
-def test_real_numbers_wait_for_their_unit(visit):
-    page = visit("your_data")
-    upload(page, "loss_db.npz", (SAMPLES / "loss_db.npz").read_bytes())
-    page.get_by_text("station, user", exact=True).click()
-    expect(page.get_by_role("combobox", name="Axis 2")).to_have_value("user")
-    expect(page.get_by_role("button", name="Solve")).to_have_count(0)
-    choose(page, "These real numbers are", "Path losses in dB")
-    for label, value in (("Power (dBm)", "30"), ("Noise (dBm)", "-95")):
-        page.get_by_label(label).last.fill(value)
-        page.keyboard.press("Enter")
-    press(page, "Solve")
-    expect(headline(page)).to_contain_text("Optimal sum rate 12.15")
 
 
 def test_a_data_set_is_compared_and_a_click_opens_one_draw(visit):

@@ -110,6 +110,16 @@ def test_a_channel_file_gives_its_known_optimum(name, answers, optimum):
     assert float(found[1]) == pytest.approx(optimum, rel=1.5e-3)
 
 
+def test_real_numbers_wait_for_their_unit_and_a_doubtful_table_for_its_reading():
+    app = page_with("per_milliwatt.npz", answers=numbered_axes("station,user"))
+    assert control(app, UNIT).value is None and "Check what was read" not in text(app)
+    fill(upload(app, "gains.csv", b"1;1.500;9\n2;2.500;7\n3;4.250;8"), {"This table": "channels"})
+    fill(app, {"The decimal mark": "."})
+    assert "counts up from 1" in app.warning[0].value and control(app, "Channels").value is None
+    fill(app, {"Channels": "unlabelled"} | MATRIX)
+    assert app.session_state["tab"].work["imported_problem"].channels[:, 0, 0].tolist() == [1.5, 2.5, 4.25]
+
+
 def test_a_list_of_sites_shows_its_spacing_and_what_was_left_out():
     app = empty_page()
     for name in ("two_zones", "nmea", "letter_inside", "weight_column", "one_bad_row"):

@@ -67,7 +67,7 @@ def channels_form(file: Opened) -> Network | None:
     settings = {name: _DEFAULTS[name] for name in held.keys() - stored} | typed | chosen | links
     described = replace(described, pick=picks | _picks(kept), conjugate=conjugate, **split)
     problems = problems_from(variables, described, settings, every_draw=True)
-    notes = reading_notes(variables, problems)
+    notes = [] if file.defaults else reading_notes(variables, problems)
     try:
         problem = problems[draw]
     except ValueError as error:

@@ -13,7 +13,7 @@ _INPUTS = (
     (
         "**Channels**: one draw or a whole data set, with the axes in any order. "
         ":gray[.mat, .npy, .npz, HDF5, NetCDF, CSV or xlsx]",
-        "H   4×12 complex   users × (stations·antennas)\nW  12×4  complex   your beamformers, if any",
+        "H  4×12  users × antennas\nW  12×4  your beamformers, if any",
     ),
     (
         "**Sites and users**, in degrees, metres or a map's own grid. :gray[CSV, xlsx, GeoJSON or KML]",
@@ -46,6 +46,6 @@ def show_outcome() -> None:
             show_headline(view, best, other, key="data_example")
             show_maps(view, best, other, key="data_example", height=260)
         st.caption(
-            "Your own beamformers take the second place, and are checked against every limit. Loads, rates "
-            "and powers follow as charts, and it all downloads as a run, a report, a table or MATLAB arrays."
+            "Your own beamformers take the place of zero forcing, and are checked against every limit. "
+            "Loads, rates and powers follow as charts, and it can all be downloaded."
         )

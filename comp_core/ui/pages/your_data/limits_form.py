@@ -112,7 +112,9 @@ class LimitsForm:
                 settings[field.name] = _TO_LIBRARY.get(field.unit, np.asarray)(
                     numbers(_title(field), text, field.none)
                 )
-            sources[field.name] = ASSUMED if text == field.first and field.name not in self._stored else TYPED
+            sources[field.name] = (
+                ASSUMED if text == self._first(field) and field.name not in self._stored else TYPED
+            )
         return settings, sources
 
     def _first(self, field: Field) -> str:

@@ -84,7 +84,7 @@ def show_understood(network: Network) -> None:
     if scenario:
         with columns[0]:
             chart(network_figure(view), "data_places", height=height, alt="The stations and users")
-    st.caption(f"{network_summary(problem)} {spacing(scenario) if scenario else ''}")
+    st.caption(f"The cells are link SNRs. {network_summary(problem)} {spacing(scenario) if scenario else ''}")
     with st.container(horizontal=True, gap="small", key="data_limits"):
         for name in _limits_in_force(network):
             value, source = (
@@ -92,6 +92,9 @@ def show_understood(network: Network) -> None:
                 network.sources.get(name, network.source),
             )
             st.markdown(f":small[:gray[{LABELS[name]}]] {source}  \n:small[{value}]", width="content")
+    if network.notes:
+        bullet = "- " * (len(network.notes) > 1)
+        st.info("\n".join(bullet + page_words(note) for note in network.notes), icon=":material/info:")
     for warning in snr_warnings(problem, from_positions=scenario is not None):
         st.warning(page_words(warning), icon=":material/warning:")
 

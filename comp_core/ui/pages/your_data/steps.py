@@ -120,12 +120,8 @@ def network_step() -> Network | None:
     except ValueError as error:
         _show_fault(error)
         return None
-    if file and network:
-        if network.scenario and file.content is not None:
-            _offer_explore(network.scenario)
-        if network.notes:
-            bullet = "- " * (len(network.notes) > 1)
-            st.info("\n".join(bullet + page_words(note) for note in network.notes), icon=":material/info:")
+    if file and file.content is not None and network and network.scenario:
+        _offer_explore(network.scenario)
     return network
 
 
