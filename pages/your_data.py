@@ -5,6 +5,7 @@ import streamlit as st
 from comp_core.ui import jobs
 from comp_core.ui.pages.your_data import guide, uploads
 from comp_core.ui.pages.your_data.answer import answer_step, forget_answer
+from comp_core.ui.pages.your_data.cures import with_cure
 from comp_core.ui.pages.your_data.draws import data_set_step, forget_data_set
 from comp_core.ui.pages.your_data.network import show_understood
 from comp_core.ui.pages.your_data.steps import design_step, input_tabs, network_step
@@ -19,6 +20,9 @@ network_tab, design_tab = input_tabs(inputs)
 
 with network_tab:
     network = network_step()
+if network:
+    with outcome.container():
+        network = with_cure(network)
 offer_imported(network.problem if network and network.scenario is None else None)
 
 if network is None:

@@ -125,7 +125,7 @@ def test_parts_on_an_axis_and_a_draws_own_design_are_scored_on_the_chosen_goal(v
     page.get_by_text("draw, station, user, antenna, re/im").click()
     expect(page.get_by_text("All 3 draws")).to_be_visible()
     for label, value in (("Power (W)", "1"), ("Noise (W)", "0.1"), ("Which draw", "2")):
-        page.get_by_label(label).last.fill(value)
+        page.get_by_label(re.compile(f"^{re.escape(label)}")).last.fill(value)
         page.keyboard.press("Enter")
     expect(page.get_by_label("Which draw").last).to_have_value("2")
     page.get_by_role("tab", name="Your beamformers").click()

@@ -82,7 +82,7 @@ def check(answer, optimum, design=None):
         (f"{TWO_PICKS} --pick user=0,2", 4.699, None),
         ("numbered_rows.csv --axes user,station", 2.847, None),
         ("octave_diagonal.mat --axes station,user", 19.414, None),
-        (f"eight_stations.npy {AXES} --min-sinr-db 10 --candidates all", 17.294, None),
+        (f"eight_stations.npy {AXES} --min-sinr-db 10", 17.294, None),
     ],
 )
 def test_a_file_gives_its_known_value(solve, line, optimum, design):

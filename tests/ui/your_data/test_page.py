@@ -195,6 +195,13 @@ def test_a_default_of_three_stations_never_ends_on_infeasible():
     )
 
 
+def test_the_cure_for_infeasible_channels_is_a_button_with_an_undo():
+    app = page_with("dead.npy", answers=AXES | LIMITS | {"SINR floor": "0"})
+    assert solved(app).startswith("### Infeasible")
+    assert headline(settled(press(app, "Apply"))).startswith("### Optimal") and "badge[advice]" in text(app)
+    assert solved(press(app, "Undo")).startswith("### Infeasible")
+
+
 def test_a_reopened_run_or_export_names_its_scope():
     whole = random_problem(0, stations=3)
     problem = replace(whole, allowed_links=strongest_links(whole, 2))

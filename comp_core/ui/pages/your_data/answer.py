@@ -1,6 +1,7 @@
 """The last step: the optimum, and how the user's design stands beside it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -20,11 +21,13 @@ from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import joined
 from comp_core.solvers.registry import METHODS
 from comp_core.solvers.support import methods_for
+from comp_core.studies.diagnosis import Cure
 from comp_core.studies.scoring import OWN_IS_BEST, OWN_METHOD, Score, mildest_cut_db, score_design
 from comp_core.studies.widening import WIDENED, widened
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
 from comp_core.ui.pages.your_data import uploads
+from comp_core.ui.pages.your_data.cures import apply_cure, forget_cure
 from comp_core.ui.pages.your_data.network import LABELS, Network
 from comp_core.ui.pages.your_data.steps import OwnDesign, switch_off_below, turn_to_design
 from comp_core.ui.session import state
@@ -83,13 +86,14 @@ def answer_step(network: Network, own: OwnDesign, details: DeltaGenerator) -> No
 
 
 def solve_next(method: str) -> None:
-    """As if Solve were pressed in the next run, with `method` to compare with."""
+    """As if Solve were pressed in the next run, with `method` to compare with, or the user's own design."""
     st.session_state[_SOLVE_NEXT] = method
 
 
 def forget_answer() -> None:
     """With all that holds the network."""
     _cancel_solve()
+    forget_cure()
     jobs.forget(CHECK, DIAGNOSIS)
     st.session_state.pop(_SET_ASIDE, None)
 
@@ -201,7 +205,7 @@ def _show(
         headline(str(score), joined(yours, verdict(view, best, running), is_best, note), key="data")
         _show_audit(view, problem, score)
     if best.status == Status.INFEASIBLE:
-        show_diagnosis(view, best.problem or problem, DIAGNOSIS, network.scenario)
+        show_diagnosis(view, best.problem or problem, DIAGNOSIS, network.scenario, partial(_apply, problem))
         return [best, *others]
     show_maps(view, best, other, key="data", height=320 if network.scenario else 280)
     if not network.scenario:
@@ -209,6 +213,11 @@ def _show(
     with details:
         show_details(view, problem, best, other, key="data")
     return [best, *others]
+
+
+def _apply(problem: Problem, cure: Cure) -> None:
+    apply_cure(problem, cure)
+    solve_next(OWN_METHOD)
 
 
 def _show_audit(view: NetworkView, problem: Problem, score: Score) -> None:

@@ -45,6 +45,8 @@ def data_set_panel(
     )
     if count < len(problems):
         st.caption(f"For all {len(problems):,}, use the command line: `comp-explorer compare --help`.")
+    if off_below_db is not None:
+        st.caption(f"In every draw, your links below {off_below_db:g} dB of the budget are switched off.")
     offered = [name for name in methods_for(problems.first) if not METHODS[name].exact]
     methods = st.pills(
         "Methods to set against the optimum",

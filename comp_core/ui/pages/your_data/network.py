@@ -21,7 +21,7 @@ from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
 
 FROM_FILE, TYPED, ASSUMED = ":blue-badge[file]", ":gray-badge[yours]", ":orange-badge[default]"
-FROM_EXPLORE = ":blue-badge[Explore]"
+FROM_EXPLORE, ADVISED = ":blue-badge[Explore]", ":violet-badge[advice]"
 LABELS = {
     "power": "Power",
     "noise": "Noise",
