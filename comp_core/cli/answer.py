@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from comp_core.files.exports.table import scope_text
-from comp_core.files.saved.run import network_view
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.model.version import MADE_BY
@@ -32,7 +31,7 @@ class Answer:
 
     @property
     def view(self) -> NetworkView:
-        return network_view(self.problem, self.scenario, self.unit)
+        return NetworkView.of(self.problem, self.scenario, self.unit)
 
     def as_json(self) -> dict[str, Any]:
         result, design, score = self.result, self.result.design, self.score

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from comp_core.cli import flags, limits
-from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, fail
+from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, fail, note
 from comp_core.files.atomic import write_atomically
 from comp_core.model.units import RATE_UNITS
 from comp_core.plots.curves import summary_curves
@@ -16,9 +16,7 @@ from comp_core.sweeps import report
 from comp_core.sweeps.formats import table_of
 from comp_core.sweeps.journal import open_journal
 from comp_core.sweeps.plan import Plan
-from comp_core.sweeps.runner import check_place, complete, note
-
-_FIGURES = ("figure", "rates_figure")
+from comp_core.sweeps.runner import check_place, complete
 
 
 def add_batch_arguments(parser: ArgumentParser, figure: str, *, needs_out: bool = False) -> None:
@@ -44,17 +42,11 @@ def shown_units(arguments: Namespace) -> list[str]:
 
 
 def check_outputs(arguments: Namespace, *inputs: str | None) -> None:
-    """Now, and not after an hour of solves."""
     check_place(arguments.workers, arguments.scheduler, "--")
-    taken = [Path(path).resolve() for path in inputs if path]
-    for name, path in flags.given(arguments, ("out", *_FIGURES, "latex")).items():
-        if name in _FIGURES:
-            figure_format(path)
-        if path.resolve() in taken:
-            raise ValueError(f"{flags.flag_of(name)} {path} would overwrite another of this command's files.")
-        if path.is_dir() or not path.resolve().parent.is_dir():
-            raise ValueError(f"{flags.flag_of(name)} {path} must name a file in a folder that exists.")
-        taken.append(path.resolve())
+    figures = list(filter(None, (arguments.figure, arguments.rates_figure)))
+    for path in figures:
+        figure_format(path)
+    flags.check_writable((arguments.out, *figures, arguments.latex), inputs)
 
 
 def run_batch(arguments: Namespace, plan: Plan) -> int:

@@ -6,17 +6,17 @@ from functools import reduce
 from importlib import import_module
 from pathlib import Path
 
-from comp_core.cli.batch import add_batch_arguments, check_outputs, run_batch, shown_units
+from comp_core.cli.batch import add_batch_arguments, check_outputs, run_batch
 from comp_core.cli.inputs import add_array_arguments, load_data_set
 from comp_core.cli.limits import flag_notes
-from comp_core.cli.main import one_line
+from comp_core.cli.main import note
 from comp_core.files.plausibility import network_sizes
+from comp_core.model.units import rate_unit
 from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
 from comp_core.sweeps.comparison import SEARCH, Comparison
 from comp_core.sweeps.own_code import error_text
-from comp_core.sweeps.runner import note
 from comp_core.sweeps.scoring import Function
 
 DEFAULT_METHODS = "optimal,mrt,zero_forcing,rzf"
@@ -51,12 +51,11 @@ def run(arguments: Namespace) -> int:
         off_below_db=arguments.off_below_db,
         repair=arguments.repair,
         verify=arguments.verify,
-        unit=shown_units(arguments)[0],
+        unit=rate_unit(arguments.bits),
     )
     sizes = f"Draws: {len(data.problems):,}. {network_sizes(comparison.first)}"
     lists = flag_notes(arguments, NetworkView.of_problem(comparison.first))
-    for text in filter(None, (sizes, hardware_line(comparison.first), *data.notes, *lists)):
-        note(one_line(text))
+    note(sizes, hardware_line(comparison.first), *data.notes, *lists)
     return run_batch(arguments, comparison)
 
 

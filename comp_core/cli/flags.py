@@ -1,10 +1,12 @@
 """Parsers for the values of flags, and the flags that settle each open choice about a file."""
 
 import math
+import os
 import re
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from comp_core.files.layouts.selection import Centre
@@ -24,6 +26,20 @@ def refuse(arguments: Namespace, names: Iterable[str], when: str) -> None:
     """A flag that had no effect would leave the user with the answer to another question."""
     for name in given(arguments, names):
         raise ValueError(f"{flag_of(name)} cannot be used {when}.")
+
+
+def check_writable(outputs: Iterable[Path | str | None], inputs: Iterable[str | None]) -> None:
+    """Now, and not after an hour of solves."""
+    taken = [Path(path).resolve() for path in inputs if path]
+    for path in (Path(each) for each in outputs if each is not None):
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is also an input or another output. Choose another name.")
+        taken.append(path.resolve())
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder. Give a file's name.")
+        folder = path.resolve().parent
+        if not path.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise ValueError(f"{path} cannot be written: its folder is missing or read-only.")
 
 
 def flag_of(name: str) -> str:

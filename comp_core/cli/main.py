@@ -104,6 +104,11 @@ def fail(message: str, status: int = EXIT_ERROR) -> int:
     return status
 
 
+def note(*texts: str) -> None:
+    for text in filter(None, texts):
+        print(f"note: {one_line(text)}", file=sys.stderr)
+
+
 def one_line(text: str) -> str:
     """Messages quote names from files, whose control characters a terminal would obey."""
     return "".join(

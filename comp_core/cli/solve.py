@@ -1,29 +1,28 @@
 """`solve FILE`."""
 
 import json
-import os
 import signal
-import sys
 import threading
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 
 from tqdm import tqdm
 
 from comp_core.cli.answer import Answer
+from comp_core.cli.flags import check_writable
 from comp_core.cli.inputs import Loaded, add_input_arguments, load_input
 from comp_core.cli.limits import add_stopping_arguments, flag_notes
-from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, one_line
+from comp_core.cli.main import EXIT_FAILED, EXIT_INTERRUPTED, note
 from comp_core.files import SavedRun, export, save_run, save_scenario
 from comp_core.files.exports.formats import export_suffix
 from comp_core.files.plausibility import network_summary
-from comp_core.files.saved.run import check_stopping, network_view
+from comp_core.files.saved.run import check_stopping
 from comp_core.model.problem import Problem
 from comp_core.model.result import Progress, Result, Status, StopReason, result_of_design
+from comp_core.model.units import rate_unit
 from comp_core.network.setting import whole_number
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.api import MAX_THREADS, solve
@@ -51,14 +50,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     loaded = load_input(arguments)
     _check_before_solving(arguments, loaded)
-    view = network_view(loaded.problem, loaded.scenario, _unit(arguments))
-    for note in (*loaded.notes, *flag_notes(arguments, view, loaded.scenario)):
-        _note(note)
+    view = NetworkView.of(loaded.problem, loaded.scenario, rate_unit(arguments.bits))
+    note(*loaded.notes, *flag_notes(arguments, view, loaded.scenario))
     if not arguments.json:
         print(network_summary(loaded.problem), flush=True)
     elif loaded.scenario is None:
         # Axes named in the wrong order still solve, and only the sizes give that away.
-        _note(network_summary(loaded.problem))
+        note(network_summary(loaded.problem))
 
     with _ctrl_c_as_flag() as cancel:
         answer = _answer(arguments, loaded, cancel)
@@ -82,17 +80,8 @@ def _check_before_solving(arguments: Namespace, loaded: Loaded) -> None:
         raise ValueError("--save-scenario needs positions, and channels have none. Use --out or --export.")
     for path in arguments.export:
         export_suffix(path)
-    taken = [Path(path).resolve() for path in (arguments.file, arguments.user_file, arguments.design) if path]
-    for path in (
-        Path(each) for each in (arguments.out, arguments.save_scenario, *arguments.export) if each is not None
-    ):
-        if path.resolve() in taken:
-            raise ValueError(f"{path} is also an input or another output. Choose another name.")
-        taken.append(path.resolve())
-        if path.is_dir():
-            raise ValueError(f"{path} is a folder. Give a file's name.")
-        if not path.exists() and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-            raise ValueError(f"{path} cannot be written: its folder is missing or read-only.")
+    outputs = (arguments.out, arguments.save_scenario, *arguments.export)
+    check_writable(outputs, (arguments.file, arguments.user_file, arguments.design))
 
 
 def _answer(arguments: Namespace, loaded: Loaded, cancel: threading.Event) -> Answer:
@@ -100,7 +89,7 @@ def _answer(arguments: Namespace, loaded: Loaded, cancel: threading.Event) -> An
     result = solve_widening(loaded.problem, wider.problem, lambda problem: _solve(arguments, problem, cancel))
     loaded = loaded if result.problem == loaded.problem else wider
     problem = loaded.problem
-    answer = Answer(problem, loaded.scenario, result, _unit(arguments))
+    answer = Answer(problem, loaded.scenario, result, rate_unit(arguments.bits))
     if loaded.beamformers is not None:
         score = score_design(problem, loaded.beamformers, answer.result, off_below_db=arguments.off_below_db)
         answer = replace(answer, score=score)
@@ -113,12 +102,8 @@ def _answer(arguments: Namespace, loaded: Loaded, cancel: threading.Event) -> An
     return answer
 
 
-def _unit(arguments: Namespace) -> str:
-    return "Mbit/s" if arguments.bits else "Mnats/s"
-
-
 def _solve(arguments: Namespace, problem: Problem, cancel: threading.Event) -> Result:
-    view = NetworkView.of_problem(problem, _unit(arguments))
+    view = NetworkView.of_problem(problem, rate_unit(arguments.bits))
     line = tqdm(
         desc="Starting (the first run compiles the solver)", bar_format="{desc}", leave=False, disable=None
     )
@@ -164,13 +149,8 @@ def _write(arguments: Namespace, finished: SavedRun) -> None:
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         if arguments.out:
             save_run(arguments.out, finished)
-    for warning in caught:
-        _note(str(warning.message))
+    note(*(str(warning.message) for warning in caught))
     if arguments.save_scenario and finished.scenario:
         save_scenario(arguments.save_scenario, finished.scenario)
     for path in arguments.export:
         export(path, finished, bits=arguments.bits)
-
-
-def _note(text: str) -> None:
-    print(f"note: {one_line(text)}", file=sys.stderr)

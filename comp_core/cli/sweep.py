@@ -7,6 +7,7 @@ from typing import Any
 
 from comp_core.cli import flags, limits
 from comp_core.cli.batch import add_batch_arguments, check_outputs, run_batch
+from comp_core.cli.main import note
 from comp_core.files import load_scenario
 from comp_core.files.source import ChoiceNeeded
 from comp_core.model.scope import scope_of
@@ -16,7 +17,6 @@ from comp_core.presentation.scope import scoped
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.solvers.registry import METHODS
-from comp_core.sweeps.runner import note
 from comp_core.sweeps.sweep import FLAGS, PARAMETERS, Sweep, typed_values
 
 _HARDWARE = [row.name for row in settings_in("hardware") if row.name not in PARAMETERS]
@@ -67,8 +67,7 @@ def run(arguments: Namespace) -> int:
     check_outputs(arguments, arguments.scenario)
     with flags.advising_flags():
         sweep = plan(arguments)
-    for text in filter(None, _understood(sweep, arguments)):
-        note(text)
+    note(*_understood(sweep, arguments))
     return run_batch(arguments, sweep)
 
 

@@ -178,6 +178,15 @@ def shares(value: float, optimum: Result) -> tuple[float, float]:
     return goal.share(value, optimum.value), goal.share(value, optimum.bound)
 
 
+def with_design(result: Result, design: Design, gap: float) -> Result:
+    """`result` with another audited design of its problem, better or not, and the status that then holds."""
+    goal = result.goal
+    bound = design.objective if goal.better(design.objective, result.bound) else result.bound
+    lower, upper = goal.bracket(design.objective, bound)
+    status = status_of(goal, design.objective, bound, gap)
+    return replace(result, status=status, lower_bound=lower, upper_bound=upper, design=design)
+
+
 def with_best_design(result: Result, designs: Iterable[Design | None], gap: float) -> Result:
     """`result`, with any better one of these audited designs of the same problem in place of its own."""
     goal, held = result.goal, [design for design in designs if design]
@@ -185,8 +194,6 @@ def with_best_design(result: Result, designs: Iterable[Design | None], gap: floa
     if best is None or not goal.better(best.objective, result.value):
         return result
     shares(best.objective, result)
-    bound = best.objective if goal.better(best.objective, result.bound) else result.bound
-    lower, upper = goal.bracket(best.objective, bound)
-    status = status_of(goal, best.objective, bound, gap)
-    history = (*result.history, Progress(result.seconds, result.iterations, lower, upper))
-    return replace(result, status=status, lower_bound=lower, upper_bound=upper, design=best, history=history)
+    better = with_design(result, best, gap)
+    end = Progress(result.seconds, result.iterations, better.lower_bound, better.upper_bound)
+    return replace(better, history=(*result.history, end))

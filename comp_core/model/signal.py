@@ -55,6 +55,18 @@ def station_powers(problem: Problem, beamformers: Complexes) -> Floats:
     return antenna_powers(problem, beamformers).sum(axis=1)
 
 
+def budget_shares(problem: Problem, beamformers: Complexes) -> Floats:
+    """The share that is taken of the tightest budget: a station's own, the network's or an antenna's.
+
+    It is `[station, antenna]`, with one column where antennas have no budgets of their own.
+    """
+    sent = antenna_powers(problem, beamformers)
+    shares = sent.sum(axis=1, keepdims=True) / problem.power[:, None]
+    if problem.total_power is not None:
+        shares = np.fmax(shares, sent.sum() / problem.total_power)
+    return shares if problem.antenna_power is None else np.fmax(shares, sent / problem.antenna_power[:, None])
+
+
 def noise(problem: Problem, beamformers: Complexes) -> Floats:
     """At each user: thermal noise, quantisation noise, and what arrives through the error of its channels."""
     if not problem.compresses and not problem.channel_error.any():
@@ -67,6 +79,11 @@ def noise(problem: Problem, beamformers: Complexes) -> Floats:
 def sinr(problem: Problem, beamformers: Complexes) -> Floats:
     signal, interference = signal_and_interference(problem.channels, beamformers)
     return signal / (noise(problem, beamformers) + interference)
+
+
+def sinr_alone(problem: Problem, links: Flags) -> Floats:
+    """Each user's SINR if its stations spent all their power on it alone. Real hardware only lowers it."""
+    return (np.sqrt(problem.link_snr) * links).sum(axis=0) ** 2
 
 
 def rates(problem: Problem, beamformers: Complexes) -> Floats:

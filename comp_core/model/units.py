@@ -6,6 +6,10 @@ BITS_PER_NAT = 1 / math.log(2)
 RATE_UNITS = {"Mnats/s": 1.0, "Mbit/s": BITS_PER_NAT}
 
 
+def rate_unit(bits: bool) -> str:
+    return "Mbit/s" if bits else "Mnats/s"
+
+
 def from_db(decibels: float) -> float:
     return 10 ** (decibels / 10)
 

@@ -10,6 +10,7 @@ from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
+from comp_core.model.units import rate_unit
 from comp_core.network.scenario import Scenario
 from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.ladder import ladder_figure
@@ -39,7 +40,7 @@ def plot_map(
         bits: Show rates in bits, not nats.
     """
     if isinstance(result, Scenario):
-        return _on_paper(network_figure(NetworkView.of_scenario(result, _unit(bits))))
+        return _on_paper(network_figure(NetworkView.of_scenario(result, rate_unit(bits))))
     view, _ = _view(result, other, scenario, bits)
     return _on_paper(network_figure(view, result.design, other.design if other else None))
 
@@ -84,9 +85,9 @@ def plot_ladder(
         time_limit: Seconds, for all rungs together. None is no limit.
     """
     if isinstance(network, Scenario):
-        problem, view = network.problem(), NetworkView.of_scenario(network, _unit(bits))
+        problem, view = network.problem(), NetworkView.of_scenario(network, rate_unit(bits))
     elif isinstance(network, Problem):
-        problem, view = network, NetworkView.of_problem(network, _unit(bits))
+        problem, view = network, NetworkView.of_problem(network, rate_unit(bits))
     else:
         raise TypeError(f"network must be a Scenario or a Problem, not a {type(network).__name__}.")
     *_, ladder = climb_ladder(problem, Trials(gap, math.inf if time_limit is None else time_limit))
@@ -105,18 +106,13 @@ def _view(
     for name, theirs in (("other", other and other.problem), ("scenario", scenario and scenario.problem())):
         if theirs and not _same_channels(theirs, problem):
             raise ValueError(f"{name} has other channels than the result, so it is another network.")
-    unit = _unit(bits)
-    view = NetworkView.of_scenario(scenario, unit) if scenario else NetworkView.of_problem(problem, unit)
+    view = NetworkView.of(problem, scenario, rate_unit(bits))
     return replace(view, goal=problem.goal, weighted=bool((problem.weights != 1).any())), problem
 
 
 def _same_channels(first: Problem, second: Problem) -> bool:
     shapes_agree = first.channels.shape == second.channels.shape
     return shapes_agree and np.allclose(first.channels, second.channels, rtol=1e-7, atol=0)
-
-
-def _unit(bits: bool) -> str:
-    return "Mbit/s" if bits else "Mnats/s"
 
 
 def _on_paper(figure: go.Figure) -> go.Figure:

@@ -111,7 +111,11 @@ def _table(columns: Mapping[str, Iterable[str]]) -> str:
     rows = list(zip(*columns.values(), strict=True))
     if len(rows) > MAX_ROWS:
         rows[MAX_ROWS - 1 :] = [(f"{len(rows) - MAX_ROWS + 1} more",)]
-    head = "".join(f"<th>{escape(name)}</th>" for name in columns)
+    return html_table(columns, rows)
+
+
+def html_table(titles: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    head = "".join(f"<th>{escape(title)}</th>" for title in titles)
     body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 

@@ -75,6 +75,11 @@ class NetworkView:
             weighted=bool((problem.weights != 1).any()),
         )
 
+    @classmethod
+    def of(cls, problem: Problem, scenario: Scenario | None, unit: str) -> NetworkView:
+        """With the names, the places and the bandwidth of the problem's scenario, if it has one."""
+        return cls.of_scenario(scenario, unit) if scenario else cls.of_problem(problem, unit)
+
     def rate(self, nats_per_hz: float) -> str:
         """A rate with its unit: "420.3 Mnats/s"."""
         return "unlimited" if math.isinf(nats_per_hz) else f"{number(nats_per_hz * self.scale)} {self.unit}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from comp_core.model.arrays import Flags
 from comp_core.model.problem import Problem
+from comp_core.model.signal import sinr_alone
 from comp_core.solvers.sum_capacity import broadcast_capacity
 
 ROUNDING_MARGIN = 1e-6
@@ -25,7 +26,7 @@ def capacity_bound(problem: Problem, usable: Flags) -> float:
     watts = float(sleep.sum() + (active - sleep).min() + floor_watts(problem)) * (1 - ROUNDING_MARGIN)
     if problem.goal.minimised:
         return watts
-    gain = (np.sqrt(problem.link_snr) * usable).sum(axis=0) ** 2
+    gain = sinr_alone(problem, usable)
     carried = np.where(usable, problem.backhaul[:, None], 0)
     caps = np.minimum(np.log1p(gain), carried.sum(axis=0) if problem.compresses else carried.max(axis=0))
     left = min(problem.backhaul[usable.any(axis=1)].sum(), broadcast_capacity(problem, PRICED_ANTENNAS))

@@ -18,6 +18,7 @@ from comp_core.model.limits import DEFAULT_GAP
 from comp_core.model.objectives import OBJECTIVES
 from comp_core.model.problem import Problem
 from comp_core.model.result import Status, relative_gap
+from comp_core.model.units import rate_unit
 from comp_core.network.setting import Setting
 from comp_core.network.settings import NETWORK_SETTINGS
 from comp_core.presentation.names import UNPROVED, method_label
@@ -79,7 +80,7 @@ class Axis:
     def title(self) -> str:
         if self.setting is None:
             return self.name.capitalize() if self.name in _COUNTS else self.name
-        return self.setting.label + f" ({self.setting.unit})" * bool(self.setting.unit)
+        return self.setting.title
 
     def tick(self, value: Any) -> str:
         if self.setting and value in self.setting.words:
@@ -197,7 +198,7 @@ class Summary:
             name: list(dict.fromkeys(row.point[index] for row in rows)) for index, name in enumerate(names)
         }
         layout = Layout(axes, methods, search, known.get("gap"), known.get("weighted", False))
-        return cls(layout, rows, same_draws=same_draws, unit="Mbit/s" if bits else "Mnats/s")
+        return cls(layout, rows, same_draws=same_draws, unit=rate_unit(bits))
 
     def _same(self, solved: Mapping[str, set[int]]) -> dict[str, set[int]]:
         most = max(len(solved.get(method, ())) for method in self.rivals)

@@ -79,10 +79,7 @@ def easings(
 
 def power_used(problem: Problem, design: Design) -> Floats:
     """Each station's share of the tightest limit on its power: its own, an antenna's, or the network's."""
-    loudest = signal.antenna_powers(problem, design.beamformers).max(axis=1)
-    of_antenna = loudest / (np.inf if problem.antenna_power is None else problem.antenna_power)
-    of_total = (design.powers > 0) * design.powers.sum() / (problem.total_power or np.inf)
-    return np.max([design.powers / problem.power, of_antenna, of_total], axis=0)
+    return signal.budget_shares(problem, design.beamformers).max(axis=1) * (design.powers > 0)
 
 
 def blockage(problem: Problem, links: Flags) -> Blockage:

@@ -20,6 +20,7 @@ from comp_core.model.arrays import Floats
 from comp_core.model.problem import HARDWARE, Problem
 from comp_core.model.result import Progress, Status
 from comp_core.model.scope import scope_of
+from comp_core.model.signal import sinr_alone
 from comp_core.model.units import from_db, to_db
 from comp_core.network.scenario import Scenario, positions
 from comp_core.presentation.messages import ARGUMENTS
@@ -76,7 +77,8 @@ def diagnose(
     With the problem's `scenario`, each cure is a scenario too.
     """
     trials = _Trials(network_of(problem, scenario), time_limit, cancel)
-    out_of_reach = np.flatnonzero(_sinr_alone(problem) < problem.min_sinr).tolist()
+    alone = sinr_alone(problem, problem.allowed_links)
+    out_of_reach = np.flatnonzero(alone < problem.min_sinr).tolist()
     shortage = _backhaul_shortage(problem, view)
     radio_suffices = False if out_of_reach else trials.feasible(backhaul=math.inf)
     ideal = dict.fromkeys(name for name in _LIMITING if name in problem.extras)
@@ -105,7 +107,7 @@ def diagnose(
 
     if out_of_reach:
         trials.try_cure(_floorless(view, out_of_reach), min_sinr=_floors_without(problem, out_of_reach))
-    if _sinr_alone(problem)[out_of_reach].all():  # No power and no lower floor makes up for no channel.
+    if alone[out_of_reach].all():  # No power and no lower floor makes up for no channel.
         _try_limits(trials, view, radio_suffices, with_power=not shortage)
     for name in () if out_of_reach else ideal:
         trials.try_cure(f"do without {ARGUMENTS[name]}", **{name: None})
@@ -185,11 +187,6 @@ class _Trials:
             self._found.set()
 
 
-def _sinr_alone(problem: Problem) -> Floats:
-    """Each user's SINR if its stations spent all their power on it alone. Real hardware only lowers it."""
-    return (np.sqrt(problem.link_snr) * problem.allowed_links).sum(axis=0) ** 2
-
-
 def _floors_without(problem: Problem, users: Sequence[int]) -> Floats:
     return np.where(np.isin(np.arange(problem.n_users), users), 0.0, problem.min_sinr)
 
@@ -217,7 +214,7 @@ def _radio_shortage(problem: Problem, view: NetworkView, out_of_reach: list[int]
             "but sharing the power and interfering with each other, "
             "they cannot all reach their floors, even with unlimited backhaul."
         ]
-    best = _sinr_alone(problem)
+    best = sinr_alone(problem, problem.allowed_links)
     stations = "station" if problem.allowed_links[:, out_of_reach].all() else "candidate station"
     sentences = []
     if cut_off := [user for user in out_of_reach if best[user] == 0]:

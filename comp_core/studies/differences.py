@@ -124,9 +124,7 @@ def _setting_changes(
                 else _setting_text(name, own, unit)
                 for own, shared in sides
             )
-            label = SETTINGS[name].label.removesuffix(" per station")
-            label = label if label[:2].isupper() else label[0].lower() + label[1:]
-            found.append(f"{label} from {then} to {now}")
+            found.append(f"{SETTINGS[name].noun} from {then} to {now}")
     return found
 
 

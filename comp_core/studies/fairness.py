@@ -11,12 +11,12 @@ from comp_core.model.design import Design
 from comp_core.model.limits import MIN_GAP
 from comp_core.model.objectives import BOUND_TOLERANCE, OBJECTIVES
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, with_best_design
+from comp_core.model.result import Result, with_best_design, with_design
 from comp_core.model.units import from_db, to_db
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.networks import with_limits
-from comp_core.studies.tidy import tidy, with_design
+from comp_core.studies.tidy import tidy
 from comp_core.studies.trials import Trials
 
 TOTAL, WORST, BALANCED, WATTS = "sum_rate", "max_min", "proportional_fair", "min_power"

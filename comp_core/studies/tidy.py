@@ -11,7 +11,7 @@ from comp_core.model.audit import audit
 from comp_core.model.design import Design
 from comp_core.model.limits import DEFAULT_GAP, MIN_GAP
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status, relative_gap, status_of
+from comp_core.model.result import Result, Status, relative_gap, with_design
 from comp_core.model.signal import link_powers
 from comp_core.solvers.api import solve, solve_for_links
 from comp_core.solvers.run import CancelFlag
@@ -45,15 +45,6 @@ def tidy(result: Result, gap: float, *, time_limit: float = 0.5, cancel: CancelF
         proved = pruner.tightened(result, designs[-1], gap)
     tidied = (with_design(proved, design, gap) for design in reversed(designs))
     return next((each for each in tidied if each.proved or not result.proved), result)
-
-
-def with_design(result: Result, design: Design, gap: float) -> Result:
-    """`result` with another audited design of its problem, better or not, and the status that then holds."""
-    goal = result.goal
-    bound = design.objective if goal.better(design.objective, result.bound) else result.bound
-    lower, upper = goal.bracket(design.objective, bound)
-    status = status_of(goal, design.objective, bound, gap)
-    return replace(result, status=status, lower_bound=lower, upper_bound=upper, design=design)
 
 
 class _Pruner:

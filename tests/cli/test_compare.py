@@ -117,8 +117,8 @@ def test_powers_of_paired_stations_are_a_design():
         ("--methods my_module:np", "not a function"),
         ("--methods os.py:getcwd", "name of another module"),
         ("--figure shares.doc", ".pdf"),
-        ("--latex set.npz", "would overwrite"),
-        ("--latex nowhere/table.tex", "folder that exists"),
+        ("--latex set.npz", "also an input"),
+        ("--latex nowhere/table.tex", "cannot be written"),
         ("--gap 0", "gap"),
     ],
 )

@@ -17,12 +17,14 @@ from comp_core.network.settings import settings_in
 from comp_core.plots.convergence import convergence_figure
 from comp_core.plots.loads import backhaul_figure, power_figure, rate_figure, sinr_figure
 from comp_core.plots.network import network_figure
+from comp_core.plots.parts import value_title
 from comp_core.presentation.names import method_label, shown_method
+from comp_core.presentation.notebook import html_table
 from comp_core.presentation.numbers import number
 from comp_core.presentation.scope import hardware_line, scoped
 from comp_core.presentation.verdict import effort, share_phrase, share_sentence, verdict
 from comp_core.presentation.view import NetworkView
-from comp_core.presentation.wording import capitalised, joined
+from comp_core.presentation.wording import joined
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #30333e; background: white;
@@ -106,7 +108,7 @@ def _results_table(run: SavedRun, view: NetworkView) -> str:
         )
         for result in run.results
     ]
-    value = f"{capitalised(view.quantity)} ({view.value_unit})"
+    value = value_title(view)
     bound = "Lower bound" if goal.minimised else "Upper bound"
     return _table(("Method", "Status", value, bound, "Share", "Seconds"), rows)
 
@@ -181,11 +183,9 @@ def _design_tables(run: SavedRun, result: Result, view: NetworkView) -> str:
 def _table(titles: Iterable[str], rows: Iterable[Iterable[str | float]]) -> str:
     def cell(value: str | float) -> str:
         if isinstance(value, str):
-            return escape(value)
-        return (
-            f"{round(value, 6) + 0.0:.5g}" if math.isfinite(value) else "unlimited" if value > 0 else "none"
-        )
+            return value
+        if not math.isfinite(value):
+            return "unlimited" if value > 0 else "none"
+        return f"{round(value, 6) + 0.0:.5g}"
 
-    head = "".join(f"<th>{escape(each)}</th>" for each in titles)
-    body = "".join(f"<tr>{''.join(f'<td>{cell(value)}</td>' for value in row)}</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return html_table(titles, (map(cell, row) for row in rows))

@@ -62,15 +62,10 @@ class SavedRun:
         return self.results[0]
 
     def view(self, unit: str = "Mnats/s") -> NetworkView:
-        return network_view(self.problem, self.scenario, unit)
+        return NetworkView.of(self.problem, self.scenario, unit)
 
     def problem_of(self, result: Result) -> Problem:
         return result.problem or self.problem
-
-
-def network_view(problem: Problem, scenario: Scenario | None, unit: str) -> NetworkView:
-    """The names and units that the dashboard would use."""
-    return NetworkView.of_scenario(scenario, unit) if scenario else NetworkView.of_problem(problem, unit)
 
 
 def own_links(problem: Problem, base: Problem) -> dict[str, Flags]:

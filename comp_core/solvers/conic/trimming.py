@@ -23,11 +23,7 @@ def achieved_rates(problem: Problem, beamformers: Complexes) -> Floats:
 
 def budget_use(problem: Problem, beamformers: Complexes) -> float:
     """The largest share that they take of any budget of power."""
-    sent = signal.antenna_powers(problem, signal.in_watts(problem, beamformers))
-    use = max((sent.sum(axis=1) / problem.power).max(), sent.sum() / (problem.total_power or np.inf))
-    return (
-        use if problem.antenna_power is None else max(use, (sent.max(axis=1) / problem.antenna_power).max())
-    )
+    return signal.budget_shares(problem, signal.in_watts(problem, beamformers)).max()
 
 
 def within_budget(problem: Problem, beamformers: Complexes) -> Complexes:

@@ -7,6 +7,7 @@ import numpy as np
 
 from comp_core.model.arrays import Flags, Floats
 from comp_core.model.problem import Problem
+from comp_core.model.signal import sinr_alone
 
 SHORTEST_EDGE = 1e-10
 """A rate interval this narrow, relative to its top, is past what the cone solver can tell apart."""
@@ -40,7 +41,7 @@ class Branch(NamedTuple):
 def first_box(problem: Problem, links: Flags) -> Box:
     """The paper's [a, b]. A user of weight 0 gains nothing from a rate above its floor."""
     floors = np.log1p(problem.min_sinr)
-    alone = np.log1p((np.sqrt(problem.link_snr) * links).sum(axis=0) ** 2)
+    alone = np.log1p(sinr_alone(problem, links))
     carried = np.where(links, problem.backhaul[:, None], 0.0).max(axis=0)
     wanted = np.where(problem.weights > 0, np.inf, floors)
     return Box(np.zeros_like(links), links, floors, np.minimum.reduce([alone, carried, wanted]))

@@ -9,11 +9,11 @@ import streamlit as st
 from comp_core.model.design import Design
 from comp_core.model.limits import MIN_GAP
 from comp_core.model.problem import Problem
-from comp_core.model.result import Result, Status, StopReason, result_of_design
+from comp_core.model.result import Result, Status, StopReason, result_of_design, with_design
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.messages import plain
 from comp_core.solvers.warmup import kernels_ready
-from comp_core.studies.tidy import improves, with_design
+from comp_core.studies.tidy import improves
 from comp_core.studies.widening import widened
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
