@@ -148,10 +148,8 @@ def load_input(arguments: Namespace) -> Loaded:
 
 def _holds_channels(file: InputFile, arguments: Namespace) -> bool:
     """A table of numbers may be channels or places. The flags say which, where its headings do not."""
-    if file.kind in TABLE_KINDS and given(arguments, _LAYOUT_FLAGS):
-        return False
-    if file.kind in TABLE_KINDS and arguments.axes:
-        return True
+    if file.kind in TABLE_KINDS and (stated := given(arguments, (*_LAYOUT_FLAGS, "axes"))):
+        return stated.keys() == {"axes"}
     return content_of(file) in ("channels", "either")
 
 

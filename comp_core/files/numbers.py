@@ -18,6 +18,7 @@ _WELL_FORMED = {
 }
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "unlimited": math.inf}
 _INFINITIES |= {"-inf": -math.inf, "-infinity": -math.inf, "-∞": -math.inf}
+TOTAL = re.compile(r"(grand|sub|row|column)?(totals?|sums?|mean|average|avg|all|σ)")
 _NO_VALUE = re.compile(r"#.+|na|n/a|null|none", re.IGNORECASE)
 _DECIBELS = ("db", "dbm", "dbw")
 

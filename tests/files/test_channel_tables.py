@@ -81,6 +81,7 @@ def test_what_was_left_out_is_said():
         (f"{BARE}1.0,1.2", "Line 4 holds the sums"),
         (f"{BARE}0.3333,0.4", "Line 4 holds the means"),
         (f"user,a,b\n{NUMBERED},1.0,1.2", "Line 5 holds the sums"),
+        ("near,far,weight\n0.5,0.1,2\n0.2,0.7,1\n0.3,0.4,1", "column 3 is called 'weight'"),
         (f"{NAMED}Razem,7,8", "Line 4 is called 'Razem'"),
         ("0.5,0.1,0.6\n0.2,0.7,0.9\n0.3,0.4,0.7", "column 3 holds the sums"),
         ("BS1,BS2,distance\n0.5,0.1,80.5\n0.2,0.7,71.2\n0.3,0.4,95.1", "column 3 is called 'distance'"),
@@ -105,6 +106,14 @@ def test_what_only_looks_like_a_label_is_asked_about(text, doubt):
 )
 def test_thousands_are_read_as_in_a_list_of_sites(text):
     assert matrix(text) == [[1250.5, 2], [7, 0.5]]
+
+
+def test_columns_of_real_and_imaginary_parts_are_not_taken_for_stations():
+    text = "re1,im1,re2,im2\n0.5,-1,0.1,2\n0.2,3,0.7,-4\n0.3,1,0.4,1"
+    with pytest.raises(ValueError, match=r"real and imaginary parts.*station\*reim"):
+        matrix(text)
+    problem = load_problem(io.BytesIO(text.encode()), axes="user,station*reim", power=1, noise=1)
+    assert problem.channels[:, 0, 0].tolist() == [0.5 - 1j, 0.1 + 2j]
 
 
 def test_the_other_cells_tell_the_decimal_mark_or_else_it_is_asked_for():
@@ -133,6 +142,7 @@ def test_a_table_that_says_decibels_is_not_read_as_amplitudes(text):
         (f"{BARE}0.5", "Line 4 has 1 numbers"),
         ("0.5,,0.1\n0.2,0.3,0.7", "Line 1: '' is not a number"),
         ("a,b,c\n0.5,0.1,\n0.2,0.7,", "Line 2"),
+        ("name,lat,lon\nMill,52.1,18.0", "no channels: its labels are lat, lon"),
         (",0.1\n2,7\n1,4", "Line 1"),
     ],
 )

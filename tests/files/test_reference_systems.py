@@ -67,6 +67,7 @@ SAME_SITES = {
     "zones with a southern band": zoned("{name},{zone}F,{east},{north}", south=True),
     "a hemisphere column": zoned("{name},{zone},South,{east},{north}", "name,UTM zone,hemisphere,x,y", True),
     "zones in Polish": zoned("{name},{zone}U,{east},{north}", "name,Strefa,x,y"),
+    "a row of means": f"{CLEAN}\nAverage,52.1009,18.0006",
     "a column of units": table("name,x,y,unit", ROW + ",ft", projected(2180, unit=0.3048)),
     "a crs in each feature": geojson([feature(*site) | {"crs": "EPSG:3395"} for site in projected(3395)]),
     "a code in each row": zoned("{name},{code},{east},{north}", "name,EPSG,x,y"),
@@ -89,6 +90,7 @@ SAME_SITES = {
 }
 ASKED = {
     "zones with no letter": (zoned("{name},{zone},{east},{north}"), {"crs": "utm-north"}),
+    "zones in front": (zoned("{name},{zone}{east},{north}", "name,x,y"), {"crs": "utm-north"}),
     "band S or south": (zoned("{name},{zone}S,{east},{north}", south=True), {"crs": "utm-south"}),
     "metres under lat": (table("name,lon,lat", ROW, projected(2180)), {"crs": "metres"}),
     "a grid under lat": (table("name,lon,lat", ROW, projected(3857)), {"crs": "EPSG:3857"}),

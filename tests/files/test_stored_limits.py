@@ -87,6 +87,13 @@ def test_a_square_mask_beside_channels_with_users_first_says_how_it_was_read():
         channels(npz(H=H[:, :2], allowed_links=[[1, 1], [0, 1]]), axes="user,station,antenna")
 
 
+def test_a_text_of_axes_is_used_for_a_lone_array_and_never_contradicted():
+    stored = {"H": H.transpose(1, 0, 2), "axes": "user,station,antenna"}
+    assert np.array_equal(channels(npz(**stored)), H)
+    with pytest.raises(ValueError, match=r"dimensions user,station,antenna.*axes=<3 names>"):
+        channels(npz(**stored, G=H), variable="H")
+
+
 def test_channels_that_are_called_power_are_not_their_own_limit():
     gains = abs(H[:, :, 0]) ** 2
     with pytest.raises(ValueError, match="The power, in watts, must be stated"):
@@ -103,7 +110,7 @@ def test_paths_are_summed_unless_they_are_picked_from():
     assert powers == pytest.approx(abs(H) * np.sqrt(1.125))
 
 
-@pytest.mark.parametrize("name", ["gainOverNoisedB", "PL_dB", "pathloss_db", "rsrp_dBm", "snrDB"])
+@pytest.mark.parametrize("name", ["gainOverNoisedB", "PL_dB", "pathloss_db", "rsrp_dBm", "snr", "pathLoss"])
 def test_an_array_named_for_decibels_is_not_read_as_amplitudes(name):
     with pytest.raises(ValueError, match=r"seems to be in dB.*at 1 W.*at 1 mW"):
         channels(npz(**{name: H.real}), axes=AXES)

@@ -45,8 +45,10 @@ from comp_core.network.settings import ALL_CLUSTERS_UP_TO, DEFAULT_CANDIDATES, M
 from comp_core.presentation.view import NetworkView
 
 CHANNEL_UNITS = ("amplitude", "power", "gain_db", "loss_db", *OVER_NOISE)
-_NAMED_DECIBELS = re.compile(r"dB|(^|[_.])(db|DB)[mMwW]?($|_)|[a-z]Dbm?$|(loss|gain|snr|noise|pl)(?i:dbm?)$")
-_NAMED_POWERS = re.compile(r"loss|gain|snr|beta|pow|rsrp", re.IGNORECASE)
+_NAMED_DECIBELS = re.compile(
+    r"dB|(^|[_.])(db|DB)[mMwW]?($|_)|[a-z]Dbm?$|(?i:(gain|noise|pl)dbm?$|loss|^snr|rsrp)"
+)
+_NAMED_POWERS = re.compile(r"gain|beta|pow", re.IGNORECASE)
 _MOST_TRIED = 200
 
 
@@ -171,9 +173,8 @@ def problems_from(
     array = variables.joined(variable, described.imag)
     axes = stated_axes(variables, variable) if described.axes is None else described.axes
     if axes is None:
-        if dimensions := variables.axes.get(variable):
-            reason = f"Variable {variable!r} has the dimensions {', '.join(dimensions):.200}."
-            needs.append(ChoiceNeeded(reason))
+        if dimensions := ", ".join(variables.axes.get(variable, ())) or variables.texts.get("axes"):
+            needs.append(ChoiceNeeded(f"The file speaks of the dimensions {dimensions:.200}."))
         needs.append(unnamed_axes(variable, array, [] if dimensions else usual_layouts(array)))
     else:
         try:
@@ -192,7 +193,11 @@ def problems_from(
         reason = f"The {' and '.join(missing)}, in watts, must be stated."
         needs.append(ChoiceNeeded(reason, **dict.fromkeys(missing, 1.0)))
     if unit is None and says_decibels(variables, variable):
-        needs.append(unit_needed(f"Variable {variable!r} seems to be in dB: state its unit.", CHANNEL_UNITS))
+        needs.append(
+            unit_needed(
+                f"Variable {variable!r} seems to be in dB, or a power: state its unit.", CHANNEL_UNITS
+            )
+        )
     elif (
         needs and unit is None and not may_have_phase(array) and REIM not in parts_of(axis_names(axes or ()))
     ):
@@ -218,10 +223,12 @@ def stated_axes(variables: Variables, variable: str) -> Axes | None:
     dimensions = [spelt(name) for name in variables.axes.get(variable, ())]
     if dimensions and set(parts_of(dimensions)) <= {*WITHIN_A_DRAW, *PICKED}:
         return dimensions
-    if variable not in (CHANNELS, BEAMFORMERS) or dimensions:
-        return None
-    if "axes" in variables.texts:
+    is_own = variable in (CHANNELS, BEAMFORMERS)
+    is_alone = all(name in (variable, *LIMITS) or each.size == 1 for name, each in variables.arrays.items())
+    if "axes" in variables.texts and (is_own or is_alone):
         return variables.texts["axes"]
+    if dimensions or not is_own:
+        return None
     spells_out_a_problem = {CHANNELS, "power", "noise"} <= variables.arrays.keys()
     return KEPT if spells_out_a_problem and variables.arrays[variable].ndim == len(KEPT) else None
 
@@ -250,7 +257,10 @@ def reading_notes(variables: Variables, problems: Problems, *, briefly: bool = F
     unused = sorted(unused, key=lambda name: not is_like_a_limit(name))
     if unused and not (is_export or variables.question) and (is_like_a_limit(unused[0]) or not briefly):
         more = f" and {len(unused) - 8:,} more" * (len(unused) > 8)
-        hint = " A limit is read only under Problem's own name for it." * is_like_a_limit(unused[0])
+        hint = (
+            " A limit is read only under Problem's own name, and not from another struct."
+            * is_like_a_limit(unused[0])
+        )
         notes.append(f"Not used for the network: {', '.join(unused[:8]):.300}{more}.{hint}")
     order = [name for name in parts_of(tuple(channels.sizes)) if name in KEPT[:2]]
     if order[:1] == ["user"] and len(set(channels.stored_counts.values())) == 1:

@@ -131,6 +131,9 @@ class Draws:
                 raise ValueError(
                     f"The cells of {self.variable!r} may differ in their number of antennas only."
                 )
+        if variables.has_parts and not self.has_phase:
+            reason = f"Its columns are real and imaginary parts, so their axis needs {REIM} in its name."
+            raise ChoiceNeeded(reason, axes=Unknown(f"such as user,station*{REIM} for re1,im1,re2,im2"))
         if REIM in parts_of(names) and np.iscomplexobj(array):
             raise ValueError(f"{self._what} is complex already, so it has no {REIM} axis.")
         for name in picks.keys() - {*parts_of(names), *KEPT}:
@@ -199,7 +202,8 @@ class Draws:
                 **{name: Unknown("which") if name in unsure else 0 for name in unpicked},
             }
         described = self.described
-        if "station" in parts and "station" not in names and described.stations is described.antennas is None:
+        is_shared = "station" in parts and not {"station", f"station*{REIM}", f"{REIM}*station"} & {*names}
+        if is_shared and described.stations is described.antennas is None:
             total = next(size for name, size in self.sizes.items() if "station" in name.split("*"))
             reasons.append(
                 f"an axis of {total} entries, shared by an unknown number of stations (for stations of "

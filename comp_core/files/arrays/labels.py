@@ -10,13 +10,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from comp_core.files.numbers import is_label, is_number
+from comp_core.files.numbers import TOTAL, is_label, is_number
 from comp_core.files.sheets import keyword
 
 NO_NUMBERS = "It holds no row of numbers."
 _NODE = "users?|ues?|stations?|basestations?|bs|aps?|cells?|sites?|antennas?|rx|tx|draw|sample|row"
 _NAMES_ROWS = re.compile(rf"({_NODE}){{0,2}}(id|idx|index|no|nr|num|number|name)?|unnamed0|[kb]")
-_TOTAL = re.compile(r"(grand|sub|row|column)?(totals?|sums?|mean|average|avg|all|σ)")
+_NO_CHANNEL = re.compile(
+    r"[xyz]m?|lat(itude)?|lon(gitude)?|lng|(height|dist|weight|noise|backhaul|minsinr).*"
+)
+_PARTS = (re.compile(r"^re|re(al)?\d*$|real"), re.compile(r"^im|im(ag)?\d*$|imag"))
 _WHOLE = re.compile(r"\d+([.,]0*)?|\d\.\d*0{6}e\+0\d")
 _DECIBELS = re.compile(r"(?<![A-Z])[dD]B[mW]?\b|\bdbm?\b|_dbm?\b")
 
@@ -49,7 +52,7 @@ class Grid:
         if below and _length(below[0][1]) == width > 1 and not is_label(below[0][1][1]):
             rows.append(below.pop(0))  # A last row that is cut short or mistyped, and no footnote.
         dropped = [f"line {line} ({' '.join(cells).strip():.40})" for line, cells in above + below]
-        totals = [row for row in rows if is_label(row[1][0]) and _TOTAL.fullmatch(keyword(row[1][0]))]
+        totals = [row for row in rows if is_label(row[1][0]) and TOTAL.fullmatch(keyword(row[1][0]))]
         dropped += [f"line {line} ({cells[0]})" for line, cells in totals]
         rows = [row for row in rows if row not in totals] or rows
         for line, cells in rows:
@@ -82,6 +85,12 @@ class Grid:
             stated[0].lstrip("_") if stated else "",
         )
 
+    @property
+    def has_parts(self) -> bool:
+        """Whether half of the headings speak of real parts, and half of imaginary ones."""
+        words = list(map(keyword, self.headings))
+        return all(0 < 2 * sum(bool(part.search(word)) for word in words) == len(words) for part in _PARTS)
+
     def doubts(self, matrix: np.ndarray) -> tuple[list[int], list[int], list[str]]:
         """The rows and the columns that are surely data, and why each of the others may not be."""
         # pandas numbers its columns from 0.
@@ -97,6 +106,10 @@ class Grid:
         rest = [at for at in range(len(data)) if at not in rows]
         columns = _doubtful(data[rest].T, self.headings, may_be_numbered=not self.names)
         kept = [at for at in range(data.shape[1]) if at not in columns]
+        if not (kept and rest):
+            raise ValueError(
+                f"It has no channels: its labels are {', '.join(self.headings or self.names):.80}."
+            )
         if columns and not rows:  # Row numbers hide a numbered heading or a row of sums.
             rows = _doubtful(data[:, kept], [], may_be_numbered=not (self.headings or start))
         reasons = [f"Line {self.lines[start + at]} {why}." for at, why in rows.items()]
@@ -129,7 +142,7 @@ def _label_columns(columns: list[tuple[str, ...]], headings: list[str]) -> list[
         is_headed = word is not None and _NAMES_ROWS.fullmatch(word) and (word or at == 0)
         is_whole = is_headed and all(is_label(cell) or _WHOLE.fullmatch(cell) for cell in filled)
         is_text = not any(map(is_number, filled)) and 2 * sum(map(is_label, filled)) > len(filled)
-        if filled and (is_whole or is_text or _TOTAL.fullmatch(word or "")):
+        if filled and (is_whole or is_text or TOTAL.fullmatch(word or "")):
             labels.append(at)
             repeating += [at] * (bool(is_headed) and len(set(filled)) < len(filled))
     if len(repeating) > 1:
@@ -146,16 +159,20 @@ def _doubtful(rows: np.ndarray, names: list[str], may_be_numbered: bool) -> dict
     plain = [at for at, name in enumerate(names) if not re.search(r"\d", name)]
     if 0 < len(plain) <= len(names) - 2:
         found = {at: f"is called {names[at]!r:.30}, unlike the numbered ones" for at in plain}
+    found |= {
+        at: f"is called {name!r:.30}" for at, name in enumerate(names) if _NO_CHANNEL.fullmatch(keyword(name))
+    }
     if may_be_numbered and len(rows) > 1 and _counts_up(rows[0], rows[1:]):
         found[0] = f"counts up from {rows[0, 0].real:g}, as labels do"
     others = rows[[at for at in range(len(rows) - 1) if at not in found]]
     if len(others) > 1 and rows[-1].any() and not (others == others[0]).all():
-        # A rounded total is only near the sum, but so are many rows to the mean.
-        tolerance = 1e-3 if rows.shape[1] > 1 else 1e-9
+        # A rounded total is only near the sum. Many rows are near the mean, but few against their spread.
+        tolerance = 0.02 if rows.shape[1] > 1 else 1e-8
         with np.errstate(all="ignore"):
-            for what, total, slack in (("sums", others.sum(axis=0), 20), ("means", others.mean(axis=0), 1)):
-                if np.allclose(rows[-1], total, rtol=slack * tolerance, atol=0):
-                    found[len(rows) - 1] = f"holds the {what} of the others"
+            if np.allclose(rows[-1], others.sum(axis=0), rtol=tolerance, atol=0):
+                found[len(rows) - 1] = "holds the sums of the others"
+            elif (abs(rows[-1] - others.mean(axis=0)) <= tolerance * others.std(axis=0)).all():
+                found[len(rows) - 1] = "holds the means of the others"
     return found
 
 

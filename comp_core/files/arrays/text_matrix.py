@@ -38,7 +38,7 @@ def read_matrix(file: InputFile, decimal: str | None = None) -> Variables:
     )
     matrix = values if values.imag.any() else values.real
     rows_kept, columns_kept, doubts = grid.doubts(matrix)
-    variables = Variables(from_matlab=True)
+    variables = Variables(from_matlab=True, has_parts=grid.has_parts)
     variables.arrays[ONLY_VARIABLE] = matrix[grid.first_row :]
     if doubts:
         variables.arrays[UNLABELLED] = matrix[np.ix_(rows_kept, columns_kept)]

@@ -65,6 +65,8 @@ class Variables:
     axes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """These two, as far as the file states them."""
     notes: list[str] = field(default_factory=list)
+    has_parts: bool = False
+    """Whether a table's headings say that its columns are real and imaginary parts."""
     question: str = ""
     """If the arrays are two readings of one table, why the user must choose."""
     budget: Budget = field(default_factory=Budget)

@@ -41,9 +41,20 @@ _SPELLINGS = {
     "min_sinr_db": ("minsinrdb",),
     "weight": ("weight",),
     "crs": ("crs", "epsg", "epsgcode", "srid", "srs"),
-    "zone": ("zone", "utmzone", "zoneutm", "gridzone", "zonenumber", "utmzonenumber", "zona", "huso", "fuso"),
+    "zone": (
+        "zone",
+        "utm",
+        "utmzone",
+        "zoneutm",
+        "gridzone",
+        "zonenumber",
+        "utmzonenumber",
+        "zona",
+        "huso",
+        "fuso",
+    ),
     "hemisphere": ("hemisphere", "zoneletter", "utmzoneletter", "utmband", "latitudeband", "latband"),
-    "unit": ("unit", "units"),
+    "unit": ("unit", "units", "xyunit", "xyunits", "coordinateunits"),
     "radio": ("radio",),
     "country": ("mcc",),
     "operator": ("net", "mnc"),
@@ -94,7 +105,7 @@ class Table:
                 }
                 is_kind = "user" in kinds or (column == "kind" and kinds != {None})
                 known[index] = "kind" if is_kind and (column == "kind" or "kind" not in known) else None
-            elif column not in (None, "id", "name") and known.count(column) > 1:
+            elif column not in (None, "id", "name", "unit", "zone", "crs") and known.count(column) > 1:
                 raise ValueError(f"The header has two columns for {column}.")
         for index in (at for at, word in enumerate(words) if word and not known[at] and "zone" not in known):
             sample = [str(cell) for _, row in rows[1:SAMPLE_ROWS] for cell in row[index:][:1]]

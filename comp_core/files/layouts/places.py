@@ -14,7 +14,7 @@ from comp_core.files.layouts.maps import geojson_table, is_xml, kml_table, kmz_t
 from comp_core.files.layouts.positions import LENGTHS, axes_of, rough_number
 from comp_core.files.layouts.reference import PACKED, Reading, settled
 from comp_core.files.layouts.sites import CELLS_PER_LTE_STATION, Place, one_per_site, points_of
-from comp_core.files.numbers import checked_mark, decimal_mark, parse_number
+from comp_core.files.numbers import TOTAL, checked_mark, decimal_mark, parse_number
 from comp_core.files.sheets import Cell, Fault, keyword, text_sheets, workbook_sheets
 from comp_core.files.source import MAX_TABLE_BYTES, MEGABYTE, ChoiceNeeded, InputFile, Source, reading
 from comp_core.network.nodes import MAX_NAME_LENGTH
@@ -140,10 +140,18 @@ def _places(
             faults[index] = str(error)
             continue
         east, north = (values.pop(axis) for axis in axes)
+        east = east % 1e6 if meaning.zone_in_front else east
         for column in values:
             if _LIMITS[column] != own_kind:
                 raise ValueError(f"{where} is a {own_kind}, which has no {column}. Leave that cell empty.")
         name = _name(table.cell(cells, label))
+        if (
+            kind
+            and index >= len(numbers) - 2
+            and any(TOTAL.fullmatch(keyword(each)) for each in (name, cells[0]))
+        ):
+            faults[index] = f"{where} is a row of totals."
+            continue
         if kind is None and len(name) > MAX_NAME_LENGTH:
             raise ValueError(f"{where}: the name is longer than {MAX_NAME_LENGTH} characters.")
         if kind is None and name and first_use.setdefault(name, row) != row:

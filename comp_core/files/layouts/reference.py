@@ -7,7 +7,7 @@ import numpy as np
 
 from comp_core.files.layouts.columns import SAMPLE_ROWS, Table
 from comp_core.files.layouts.earth import Frame, metres_in, system_in, system_name, system_needed
-from comp_core.files.layouts.positions import LENGTHS, rough_values, statement
+from comp_core.files.layouts.positions import LENGTHS, rough_number, rough_values, statement
 from comp_core.files.sheets import Cell, keyword
 from comp_core.files.source import ChoiceNeeded, Unknown
 from comp_core.model.arrays import Floats
@@ -30,6 +30,8 @@ class Reading:
     packed: str = ""
     """Whether degrees and minutes, or seconds too, are run together."""
     note: str = ""
+    zone_in_front: bool = False
+    """Whether each easting starts with its zone's number."""
 
 
 def settled(table: Table, crs: str | None, sites: Frame | None) -> Reading:
@@ -44,10 +46,18 @@ def settled(table: Table, crs: str | None, sites: Frame | None) -> Reading:
         return Reading(True, packed=PACKED[0], note="The positions were read as a GPS logger's ddmm.mmmm.")
     if choice in PACKED and (not is_small or any(map(_NMEA.fullmatch, pairs))):
         return Reading(True, packed=choice)
+    if (
+        not named_degrees
+        and choice in ("", *HEMISPHERES)
+        and (zones := _zones_in_front(table, choice, values))
+    ):
+        return Reading(False, 1.0, zones, note="Each easting starts with its UTM zone.", zone_in_front=True)
     systems = _systems(table, choice, values)
     has_no_names = positions.in_map or positions.east == positions.north
     if named_degrees and is_small and not (has_no_names and systems and not choice):
-        return Reading(True)
+        return Reading(
+            True, note="The positions are in degrees, so `crs` was not used for them." * bool(choice)
+        )
     metres = LENGTHS.get(unit)
     if systems:
         stated = sorted(set(filter(None, systems)))
@@ -142,6 +152,26 @@ def _systems(table: Table, choice: str, values: Floats) -> list[str | None] | No
         if zones and (of_all is None or len(set(zones)) > 1):
             return zones
     return [of_all] * len(rows) if of_all else None
+
+
+def _zones_in_front(table: Table, choice: str, values: Floats) -> list[str | None] | None:
+    """As in 33705045, an easting of zone 33. It matters only where the zones differ."""
+    if not len(values) or values[:, 0].min() < 2e6:
+        return None
+    pairs = (table.positions.pair(cells) for _, cells in table.rows)
+    eastings = np.array([pair and rough_number(pair[0], "") for pair in pairs], float)
+    zones, within = np.divmod(eastings[np.isfinite(eastings)], 1e6)
+    if np.ptp(zones) != 1 or (abs(within - 5e5) > 3.5e5).any() or system_in(table.preamble):
+        return None
+    if not choice:
+        raise system_needed(
+            f"Its eastings seem to start with the zones {zones.min():.0f} and {zones.max():.0f}. If they are "
+            "UTM's, give the hemisphere. Put any others in one zone.",
+            *HEMISPHERES,
+            PLAIN_GRID,
+        )
+    first = 32600 + 100 * HEMISPHERES.index(choice)
+    return [f"EPSG:{first + each // 1e6:.0f}" if np.isfinite(each) else None for each in eastings]
 
 
 def _zones(table: Table, rows: list[list[Cell]], choice: str, values: Floats) -> list[str | None] | None:

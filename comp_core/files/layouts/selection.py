@@ -131,7 +131,8 @@ def scenario_from(
         not frame.geographic and not places.own_origin and abs(middle).max() * frame.scale > GRID_BEYOND_M
     )
     if in_grid:
-        notes.append(f"Positions are in metres from {middle[0]:.9g}, {middle[1]:.9g}.")
+        own_unit = ", a point in the list's own unit" * (frame.scale != 1)
+        notes.append(f"Positions are in metres from {middle[0]:.9g}, {middle[1]:.9g}{own_unit}.")
     origin = middle if frame.geographic or in_grid else None
     taken = {place.name for place in chosen_stations + chosen_users}
     used: set[str] = set()

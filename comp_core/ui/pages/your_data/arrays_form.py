@@ -28,7 +28,7 @@ from comp_core.ui.pages.your_data.uploads import Opened
 
 MOST_VARIABLES = 500
 _MERGED = ("station*antenna", "antenna*station", "cell*user")
-_WITH_PARTS = (REIM, "reim*antenna", "antenna*reim")
+_WITH_PARTS = (REIM, "reim*antenna", "antenna*reim", "reim*station", "station*reim")
 _SHOWN = {
     "station*antenna": "stations·antennas (station by station)",
     "antenna*station": "antennas·stations (antenna by antenna)",
@@ -36,6 +36,8 @@ _SHOWN = {
     REIM: "real and imaginary part",
     "reim*antenna": "antennas: all real parts, then all imaginary",
     "antenna*reim": "antennas: real and imaginary in turn",
+    "reim*station": "stations: all real parts, then all imaginary",
+    "station*reim": "stations: real and imaginary in turn",
     "rx_antenna": "receive antenna",
     PATH: "paths or taps, to be summed",
 }
