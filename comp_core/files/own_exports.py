@@ -14,7 +14,7 @@ _EXPORTS = {
         "This is a sweep's table of results, with no channels in it. `comp-explorer sweep` resumes it when "
         "given the same flags and --out. To open a network, use a Run or Scenario download (`solve --out`)."
     ),
-    r"draw\W+method\W+status": (
+    r"draw\W+(\w+\W+)*?method\W+status\W+value": (
         "This is a comparison's table of results, with no channels in it. To see one draw, open the channel "
         "file that it came from; that draw's Run download (`solve --out`) opens again."
     ),

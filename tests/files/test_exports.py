@@ -190,6 +190,13 @@ def test_an_export_that_does_not_open_again_says_which_does(tmp_path, capsys, ru
     assert len(errors) == 2 and all(named in line and "Run or Scenario download" in line for line in errors)
 
 
+@pytest.mark.parametrize("axes", ["", "antennas,power_dbm,"])
+def test_a_comparisons_table_says_what_it_is_for(tmp_path, axes):
+    (path := tmp_path / "table.csv").write_text(f"draw,{axes}method,status,value,lower_bound\n")
+    with pytest.raises(ValueError, match="a comparison's table of results"):
+        load_problem(path)
+
+
 def test_a_sweeps_table_says_what_it_is_for():
     with pytest.raises(ValueError, match="a sweep's table of results"):
         load_problem(Path(__file__).parents[1] / "sweeps" / "sweep-v1.csv")
