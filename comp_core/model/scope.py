@@ -39,7 +39,7 @@ def scope_of(problem: Problem) -> Scope:
 
 def unrestricted(problem: Problem) -> Problem:
     """The same network, with every link allowed and none required."""
-    return replace(problem, allowed_links=None, required_links=None)
+    return replace(problem, allowed_links=np.ones_like(problem.allowed_links), required_links=None)
 
 
 def with_fixed_links(problem: Problem, links: Flags) -> Problem:

@@ -95,6 +95,10 @@ class Row:
 
 def settled(rows: Sequence[Row], search: str, gap: float) -> list[Row]:
     """The rows of one case with their shares. With no row of the method `search`, there are none."""
+    if any(not row.scope and row.stop_reason != ERROR for row in rows):
+        # A sweep's solves each decide on all stations. One that ran out of time first solved another problem.
+        unknown, late = Status.UNKNOWN.value, StopReason.TIME_LIMIT.value
+        rows = [Row(*row.solve, unknown, stop_reason=late) if row.scope else row for row in rows]
     found = next((row for row in rows if row.method == search), None)
     if found and found.status == ERROR:
         blamed = f"The search for the optimum failed. {found.message}"

@@ -19,13 +19,14 @@ from comp_core.network.setting import whole_number
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.batch_rows import Point, Row
 from comp_core.studies.batch_summary import first_exact
+from comp_core.studies.networks import Network, problem_of
 from comp_core.studies.scoring import OWN_METHOD
+from comp_core.studies.widening import needs_one_rule, with_all_stations
 from comp_core.sweeps.csv_format import RESERVED, value_text
 from comp_core.sweeps.own_code import holder, located
 from comp_core.sweeps.plan import MAX_SOLVES, Plan
 from comp_core.sweeps.scoring import Function, Scorer
 
-Network = Problem | Scenario
 Cases = Network | Iterable[Network] | Callable[..., Network]
 Methods = str | Function | Iterable[str | Function] | Mapping[str, str | Function]
 Designs = Sequence[Any] | Mapping[str, Sequence[Any]]
@@ -67,13 +68,16 @@ class Comparison(Plan):
                 raise ValueError(f"There are {len(stored)} designs for {cases} problems.")
         named = _by_name([*_labelled(methods), *((name, None) for name in self._designs)])
         axes = {name: list(values) for name, values in self._over.items()}
-        super().__init__(numbers, axes, Scorer(named, gap, time_limit, SEARCH, **options), self._samples())
+        networks = self._samples()
+        self._all_stations = needs_one_rule(networks)
+        samples = [problem_of(self._on_one_rule(each)) for each in networks]
+        super().__init__(numbers, axes, Scorer(named, gap, time_limit, SEARCH, **options), samples)
 
-    def source(self, draw: int, point: Point) -> Problem | ValueError:
+    def source(self, draw: int, point: Point) -> Network | ValueError:
         try:
             if callable(self._problems):
-                return self._made(self._problems, draw, point)
-            return self._made(_changed, self._problems[self.numbers.index(draw)], point)
+                return self._on_one_rule(self._made(self._problems, draw, point))
+            return self._on_one_rule(self._made(_changed, self._problems[self.numbers.index(draw)], point))
         except Exception as error:  # A plain ValueError, since a subclass may not survive pickling.
             return ValueError(located(error) if callable(self._problems) else str(error))
 
@@ -85,21 +89,26 @@ class Comparison(Plan):
     def data_digest(self) -> str:
         digest = hashlib.sha256()
         for case in self.cases():
-            problem = self.source(*case)
-            digest.update((problem.fingerprint if isinstance(problem, Problem) else str(problem)).encode())
+            network = self.source(*case)
+            text = str(network) if isinstance(network, ValueError) else problem_of(network).fingerprint
+            digest.update(text.encode())
             for design in list(self.designs(*case).values()) or [None]:
                 digest.update(_design_bytes(design))
         return digest.hexdigest()[:12]
 
-    def _made(self, make: Callable[..., Any], first: Any, point: Point) -> Problem:
+    def _made(self, make: Callable[..., Any], first: Any, point: Point) -> Network:
         made = make(
             first, **{name: self._over[name][key] for name, key in zip(self._over, point, strict=True)}
         )
         if not isinstance(made, Network):
             raise TypeError(f"The function must return a Problem or a Scenario, not {type(made).__name__}.")
-        return made if isinstance(made, Problem) else made.problem()
+        problem_of(made)  # So that a scenario with no problem fails here.
+        return made
 
-    def _samples(self) -> list[Problem]:
+    def _on_one_rule(self, network: Network) -> Network:
+        return with_all_stations(network) if self._all_stations and isinstance(network, Scenario) else network
+
+    def _samples(self) -> list[Network]:
         """One of each kind, at every point. What goes wrong here is the call's fault, and is raised."""
         firsts: list[Any]
         if callable(self._problems):

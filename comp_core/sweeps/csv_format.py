@@ -84,6 +84,9 @@ class Table(ABC):
             raise ValueError("The row contradicts itself.")
         return row
 
+    def has(self, column: str) -> bool:
+        return column in self.versions[self.version]
+
     @property
     def header(self) -> bytes:
         return (",".join(self.versions[self.version]) + "\n").encode()

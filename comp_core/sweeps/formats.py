@@ -10,12 +10,12 @@ from typing import Any, ClassVar
 from urllib.parse import quote
 
 from comp_core.files.saved.scenario_format import scenario_to_dict
-from comp_core.model.problem import Problem
 from comp_core.model.result import Status
 from comp_core.model.scope import scope_of
 from comp_core.network.settings import MAX_CANDIDATES, NETWORK_SETTINGS, settings_in
 from comp_core.presentation.scope import scope_words
 from comp_core.studies.batch_rows import ERROR, Point, Row
+from comp_core.studies.networks import problem_of
 from comp_core.sweeps import own_code
 from comp_core.sweeps.comparison import Comparison
 from comp_core.sweeps.csv_format import STAMP, Table, value_text
@@ -115,8 +115,8 @@ class ComparisonTable(Table):
         return row if "scope" in cells else replace(row, scope=self._scope(row.draw, row.point))
 
     def _scope_of(self, draw: int, point: Point) -> str:
-        problem = self.plan.source(draw, point)
-        return scope_words(scope_of(problem)) if isinstance(problem, Problem) else ""
+        network = self.plan.source(draw, point)
+        return "" if isinstance(network, ValueError) else scope_words(scope_of(problem_of(network)))
 
     @cached_property
     def _code(self) -> str:

@@ -69,7 +69,7 @@ def _recover(stream: BinaryIO, table: Table, rates: bool) -> list[Row]:
     lines = stream.readlines()
     torn = [] if lines[-1].endswith(b"\n") else [len(lines) - 1]
     found = table.decode(lines[: len(lines) - len(torn)])
-    if rates and "rates" not in table.versions[table.version]:
+    if rates and not table.has("rates"):
         raise ValueError(f"Its format, version {table.version}, holds no users' rates.")
     rows = list(found.values())
     # Settled rows count only in whole cases, since any method's design may be the best known.

@@ -5,17 +5,18 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby, islice, product
 from math import prod
 from typing import Any
 
 from comp_core.files.saved.run import check_stopping
 from comp_core.model.problem import Problem
-from comp_core.network.scenario import Scenario
 from comp_core.solvers.run import CancelFlag
 from comp_core.solvers.support import refusal
 from comp_core.studies.batch_rows import Point, Row, Solve, settled
 from comp_core.studies.batch_summary import Layout, Summary, first_exact
+from comp_core.studies.networks import Network
 from comp_core.sweeps.executors import Work
 from comp_core.sweeps.scoring import Scorer, Task
 
@@ -53,7 +54,7 @@ class Plan(ABC):
         """How many tasks it takes."""
 
     @abstractmethod
-    def source(self, draw: int, point: Point) -> Problem | Scenario | ValueError:
+    def source(self, draw: int, point: Point) -> Network | ValueError:
         """A case that cannot be made gives its error. Its rows then say so, and it spoils no other."""
 
     def designs(self, draw: int, point: Point) -> dict[str, Any]:
@@ -70,9 +71,9 @@ class Plan(ABC):
     def step(self, index: int, cancel: CancelFlag | None = None) -> list[Row]:
         return self.scorer(self._task(next(islice(self._groups(self.solves()), index, None))), cancel)
 
-    def work(self, solves: Iterable[Solve]) -> Work[list[Row]]:
-        groups = list(self._groups(solves))
-        return Work(self.scorer, groups, self._task, 4 * self.first.channels.nbytes, self.scorer.functions)
+    def work(self, solves: Iterable[Solve], *, widens: bool = True) -> Work[list[Row]]:
+        scorer, groups = replace(self.scorer, widens=widens), list(self._groups(solves))
+        return Work(scorer, groups, self._task, 4 * self.first.channels.nbytes, scorer.functions)
 
     def whole(self, rows: Sequence[Row]) -> list[Row]:
         """Those of the cases on which every method has run."""

@@ -31,7 +31,8 @@ def complete(
     plan = journal.table.plan
     if others := journal.table.makers - {MADE_BY}:
         note(f"Some rows were made by {' and '.join(sorted(others))}. Methods may have changed since.")
-    if not (work := plan.work(journal.missing())).cases:
+    # An older file has no column in which to say that a case had all stations.
+    if not (work := plan.work(journal.missing(), widens=journal.table.has("scope"))).cases:
         return
     if scheduler:
         results = executors.solve_on_cluster(work, scheduler, note)

@@ -13,9 +13,8 @@ from comp_core.checker.verification import verify
 from comp_core.model.audit import leeway
 from comp_core.model.design import Design
 from comp_core.model.problem import HARDWARE, Problem
-from comp_core.model.result import Result, result_of_design
+from comp_core.model.result import Result, Status, result_of_design
 from comp_core.model.scope import scope_of
-from comp_core.network.scenario import Scenario
 from comp_core.presentation.messages import violation_text
 from comp_core.presentation.scope import scope_words
 from comp_core.presentation.view import NetworkView
@@ -23,8 +22,10 @@ from comp_core.presentation.wording import joined
 from comp_core.solvers.api import solve
 from comp_core.solvers.run import CancelFlag
 from comp_core.studies.batch_rows import BREAKS_LIMIT, ERROR, REPAIRED, Row, Solve, settled
+from comp_core.studies.networks import Network, problem_of
 from comp_core.studies.repair import repair
 from comp_core.studies.scoring import Score, score_design
+from comp_core.studies.widening import ANY_DESIGN, with_all_stations
 from comp_core.sweeps.own_code import error_text, located
 
 Function = Callable[[Problem], Any]
@@ -38,7 +39,7 @@ _UNLISTED = "\0"
 class Task(NamedTuple):
     solves: Sequence[Solve]
     """All of one case."""
-    source: Problem | Scenario | ValueError
+    source: Network | ValueError
     designs: Mapping[str, Any]
     """Stored beamformers, or the error that reading them gave."""
 
@@ -58,6 +59,8 @@ class Scorer:
     verify: bool = False
     unit: str | None = None
     """Of rates, for messages in a page's names and units. With none, they are in the library's."""
+    widens: bool = True
+    """Whether a scenario that its default candidates make infeasible gets all stations."""
 
     @property
     def functions(self) -> dict[str, Function]:
@@ -67,9 +70,12 @@ class Scorer:
         try:
             if isinstance(task.source, ValueError):
                 raise task.source
-            problem = task.source if isinstance(task.source, Problem) else task.source.problem()
-        except ValueError as error:
-            return [Row(*each, ERROR).failed(str(error)) for each in task.solves]
+            problem = self._problem(task.source, cancel)
+        except MACHINE_FAULTS:
+            raise
+        except Exception as error:
+            text = str(error) if isinstance(error, ValueError) else error_text(error)
+            return [Row(*each, ERROR).failed(text) for each in task.solves]
         about: dict[str, Any] = {"scope": scope_words(scope_of(problem)), "hardware": _hardware(problem)}
         blank = Row(*task.solves[0], ERROR, objective=problem.objective, **about)
         built_in = cache(partial(self._built_in, blank, problem, cancel))
@@ -91,6 +97,15 @@ class Scorer:
             return rows
         unlisted = [replace(built_in(self.reference), method=search)] if search == _UNLISTED else []
         return settled(rows + unlisted, search, self.gap)[: len(rows)]
+
+    def _problem(self, network: Network, cancel: CancelFlag | None) -> Problem:
+        problem = problem_of(network)
+        if isinstance(network, Problem) or (wider := with_all_stations(network)) is network:
+            return problem
+        if not self.widens or not problem.min_sinr.any():  # With no floor, silence is a design.
+            return problem
+        trial = solve(problem, gap=ANY_DESIGN, time_limit=self.time_limit, cancel=cancel)
+        return wider.problem() if trial.status == Status.INFEASIBLE else problem
 
     def _built_in(self, blank: Row, problem: Problem, cancel: CancelFlag | None, method: str) -> Row:
         checks = self.verify and method == self.reference

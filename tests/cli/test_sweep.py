@@ -292,3 +292,13 @@ def test_a_bad_command_is_one_line_and_makes_no_file(out, capsys, flags, cause):
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert not out.exists()
+
+
+@pytest.mark.slow
+def test_a_draw_that_the_default_candidates_cannot_serve_gets_all_stations(tmp_path):
+    words = "sweep --stations 8 --users 5 --antennas 1 --backhaul none --min-sinr-db=-10,20 --draws 1"
+    options = f"--methods optimal,nearest --gap 0.5 --workers 1 --out {tmp_path / 'x.csv'}"
+    assert main([*words.split(), *options.split()]) == 0
+    rows = list(csv.DictReader((tmp_path / "x.csv").read_text().splitlines()))
+    assert [row["status"] for row in rows[::2]] == ["optimal", "optimal"]
+    assert [bool(row["scope"]) for row in rows] == [True, True, False, False]

@@ -108,13 +108,28 @@ def test_certificates_are_checked_on_the_way(monkeypatch):
 
 
 def test_a_table_names_the_scope_of_each_row():
-    table = here(partial(Scenario.paper, users=1), "optimal", over={"stations": [2, 7]}, draws=1)
+    make = partial(Scenario.paper, users=1, candidates=3)
+    table = here(make, "optimal", over={"stations": [2, 7]}, draws=1)
     assert (
         table.scope.tolist()
         == summarise(table).scope.tolist()
         == ["", "over each user's 3 strongest stations"]
     )
     assert "* Over each user's 3 strongest stations, in 1 of 2 cases." in table.attrs["summary"]
+
+
+def test_the_default_candidates_never_cut_only_some_of_the_networks():
+    make = partial(Scenario.paper, users=1)
+    assert "scope" not in here(make, "optimal", over={"stations": [5, 6]}, draws=1)
+    assert "scope" not in here([make(stations=5), make(stations=6)], "optimal")
+    assert here(make, "optimal", over={"stations": [6, 7]}, draws=1).scope.str.contains("3 strongest").all()
+
+
+def test_a_case_is_infeasible_only_under_a_restriction_that_was_asked_for():
+    network = Scenario.paper(stations=8, users=5, antennas=1, backhaul_mnats=math.inf, min_sinr_db=20)
+    table = here([network, replace(network, candidates=3)], "optimal", gap=0.5)
+    assert table.status.tolist() == ["optimal", "infeasible"]
+    assert table.scope.tolist() == ["", "over each user's 3 strongest stations"]
 
 
 def sample_call(out, **changes):

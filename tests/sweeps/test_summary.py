@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from comp_core import Scenario, __version__
+from comp_core.studies.batch_rows import Row, settled
 from comp_core.studies.batch_summary import estimate
 from comp_core.sweeps import report
 from comp_core.sweeps.sweep import against_paper
@@ -160,3 +161,12 @@ def test_the_interval_is_students_and_repeats_of_a_draw_do_not_narrow_it(numbers
 def test_one_draw_has_no_interval():
     assert estimate([(0, 0.5)]).text(100, "%") == "50.0%"
     assert estimate([]) is None
+
+
+def test_a_solve_that_missed_the_turn_to_all_stations_refutes_nothing():
+    narrow = Row(
+        0, (), "optimal", "infeasible", upper_bound=-math.inf, objective="sum_rate", scope="over few"
+    )
+    wide = Row(0, (), "fast", "feasible", 5.0, 5.0, objective="sum_rate", stop_reason="completed")
+    rows = settled([narrow, wide], "optimal", 1e-3)
+    assert [(row.optimum_status, row.value, row.scope) for row in rows] == [("feasible", 5.0, "")] * 2

@@ -9,6 +9,7 @@ from comp_core.model.problem import Problem
 from comp_core.model.result import Result, StopReason, result_of_design
 from comp_core.network.scenario import Scenario
 from comp_core.network.setting import Setting
+from comp_core.studies.networks import with_limits
 
 BEST, OTHER = "best", "other"
 """The two designs that the page draws."""
@@ -57,7 +58,7 @@ class Recipe:
     def problem(self, scenario: Scenario) -> Problem:
         """What the method is given."""
         problem = replace(scenario, **self.changes).problem()
-        return replace(problem, channel_error=0.0) if self.trusts_estimate else problem
+        return with_limits(problem, channel_error=0.0) if self.trusts_estimate else problem
 
     def judged(self, scenario: Scenario, result: Result) -> Result:
         """The method's result under this design's label, with what it achieves on the real channels."""

@@ -4,13 +4,10 @@ from comp_core.model.result import Result
 from comp_core.network.scenario import Scenario
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
-from comp_core.studies.widening import widened, with_all_stations
+from comp_core.studies.widening import ANY_DESIGN, widened, with_all_stations
 from comp_core.ui import jobs
 from comp_core.ui.jobs import Job
 from comp_core.ui.widgets.result_view import headline
-
-ANY_DESIGN = 1e6
-"""A gap so wide that the first design closes it."""
 
 
 def workable(scenario: Scenario) -> Scenario | None:
