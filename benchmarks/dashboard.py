@@ -21,7 +21,7 @@ from comp_core import Scenario, solve
 from comp_core.presentation.verdict import verdict
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.tidy import tidy
-from comp_core.ui.jobs.solving import with_better
+from comp_core.ui.jobs.best import with_better
 from comp_core.ui.session.settings import Settings
 from comp_core.ui.session.share_link import LINK_PARAMETER, decode_link, encode_link
 

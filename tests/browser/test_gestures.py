@@ -12,8 +12,8 @@ from comp_core import solve
 from comp_core.plots.network import readings
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.tidy import tidy
+from comp_core.ui.jobs.best import with_better
 from comp_core.ui.jobs.preview import ADDRESS
-from comp_core.ui.jobs.solving import with_better
 from tests.browser.conftest import SMALL, answer_to
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}

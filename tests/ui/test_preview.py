@@ -11,8 +11,9 @@ from comp_core.presentation.view import NetworkView
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION, with_goal
 from comp_core.studies.presets import PRESETS
 from comp_core.ui.jobs import preview
+from comp_core.ui.jobs.best import with_better
 from comp_core.ui.jobs.memory import Memory, Request
-from comp_core.ui.jobs.solving import page_request, with_better
+from comp_core.ui.jobs.solving import page_request
 from comp_core.ui.panels import answer_words
 from comp_core.ui.session.edits import with_setting
 from comp_core.ui.session.settings import Settings

@@ -8,10 +8,11 @@ from comp_core import Scenario, solve
 from comp_core.model.problem import strongest_links
 from comp_core.model.result import Status, StopReason
 from comp_core.solvers.api import Resumable, solve_for_links
-from comp_core.ui.jobs import memory, solving
+from comp_core.ui.jobs import memory, searching
+from comp_core.ui.jobs.best import best_known
 from comp_core.ui.jobs.memory import Memory, Request, cached_solve
 from comp_core.ui.jobs.scheduler import Scheduler, Task
-from comp_core.ui.jobs.solving import best_known, solve_as_task
+from comp_core.ui.jobs.searching import solve_as_task
 from comp_core.ui.session import state
 from comp_core.ui.session.footprint import footprint
 
@@ -23,7 +24,7 @@ HARD = Request(Scenario.paper(stations=4, users=10).problem(), gap=1e-5)
 def fresh(monkeypatch):
     fresh = Memory()
     monkeypatch.setattr(memory, "MEMORY", fresh)
-    monkeypatch.setattr(solving, "MEMORY", fresh)
+    monkeypatch.setattr(searching, "MEMORY", fresh)
     st.session_state.pop("tab", None)
     return fresh
 
@@ -91,7 +92,7 @@ def test_a_heuristic_that_starts_over_after_a_stop_keeps_its_design():
 
 
 def test_a_tree_too_large_to_keep_starts_again(monkeypatch):
-    monkeypatch.setattr(solving, "MEMORY", Memory(paused_megabytes=0.01))
+    monkeypatch.setattr(searching, "MEMORY", Memory(paused_megabytes=0.01))
     stopped, _ = stopped_after(500)
     assert stopped_after(1)[1].iterations < stopped.iterations
 
@@ -106,8 +107,8 @@ def test_a_long_search_borrows_idle_cores_and_gives_them_back_to_a_newcomer(monk
         return real_run(self, **options)
 
     monkeypatch.setattr(Resumable, "run", run)
-    monkeypatch.setattr(solving, "SCHEDULER", scheduler)
-    monkeypatch.setattr(solving, "BORROW_AFTER_SECONDS", 0.05)
+    monkeypatch.setattr(searching, "SCHEDULER", scheduler)
+    monkeypatch.setattr(searching, "BORROW_AFTER_SECONDS", 0.05)
     search = Task(lambda task: solve_as_task(task, HARD, None), "first", lambda: True)
     newcomer = Task(lambda task: task.cancel.wait(), "second", lambda: True)
     steps = [

@@ -66,3 +66,12 @@ def test_the_footprint_counts_each_buffer_once_wherever_it_is_held():
     assert 2 * 10**6 < footprint(views) < 2.01 * 10**6
     result = solve(Scenario.paper(stations=2, users=2).problem(), record=True)
     assert footprint(result) > footprint(result.trace) > 80 * len(result.trace.nodes) > 0
+
+
+def test_undo_comes_back_with_the_work_but_only_onto_the_same_network():
+    for seed, steps in ((0, 1), (1, 0)):
+        tabs, tab = Tabs(), Tab(scenario=Scenario.paper(seed), work={"pinned": 1})
+        tab.undo_steps = ((Scenario.paper(7), {}),)
+        tabs.arrive(tab)
+        tabs.leave(tab)
+        assert len(returns(tabs, tab.key).undo_steps) == steps

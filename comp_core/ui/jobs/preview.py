@@ -25,9 +25,11 @@ from comp_core.solvers.api import solve
 from comp_core.solvers.budget import BUDGET
 from comp_core.solvers.warmup import kernels_ready
 from comp_core.studies.widening import widened
+from comp_core.ui.jobs.best import with_better
 from comp_core.ui.jobs.memory import MEMORY, Request
+from comp_core.ui.jobs.searching import Allowance, tidied
 from comp_core.ui.jobs.slots import SCHEDULER
-from comp_core.ui.jobs.solving import Allowance, able_methods, page_request, tidied, with_better
+from comp_core.ui.jobs.solving import able_methods, page_request
 from comp_core.ui.panels import answer_words, figure_json, label_and_value, panels_of
 from comp_core.ui.session.edits import apply_edit
 from comp_core.ui.session.tabs import Tab

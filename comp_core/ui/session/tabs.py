@@ -81,7 +81,9 @@ class Tab:
     def lasting(self) -> "Tab | None":
         """The part that outlasts a reload, if there is any."""
         jobs = self.background_jobs()
-        return Tab(self.key, jobs=jobs, work=self.work, controls=self.controls) if jobs or self.work else None
+        kept = Tab(self.key, jobs=jobs, work=self.work, controls=self.controls)
+        kept.scenario, kept.undo_steps = self.scenario, self.undo_steps
+        return kept if jobs or self.work else None
 
 
 class Tabs:
@@ -124,6 +126,8 @@ class Tabs:
                 tab.key, self._open[key] = key, tab
             elif not (earlier := self._open.get(key)):
                 return False
+            if earlier.scenario == tab.scenario:  # A pin tells a new user from a moved one by this trail.
+                tab.undo_steps = earlier.undo_steps
             tab.work = earlier.work | tab.work
             tab.jobs = earlier.background_jobs() | tab.jobs
             tab.controls = tab.controls | earlier.controls

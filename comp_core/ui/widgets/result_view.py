@@ -31,7 +31,7 @@ def headline(
     """A `live` one follows a held marker or slider, and with `compare` so does the comparison's share."""
     with st.container(key=f"headline_{key}", gap=None):
         st.markdown(f"### :gray[{markdown_text(title)}]" if faded else f"### {markdown_text(title)}")
-        show_note(title, note)
+        st.caption(markdown_text(note.strip()) or "&nbsp;")
         if live:
             tab = state.tab()
             data = {
@@ -42,11 +42,6 @@ def headline(
                 "unfollowed": list(vars(tab.settings)),
             }
             _banner(key="preview", data=data, on_wake_change=lambda: None)
-
-
-def show_note(title: str, note: str) -> None:
-    """The line under an answer."""
-    st.caption(markdown_text(note.strip()) or "&nbsp;")
 
 
 def map_title(view: NetworkView, method: str, result: Result | None, note: str = "") -> str:

@@ -9,6 +9,7 @@ from comp_core.model.problem import Problem
 from comp_core.model.result import Result
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.names import method_label
+from comp_core.presentation.scope import scoped
 from comp_core.presentation.view import NetworkView
 from comp_core.solvers.registry import METHODS
 from comp_core.studies.proof import Refuted, certified
@@ -62,7 +63,7 @@ def _check(
     if report.ok and proved.design:
         claim = (
             f"this design meets every limit, its {view.quantity} is {view.value(proved.value)}, "
-            f"and none can beat {view.bound(proved.bound)}"
+            f"and {scoped('none', proved.scope)} can beat {view.bound(proved.bound)}"
         )
         report = replace(report, claim=claim)
     borrowed = f"{method_label(shown.method)} keeps no certificate, so the default search made one. "
