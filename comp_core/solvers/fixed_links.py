@@ -1,11 +1,9 @@
 """The best beamformers for links that are chosen in advance."""
 
-import numpy as np
-
 from comp_core.model.arrays import Flags
-from comp_core.model.problem import Problem, strongest_links
+from comp_core.model.problem import strongest_links
 from comp_core.model.result import Result, StopReason
-from comp_core.solvers.dual.candidates import exact_clusters
+from comp_core.solvers.dual.candidates import exact_clusters, within_max_links
 from comp_core.solvers.dual.driver import drive, prepare
 from comp_core.solvers.dual.search import Search
 from comp_core.solvers.dual.team import Team
@@ -20,17 +18,12 @@ def full_cooperation(run: Run) -> Result:
     return _as_heuristic(run, run.problem.allowed_links)
 
 
-def _within_limits(problem: Problem, wanted: Flags) -> Flags:
-    """The required links, and as many of the wanted ones as `max_links` leaves room for, strongest first."""
-    order = np.lexsort((-problem.link_snr, ~wanted, ~problem.required), axis=0)
-    return (wanted | problem.required) & (np.argsort(order, axis=0) < problem.most_links)
-
-
 def _as_heuristic(run: Run, wanted: Flags) -> Result:
     """A bound for one choice of links is no bound on the problem, so none is reported."""
     prepare(run)
     problem, worst = run.problem, run.problem.goal.worst
-    team = Team(Search(problem, exact_clusters(_within_limits(problem, wanted)), run.options.gap))
+    links = within_max_links(problem, wanted, problem.link_snr)
+    team = Team(Search(problem, exact_clusters(links), run.options.gap))
     reason = drive(run, team, bound=-worst)
     if team.bound == worst:
         message = "These links cannot meet every SINR floor; other links might."

@@ -59,6 +59,7 @@ def test_the_real_clock_ends_a_run():
     assert result.seconds >= 0.05
 
 
+@pytest.mark.slow
 def test_a_run_out_of_memory_returns_its_best_design_and_a_valid_bound(monkeypatch):
     monkeypatch.setattr(tree, "MAX_TREE_BYTES", 300_000)
     result = solve(ENDLESS, certificate=True)

@@ -37,6 +37,7 @@ def test_it_never_says_infeasible(limits):
     assert "No design was found" in result.message
 
 
+@pytest.mark.slow
 def test_it_serves_forty_users_from_nineteen_stations():
     problem = Scenario.paper(stations=19, users=40).problem()
     result = solve(problem, "fast", time_limit=None)

@@ -18,15 +18,17 @@ CASES = load_cases("many_stations")
 RIVALS = [name for name, method in METHODS.items() if not method.exact]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_designs_draw_on_all_stations(case):
     problem, best_known = case.problem, case.optimum[0]
-    fast, result = solve(problem, "fast", time_limit=None), stopped_after(problem, 300)
+    fast, result = solve(problem, "fast", time_limit=None), stopped_after(problem, 30)
     assert_feasible(problem, result)
     assert result.lower_bound >= 0.99 * best_known and fast.lower_bound >= 0.97 * best_known
     assert min(result.upper_bound, fast.upper_bound) >= best_known
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stations", "backhaul", "gap"), [(32, None, 1e-3), (32, 1000, 1e-3), (10, 6, 1e-2), (10, 12, 1e-2)]
 )
@@ -63,6 +65,7 @@ def test_stations_pack_more_users_than_the_exact_knapsack_takes(monkeypatch):
     assert result.design.links.sum(axis=1).min() > tuning.EXACT_KNAPSACK_USERS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_no_other_method_beats_the_search_by_more_than_the_gap(seed):
     random = np.random.default_rng(seed)

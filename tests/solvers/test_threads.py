@@ -42,6 +42,7 @@ def test_the_answer_repeats_verifies_and_agrees_with_one_threads(threads, rounds
     assert first.lower_bound <= alone.upper_bound and alone.lower_bound <= first.upper_bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_every_objective_verifies(objective, rounds):
     consumption = Consumption(efficiency=0.4, active=3, sleep=2.8, per_rate=0.05)
@@ -50,6 +51,7 @@ def test_every_objective_verifies(objective, rounds):
     assert rounds and verify(problem, result).failures == ()
 
 
+@pytest.mark.slow
 def test_a_run_goes_on_with_any_number_of_threads(rounds):
     run, reports = Resumable(PROBLEM, certificate=True), []
 

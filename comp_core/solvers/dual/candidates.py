@@ -123,6 +123,13 @@ def exact_clusters(links: Flags) -> Clusters:
     return Clusters(links.T, [1] * links.shape[1], np.zeros(len(links), bool))
 
 
+def within_max_links(problem: Problem, wanted: Flags, *merits: Flags | Floats) -> Flags:
+    """The required links, and as many wanted ones as there is room for. Each merit breaks the last's ties."""
+    keys = [-1.0 * merit for merit in (problem.required, wanted, *merits)]
+    rank = np.argsort(np.lexsort(keys[::-1], axis=0), axis=0)
+    return (wanted | problem.required) & (rank < problem.most_links)
+
+
 def _sizes(problem: Problem, menu: Menu) -> list[tuple[int, int, int]]:
     """For each user: its free choices, its dear ones, and how many of them all it can take."""
     count, free = menu.choices.sum(axis=0), (menu.choices & menu.free).sum(axis=0)

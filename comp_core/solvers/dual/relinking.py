@@ -13,7 +13,7 @@ import numpy as np
 from comp_core.model.arrays import Flags, Floats
 from comp_core.model.problem import Problem
 from comp_core.solvers.dual import tuning
-from comp_core.solvers.dual.candidates import Menu, exact_clusters, usable_links, whole_menu
+from comp_core.solvers.dual.candidates import Menu, exact_clusters, usable_links, whole_menu, within_max_links
 from comp_core.solvers.dual.designs import Designs
 from comp_core.solvers.dual.engine import PAUSED
 from comp_core.solvers.dual.repacking import Packing, repack
@@ -143,8 +143,7 @@ class Relinker:
         settled = self._current.links.T & (self._current.value > -math.inf)
         for user in random.randint(problem.n_users, size=random.randint(3)):
             settled[np.argmax(settled[:, user] + random.random_sample(len(settled))), user] = False
-        order = np.lexsort((-merit, ~settled, ~self._always, ~self._usable), axis=0)
-        return (np.argsort(order, axis=0) < problem.most_links) & self._usable
+        return within_max_links(problem, self._usable, settled, merit)
 
     def _send_one_to_sleep(self, offered: Flags) -> None:
         """Half of the time another wakes, and all who are awake serve everyone: old prices hide that gain."""

@@ -39,6 +39,7 @@ class Search:
         """The work of a dive grows with this: it has a round per user, and each reads every block."""
         cost = max(1.0, (model.users + model.feeds) / 9) ** 2.6
         self.longest_slice = self.plan.grace = math.ceil(LONGEST_SLICE / cost)
+        self._score_unit = float(problem.weights.max()) ** model.form.weight_power
         self._worthless = model.rewards_rates and not self._can_earn()
         self.plan.gap = gap * tuning.GAP_USED
         self.plan.floor_level = float(model.weight @ model.min_rate) * (1 - 1e-5) - 1e-5
@@ -105,9 +106,9 @@ class Search:
 
     def objective_of(self, score: float) -> float:
         """A score, in the problem's own units."""
-        if self.problem.goal.minimised:
-            return 1 / score if score > 0 else math.inf
-        return score * float(self.problem.weights.max()) ** self.model.form.weight_power
+        if self.model.rewards_rates:
+            return score * self._score_unit
+        return 1 / score if score > 0 else math.inf
 
     def take_finds(self) -> list[list[float]]:
         """The rows of `plan.finds` that are new."""

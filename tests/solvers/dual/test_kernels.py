@@ -19,6 +19,8 @@ from comp_core.solvers.dual.slots import fill_slots
 from tests.solvers.dual import twin
 from tests.support import random_designs, random_problem
 
+pytestmark = pytest.mark.slow  # The wrapper below is compiled on every run.
+
 EVALUATE, SMOOTH, DIFFERENTIATE, MINIMISE, REDUCE = range(5)
 HARDWARE = {"channel_error": 0.3, "transport": "compression", "total_power": 1.5, "antenna_power": 0.4}
 
