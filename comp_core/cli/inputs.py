@@ -38,7 +38,6 @@ _DESCRIPTION_FLAGS = ("variable", "imag", "axes", "pick", "unit", "conjugate")
 _ARRAY_FLAGS = (*_DESCRIPTION_FLAGS, "power_gains")
 _DESIGN_FLAGS = tuple(f"design_{name}" for name in _DESCRIPTION_FLAGS)
 _LAYOUT_FLAGS = ("user_file", "centre", "users", "coordinates", "crs")
-_TEXT_FLAGS = ("encoding", "decimal")
 
 
 @dataclass(frozen=True)
@@ -61,17 +60,11 @@ class DataSet:
 def add_array_arguments(parser: ArgumentParser) -> None:
     """The limits, the goal, and how to read channels and a design: all that `load_data_set` needs."""
     limits.add_limit_arguments(parser)
-    add = parser.add_argument_group(
-        "channel files (MATLAB, Octave, NumPy, HDF5, NetCDF, a table)"
-    ).add_argument
+    add = parser.add_argument_group("channel files (MATLAB, Octave, NumPy, NetCDF, a table)").add_argument
     add("--stations", type=int, metavar="N", help="how many share a merged axis, or to take from a layout")
     add("--variable", metavar="NAME", help="the array that holds the channels")
     add("--imag", metavar="NAME", help="the array of its imaginary parts, if they are stored apart")
-    add(
-        "--axes",
-        metavar="NAMES",
-        help=f"such as draw,station,user,antenna,path,reim; or {', '.join(PRESETS)}",
-    )
+    add("--axes", metavar="NAMES", help=f"such as draw,station,user,antenna; or {', '.join(PRESETS)}")
     add("--pick", type=flags.picks, metavar="AXIS=I", help="such as draw=0,subcarrier=12 or user=0,2; from 0")
     add("--unit", metavar="UNIT", help=f"what the numbers are: {', '.join(CHANNEL_UNITS)}")
     add("--power-gains", action="store_true", default=None, help="the file holds |h|^2: --unit power")
@@ -99,14 +92,10 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add("--user-file", metavar="FILE", help="a list of users to go with a list of sites")
     add("--centre", type=flags.centre, metavar="LAT,LON", help="or X,Y, or a station's name")
     add("--users", type=int, metavar="N", help="how many to take, or to place at random if none are listed")
-    unnamed = (
-        "the positions' columns, by name or by number from 1: x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
-    )
+    unnamed = "the positions' columns, by name or number: x=COLUMN,y=COLUMN or lat=COLUMN,lon=COLUMN"
     add("--coordinates", metavar="NAMES", help=unnamed)
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1250")
-    system = (
-        "the positions' reference system, such as EPSG:2263; or metres, utm-north, utm-south, ddmm, ddmmss"
-    )
+    system = "the reference system, such as EPSG:2263; or metres, utm-north, utm-south, ddmm, ddmmss"
     add("--crs", metavar="NAME", help=system)
     limits.add_scenario_arguments(parser)
 
@@ -121,7 +110,7 @@ def load_data_set(arguments: Namespace) -> DataSet:
                 "`sweep --scenario`."
             )
         problems, notes = _read_channels(file, arguments, every_draw=True)
-    notes += _candidates_notes(problems.first, arguments.candidates) + snr_warnings(problems.first)
+    notes = _loaded(problems.first, None, notes, arguments.candidates).notes
     return DataSet(problems, _read_designs(arguments, problems), notes)
 
 
@@ -173,9 +162,7 @@ def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> t
     if arguments.candidates == MAX_CANDIDATES:  # An export keeps the candidates that it was solved with.
         settings["allowed_links"] = None
     problems = problems_from(variables, described, settings, every_draw=every_draw)
-    notes = limit_notes(variables, problems) + list(
-        map(flags.in_flag_words, reading_notes(variables, problems))
-    )
+    notes = [*limit_notes(variables, problems), *map(flags.in_flag_words, reading_notes(variables, problems))]
     if arguments.axes is None and "axes" not in variables.texts:
         axes = ", ".join(problems.channels.sizes)
         notes.append(f"Read {problems.channels.variable} as [{axes}], going by the file's own names.")
@@ -196,16 +183,12 @@ def _read_designs(arguments: Namespace, target: Problem | Problems) -> Designs |
 def _from_channels(file: InputFile, arguments: Namespace) -> tuple[Problems, Loaded]:
     refuse(arguments, _LAYOUT_FLAGS, "with a channel file")
     problems, notes = _read_channels(file, arguments, every_draw=False)
-
-    def loaded(problem: Problem, count: int | None) -> Loaded:
-        return Loaded(problem, None, notes + _candidates_notes(problem, count) + snr_warnings(problem))
-
-    whole = loaded(problems[0], arguments.candidates)
+    whole = _loaded(problems[0], None, notes, arguments.candidates)
     count = default_candidates(whole.problem)
     is_decided = arguments.candidates or arguments.design or "allowed_links" in problems.settings
     if is_decided or count >= whole.problem.n_stations:
         return problems, whole
-    return problems, replace(loaded(with_candidates(whole.problem, count), count), wider=whole)
+    return problems, replace(_loaded(with_candidates(whole.problem, count), None, notes, count), wider=whole)
 
 
 def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
@@ -220,7 +203,7 @@ def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
         elif arguments.candidates == MAX_CANDIDATES:
             changes["allowed_links"] = None
         problem = with_candidates(replace(problem, **changes), arguments.candidates or MAX_CANDIDATES)
-        return Loaded(problem, None, _candidates_notes(problem, arguments.candidates) + snr_warnings(problem))
+        return _loaded(problem, None, [], arguments.candidates)
     scenario = opened.scenario if isinstance(opened, SavedRun) else opened
     assert scenario is not None
     return _from_scenario(replace(scenario, **limits.scenario_settings(arguments, scenario)), [], arguments)
@@ -228,29 +211,21 @@ def _from_saved(file: InputFile, arguments: Namespace) -> Loaded:
 
 def _from_layout(file: InputFile, arguments: Namespace) -> Loaded:
     refuse(arguments, _ARRAY_FLAGS, "with a layout")
-    choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, *_TEXT_FLAGS, "stations")}
+    choices = {name: getattr(arguments, name) for name in (*_LAYOUT_FLAGS, "encoding", "decimal", "stations")}
     scenario, notes = read_layout(file, settings=limits.scenario_settings(arguments, Scenario()), **choices)
     return _from_scenario(scenario, [*map(flags.in_flag_words, notes), spacing(scenario)], arguments)
 
 
 def _from_scenario(scenario: Scenario, notes: list[str], arguments: Namespace) -> Loaded:
-    def loaded(scenario: Scenario) -> Loaded:
-        problem = scenario.problem()
-        more = _candidates_notes(problem, scenario.candidates_per_user) + snr_warnings(
-            problem, from_positions=True
-        )
-        return Loaded(problem, scenario, notes + more)
-
     scenario = limits.with_goal_and_antennas(scenario, arguments)
     wider = with_all_stations(scenario)
-    return (
-        loaded(wider)
-        if arguments.design or wider is scenario
-        else replace(loaded(scenario), wider=loaded(wider))
-    )
+    whole = _loaded(wider.problem(), wider, notes, wider.candidates_per_user)
+    if arguments.design or wider is scenario:
+        return whole
+    return replace(_loaded(scenario.problem(), scenario, notes, scenario.candidates_per_user), wider=whole)
 
 
-def _candidates_notes(problem: Problem, count: int | None) -> list[str]:
-    if count is None or count >= problem.n_stations:
-        return []
-    return [f"{candidates_note(count)} --candidates all lifts this."]
+def _loaded(problem: Problem, scenario: Scenario | None, notes: list[str], candidates: int | None) -> Loaded:
+    if candidates and candidates < problem.n_stations:
+        notes = [*notes, f"{candidates_note(candidates)} --candidates all lifts this."]
+    return Loaded(problem, scenario, notes + snr_warnings(problem, from_positions=scenario is not None))

@@ -11,6 +11,8 @@ from comp_core.files.source import ChoiceNeeded, Unknown
 from comp_core.model.arrays import Floats
 
 DEGREES = "EPSG:4326"
+PLAIN_GRID = "metres"
+"""As a reference system: one grid, which lies nobody knows where."""
 MOST_DISTORTION = 0.003
 """A grid whose metres are true to within this is used as it is. Web maps' are twice too many at 60°."""
 _CODE = re.compile(r"(?:epsg|esri|srid|code)\W*(?:\d+(?:\.\d+)*\W+(?=\d{4}))?(\d{4,6})|^(\d{4,6})(?:\.0)?$")
@@ -111,7 +113,7 @@ def _transformer(source: str, target: str) -> Any:
     try:
         return Transformer.from_crs(_crs(source), _crs(target), always_xy=True)
     except ProjError:
-        raise system_needed(f"Positions in {source} cannot be put in {target}.", "metres") from None
+        raise system_needed(f"Positions in {source} cannot be put in {target}.", PLAIN_GRID) from None
 
 
 def _crs(system: str) -> Any:
@@ -123,5 +125,5 @@ def _crs(system: str) -> Any:
     except CRSError:
         crs = None
     if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise system_needed(f"{system} is not a known reference system for maps.", "metres")
+        raise system_needed(f"{system} is not a known reference system for maps.", PLAIN_GRID)
     return crs

@@ -6,19 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from comp_core.files.layouts.columns import SAMPLE_ROWS, Table
-from comp_core.files.layouts.earth import Frame, metres_in, system_in, system_name, system_needed
-from comp_core.files.layouts.positions import LENGTHS, rough_number, rough_values, statement
-from comp_core.files.sheets import Cell, keyword
+from comp_core.files.layouts.earth import PLAIN_GRID, Frame, metres_in, system_in, system_name, system_needed
+from comp_core.files.layouts.positions import LENGTHS, rough_values, statement
+from comp_core.files.layouts.zones import HEMISPHERES, zones_in_a_column, zones_in_front
 from comp_core.files.source import ChoiceNeeded, Unknown
 from comp_core.model.arrays import Floats
 
-PLAIN_GRID, PACKED, HEMISPHERES = "metres", ("ddmm", "ddmmss"), ("utm-north", "utm-south")
+PACKED = ("ddmm", "ddmmss")
 _UNIT_IN_A_NAME = re.compile(
     rf"(?:[\W_]|^[xyen]|ing|east|north)({'|'.join(LENGTHS)}|px|pixels?|rad(?:ians?)?|gon|deg(?:rees?)?|°)\W*$"
 )
 _NMEA = re.compile(r"-?\d{3}[0-5]\d[.,]\d{3,}\s*[ew]?;-?\d\d[0-5]\d[.,]\d{3,}\s*[ns]?", re.IGNORECASE)
-_ZONE = re.compile(r"(?:utm|zone|\W)*(-?\d{1,2})(?:\.0)?\W*(north|south|[c-x])?")
-_BAND_S_NORTHINGS_M = (3.54e6, 4.44e6)
 
 
 @dataclass(frozen=True)
@@ -46,11 +44,7 @@ def settled(table: Table, crs: str | None, sites: Frame | None) -> Reading:
         return Reading(True, packed=PACKED[0], note="The positions were read as a GPS logger's ddmm.mmmm.")
     if choice in PACKED and (not is_small or any(map(_NMEA.fullmatch, pairs))):
         return Reading(True, packed=choice)
-    if (
-        not named_degrees
-        and choice in ("", *HEMISPHERES)
-        and (zones := _zones_in_front(table, choice, values))
-    ):
+    if not named_degrees and (zones := zones_in_front(table, choice, values)):
         return Reading(False, 1.0, zones, note="Each easting starts with its UTM zone.", zone_in_front=True)
     systems = _systems(table, choice, values)
     has_no_names = positions.in_map or positions.east == positions.north
@@ -91,7 +85,7 @@ def _of_x_and_y(table: Table, values: Floats, metres: float | None, sites: Frame
     is_fine = bool((np.round(values, 2) != values).any())
     if metres is None and (abs(values) <= (180, 90)).all():
         is_close = np.ptp(values, axis=0).max() < 2
-        if sites.geographic if sites else (is_fine and is_close):
+        if is_fine and (sites.geographic if sites else is_close):
             return Reading(True, note=f"The positions were taken as {as_degrees}, in degrees.")
     is_own = metres is not None or "kind" in table.columns or (sites is not None and not sites.is_located)
     may_be_degrees = _looks_like_degrees(values) or (not is_own and (values % 1).any())
@@ -148,55 +142,7 @@ def _systems(table: Table, choice: str, values: Floats) -> list[str | None] | No
         if any(found.values()):
             return [found.get(cell) or of_all for cell in cells]
     if "zone" in table.columns and len(values) and np.median(abs(values)) > 360:
-        zones = _zones(table, rows, choice, values)
+        zones = zones_in_a_column(table, choice, values)
         if zones and (of_all is None or len(set(zones)) > 1):
             return zones
     return [of_all] * len(rows) if of_all else None
-
-
-def _zones_in_front(table: Table, choice: str, values: Floats) -> list[str | None] | None:
-    """As in 33705045, an easting of zone 33. It matters only where the zones differ."""
-    if not len(values) or values[:, 0].min() < 2e6:
-        return None
-    pairs = (table.positions.pair(cells) for _, cells in table.rows)
-    eastings = np.array([pair and rough_number(pair[0], "") for pair in pairs], float)
-    zones, within = np.divmod(eastings[np.isfinite(eastings)], 1e6)
-    if np.ptp(zones) != 1 or (abs(within - 5e5) > 3.5e5).any() or system_in(table.preamble):
-        return None
-    if not choice:
-        raise system_needed(
-            f"Its eastings seem to start with the zones {zones.min():.0f} and {zones.max():.0f}. If they are "
-            "UTM's, give the hemisphere. Put any others in one zone.",
-            *HEMISPHERES,
-            PLAIN_GRID,
-        )
-    first = 32600 + 100 * HEMISPHERES.index(choice)
-    return [f"EPSG:{first + each // 1e6:.0f}" if np.isfinite(each) else None for each in eastings]
-
-
-def _zones(table: Table, rows: list[list[Cell]], choice: str, values: Floats) -> list[str | None] | None:
-    """A column of zones may be UTM's, or a planner's own. With only one zone, it does not matter."""
-    cells = [(str(table.cell(row, "zone")).lower(), keyword(table.cell(row, "hemisphere"))) for row in rows]
-    found = {cell: match for cell in set(cells) if (match := _ZONE.fullmatch(cell[0]))}
-    easting, northing = np.median(values, axis=0)
-    # The band S lies north of the equator, but S is also written for south.
-    is_band_s = _BAND_S_NORTHINGS_M[0] < northing < _BAND_S_NORTHINGS_M[1]
-
-    def system(number: int, letter: str, hemisphere: str) -> str | None:
-        said = choice.removeprefix("utm-") or hemisphere or ("south" if number < 0 else letter)
-        if not said or (said == letter == "s" and is_band_s and not hemisphere):
-            return None
-        is_south = said[0] == "s" or said < "n"
-        return f"EPSG:{32600 + 100 * is_south + abs(number)}" if 0 < abs(number) <= 60 else None
-
-    systems = {cell: system(int(match[1]), match[2] or "", cell[1]) for cell, match in found.items()}
-    if systems and 1e5 < easting < 9e5 and all(systems.values()):
-        return [systems.get(cell) for cell in cells]
-    if len({match[1] for match in found.values()}) > 1:
-        listed = ", ".join(sorted({zone.upper().removesuffix(".0") for zone, _ in found})[:4])
-        raise system_needed(
-            f"It has the zones {listed}. If they are UTM's, give the hemisphere; {PLAIN_GRID} ignores them.",
-            *HEMISPHERES,
-            PLAIN_GRID,
-        )
-    return None
