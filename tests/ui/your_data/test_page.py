@@ -195,6 +195,7 @@ def test_a_default_of_three_stations_never_ends_on_infeasible():
     )
 
 
+@pytest.mark.slow
 def test_the_cure_for_infeasible_channels_is_a_button_with_an_undo():
     app = page_with("dead.npy", answers=AXES | LIMITS | {"SINR floor": "0"})
     assert solved(app).startswith("### Infeasible")
@@ -239,6 +240,7 @@ def test_the_check_of_a_run_shows_its_progress_and_can_be_stopped(monkeypatch):
     assert settled(press(app, "Check again")).success
 
 
+@pytest.mark.slow
 def test_a_data_set_with_a_bad_first_draw_is_scored_at_one_typed_threshold_and_opens_any_method():
     problems = [random_problem(seed, backhaul=None, min_sinr=0) for seed in range(3)]
     gains = np.array([each.channels for each in problems])
