@@ -68,7 +68,7 @@ SAME_SITES = {
     "a hemisphere column": zoned("{name},{zone},South,{east},{north}", "name,UTM zone,hemisphere,x,y", True),
     "zones in Polish": zoned("{name},{zone}U,{east},{north}", "name,Strefa,x,y"),
     "a row of means": f"{CLEAN}\nAverage,52.1009,18.0006",
-    "a column of units": table("name,x,y,unit", ROW + ",ft", projected(2180, unit=0.3048)),
+    "a column of units": table("name,x,y,unit", ROW + ",US survey feet", projected(2180, unit=0.3048)),
     "a crs in each feature": geojson([feature(*site) | {"crs": "EPSG:3395"} for site in projected(3395)]),
     "a code in each row": zoned("{name},{code},{east},{north}", "name,EPSG,x,y"),
     "a code in each point": zoned("{name},SRID={code};POINT({east} {north})", "name,geom"),
@@ -89,7 +89,7 @@ SAME_SITES = {
     "a make of antenna": table("name,lat,lon,antennas", "{name},{north},{east},Panel 742", SITES),
 }
 ASKED = {
-    "zones with no letter": (zoned("{name},{zone},{east},{north}"), {"crs": "utm-north"}),
+    "zones with no letter": (zoned("{name},{zone},{east},{north}", "name,fuseau,x,y"), {"crs": "utm-north"}),
     "zones in front": (zoned("{name},{zone}{east},{north}", "name,x,y"), {"crs": "utm-north"}),
     "band S or south": (zoned("{name},{zone}S,{east},{north}", south=True), {"crs": "utm-south"}),
     "metres under lat": (table("name,lon,lat", ROW, projected(2180)), {"crs": "metres"}),

@@ -51,6 +51,8 @@ _SPELLINGS = {
         "utmzonenumber",
         "zona",
         "huso",
+        "strefa",
+        "fuseau",
         "fuso",
     ),
     "hemisphere": ("hemisphere", "zoneletter", "utmzoneletter", "utmband", "latitudeband", "latband"),

@@ -111,7 +111,8 @@ def _stated_unit(table: Table) -> str:
         named = _UNIT_IN_A_NAME.search(str(table.header[column]).lower())
         units |= {table.units.get(column, ""), named[1] if named else ""} - {"", "-"}
     if table.positions.unit == "grid" and "unit" in table.columns:
-        units |= {str(table.cell(cells, "unit")).lower() for _, cells in table.rows} & LENGTHS.keys()
+        texts = {f" {table.cell(cells, 'unit')}".lower() for _, cells in table.rows}
+        units |= {named[1] for named in map(_UNIT_IN_A_NAME.search, texts) if named}
     if len({LENGTHS.get(unit) for unit in units}) > 1 or any(unit[0] in "prg" for unit in units):
         raise ValueError(
             f"The positions are in {' and '.join(sorted(units))}. Give both in metres or degrees."
