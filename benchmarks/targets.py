@@ -25,6 +25,7 @@ from benchmarks.contest import TIGHT_GAP, TOLERANCE, Heat, disagreements, peak_m
 from benchmarks.reference import NO_BRACKET, Case, cell_free, load_cases
 from comp_core import Problem, Result, Scenario, solve
 from comp_core.model.objectives import OBJECTIVES
+from comp_core.model.scope import unrestricted
 from comp_core.solvers.warmup import warm_up
 from comp_core.studies.power_model import DEFAULT_CONSUMPTION
 
@@ -145,7 +146,7 @@ def hundred_stations() -> Rows:
 
 def stopping() -> Rows:
     """A stop is heard between two reports."""
-    problem, reports = replace(_fresh(1, 32, 64, 128)[0].problem, allowed_links=None), [0.0]
+    problem, reports = unrestricted(_fresh(1, 32, 64, 128)[0].problem), [0.0]
     solve(problem, time_limit=14, progress=lambda now: reports.append(now.seconds))
     return [
         ("32×64×128, the longest wait for a stop", "", f"{np.diff(reports).max():.2f} s"),
