@@ -6,17 +6,20 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby, islice, product
 from math import prod
-from typing import Any
+from typing import Any, TypeGuard
 
 from comp_core.files.saved.run import check_stopping
 from comp_core.model.problem import Problem
+from comp_core.network.scenario import Scenario
 from comp_core.solvers.run import CancelFlag
 from comp_core.solvers.support import refusal
 from comp_core.studies.batch_rows import Point, Row, Solve, settled
 from comp_core.studies.batch_summary import Layout, Summary, first_exact
 from comp_core.studies.networks import Network
+from comp_core.studies.widening import with_all_stations
 from comp_core.sweeps.executors import Work
 from comp_core.sweeps.scoring import Scorer, Task
 
@@ -52,6 +55,7 @@ class Plan(ABC):
         self.size = len(numbers) * prod(map(len, axes.values())) * len(built_in)
         self.steps = self.size // len(built_in) if scorer.reference else self.size
         """How many tasks it takes."""
+        self._peers = lru_cache(maxsize=1)(self._cut_scenarios)
 
     @abstractmethod
     def source(self, draw: int, point: Point) -> Network | ValueError:
@@ -96,4 +100,14 @@ class Plan(ABC):
 
     def _task(self, solves: Sequence[Solve]) -> Task:
         draw, point, _ = solves[0]
-        return Task(solves, self.source(draw, point), self.designs(draw, point))
+        source = self.source(draw, point)
+        peers = self._peers(draw) if _is_cut(source) else ()
+        return Task(solves, source, self.designs(draw, point), peers)
+
+    def _cut_scenarios(self, draw: int) -> list[Scenario]:
+        return list(filter(_is_cut, (self.source(draw, at) for at in product(*self.layout.axes.values()))))
+
+
+def _is_cut(source: Network | ValueError) -> TypeGuard[Scenario]:
+    """Whether the default leaves its users only their strongest stations."""
+    return isinstance(source, Scenario) and with_all_stations(source) is not source

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from comp_core.checker.verification import verify
 from comp_core.model.audit import leeway
 from comp_core.model.design import Design
 from comp_core.model.problem import HARDWARE, Problem
-from comp_core.model.result import Result, Status, result_of_design
+from comp_core.model.result import Result, Status, StopReason, result_of_design
 from comp_core.model.scope import scope_of
+from comp_core.network.scenario import Scenario
 from comp_core.presentation.messages import violation_text
 from comp_core.presentation.scope import scope_words
 from comp_core.presentation.view import NetworkView
@@ -22,7 +23,7 @@ from comp_core.presentation.wording import joined
 from comp_core.solvers.api import solve
 from comp_core.solvers.run import CancelFlag
 from comp_core.studies.batch_rows import BREAKS_LIMIT, ERROR, REPAIRED, Row, Solve, settled
-from comp_core.studies.networks import Network, problem_of
+from comp_core.studies.networks import Network
 from comp_core.studies.repair import repair
 from comp_core.studies.scoring import Score, score_design
 from comp_core.studies.widening import ANY_DESIGN, with_all_stations
@@ -42,6 +43,8 @@ class Task(NamedTuple):
     source: Network | ValueError
     designs: Mapping[str, Any]
     """Stored beamformers, or the error that reading them gave."""
+    peers: Sequence[Scenario] = ()
+    """If the default candidates restrict the case: its draw at every point. A curve needs one rule."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ class Scorer:
     unit: str | None = None
     """Of rates, for messages in a page's names and units. With none, they are in the library's."""
     widens: bool = True
-    """Whether a scenario that its default candidates make infeasible gets all stations."""
+    """Whether a draw that the default candidates make infeasible at some point gets all stations."""
 
     @property
     def functions(self) -> dict[str, Function]:
@@ -70,7 +73,7 @@ class Scorer:
         try:
             if isinstance(task.source, ValueError):
                 raise task.source
-            problem = self._problem(task.source, cancel)
+            problem = self._problem(task.source, task.peers, cancel)
         except MACHINE_FAULTS:
             raise
         except Exception as error:
@@ -98,14 +101,11 @@ class Scorer:
         unlisted = [replace(built_in(self.reference), method=search)] if search == _UNLISTED else []
         return settled(rows + unlisted, search, self.gap)[: len(rows)]
 
-    def _problem(self, network: Network, cancel: CancelFlag | None) -> Problem:
-        problem = problem_of(network)
-        if isinstance(network, Problem) or (wider := with_all_stations(network)) is network:
-            return problem
-        if not self.widens or not problem.min_sinr.any():  # With no floor, silence is a design.
-            return problem
-        trial = solve(problem, gap=ANY_DESIGN, time_limit=self.time_limit, cancel=cancel)
-        return wider.problem() if trial.status == Status.INFEASIBLE else problem
+    def _problem(self, network: Network, peers: Sequence[Scenario], cancel: CancelFlag | None) -> Problem:
+        if isinstance(network, Problem):
+            return network
+        is_wide = self.widens and any(_needs_all_stations(each, self.time_limit, cancel) for each in peers)
+        return (with_all_stations(network) if is_wide else network).problem()
 
     def _built_in(self, blank: Row, problem: Problem, cancel: CancelFlag | None, method: str) -> Row:
         checks = self.verify and method == self.reference
@@ -163,6 +163,16 @@ class Scorer:
             return row
         rates = tuple(mended.design.rates.tolist())
         return replace(row, status=REPAIRED, repaired_value=float(mended.design.objective), rates=rates)
+
+
+@lru_cache(maxsize=256)  # Every task of a draw asks about the same scenarios.
+def _needs_all_stations(scenario: Scenario, time_limit: float | None, cancel: CancelFlag | None) -> bool:
+    if not (problem := scenario.problem()).min_sinr.any():  # With no floor, silence is a design.
+        return False
+    trial = solve(problem, gap=ANY_DESIGN, time_limit=time_limit, cancel=cancel)
+    if trial.stop_reason == StopReason.CANCELLED:  # Raised, so that it is not remembered.
+        raise ValueError("It was stopped.")
+    return trial.status == Status.INFEASIBLE
 
 
 def _filled(row: Row, result: Result) -> Row:

@@ -301,4 +301,4 @@ def test_a_draw_that_the_default_candidates_cannot_serve_gets_all_stations(tmp_p
     assert main([*words.split(), *options.split()]) == 0
     rows = list(csv.DictReader((tmp_path / "x.csv").read_text().splitlines()))
     assert [row["status"] for row in rows[::2]] == ["optimal", "optimal"]
-    assert [bool(row["scope"]) for row in rows] == [True, True, False, False]
+    assert [row["scope"] for row in rows] == [""] * 4  # At both floors, or the higher would seem to gain.
