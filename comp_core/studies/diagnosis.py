@@ -90,7 +90,7 @@ def diagnose(
     sentences = ["The limits cannot all be met, but time ran out before the cause was found."]
     if radio_suffices is False and ideal_suffices is not False:
         cause = "both" if shortage else "hardware" if ideal_suffices else "radio"
-        sentences = [_hardware_shortage(list(ideal), bool(ideal_suffices)), shortage]
+        sentences = [_hardware_shortage(trials, ideal, bool(ideal_suffices), bool(shortage)), shortage]
     elif radio_suffices is False:
         cause = "both" if shortage else "radio"
         opening = "Both the radio and the backhaul fall short." if shortage else "The radio is the limit."
@@ -199,11 +199,14 @@ def _floorless(view: NetworkView, users: Sequence[int]) -> str:
     return f"remove the SINR floor of {_names(view, users)}"
 
 
-def _hardware_shortage(present: list[str], ideal_suffices: bool) -> str:
+def _hardware_shortage(trials: _Trials, ideal: dict[str, Any], ideal_suffices: bool, is_short: bool) -> str:
     if not ideal_suffices:
         return "With this hardware the radio cannot meet every floor, even with unlimited backhaul."
-    names = listed([ARGUMENTS[name] for name in present])
-    return f"The hardware is the limit: without {names}, the radio could meet every floor."
+    alone = [name for name in ideal if trials.feasible(backhaul=math.inf, **{name: ideal[name]})]
+    names = listed([ARGUMENTS[name] for name in alone or ideal], "or" if alone else "and")
+    opening = "Both the hardware and the backhaul fall short" if is_short else "The hardware is the limit"
+    given = ", given enough backhaul" * bool(np.isfinite(trials.problem.backhaul).any())
+    return f"{opening}: without {names}, the radio could meet every floor{given}."
 
 
 def _radio_shortage(problem: Problem, view: NetworkView, out_of_reach: list[int]) -> list[str]:

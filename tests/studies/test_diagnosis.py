@@ -191,3 +191,16 @@ def test_no_claim_survives_a_design_that_contradicts_it():
             alone = feasible(problem, backhaul=None, min_sinr=floor * np.eye(problem.n_users)[user])
             assert alone == (user not in counted.users)
     assert min(claims[each] for each in ("feasible", "radio", "backhaul", "both")) >= 5
+
+
+@pytest.mark.parametrize(
+    ("backhaul", "opening"), [(200, "The hardware is the limit"), (1, "Both the hardware")]
+)
+def test_only_the_hardware_that_stands_in_the_way_is_blamed(backhaul, opening):
+    hardware = {"total_power_dbm": -20, "antenna_power_dbm": 40, "max_links": 1}
+    scenario = Scenario.paper(1, stations=2, users=2, backhaul_mnats=backhaul, **hardware)
+    explanation = diagnose(scenario.problem(), NetworkView.of_scenario(scenario)).explanation
+    assert explanation.startswith(opening)
+    assert (
+        "without the limit on the total power, the radio could meet every floor, given enough" in explanation
+    )
