@@ -43,7 +43,7 @@ def sizing_figure(view: NetworkView, sizing: Sizing, now: float | None) -> go.Fi
         height = sizing.results[enough].value * scale
         mark = scatter("markers+text", [enough * per_level], [height], cliponaxis=False, hoverinfo="skip") | {
             "marker": {"symbol": "star", "size": 20, "color": BEST_COLOUR, "line": {"color": PAPER}},
-            "text": [f"{100 * sizing.share:g}% or more from {level_text(view, sizing.resource, enough, 1)}"],
+            "text": [f"{100 * sizing.share:g}% or more"],
             "textposition": "top right" if view.goal.minimised else "bottom right",
             "textfont": {"color": INK},
         }

@@ -106,12 +106,12 @@ def ladder_answer(view: NetworkView, ladder: Ladder, running: bool = False) -> t
         return "Solving…" if running else "What does cooperation buy?", ""
     alone, joint = ladder.rungs[ALONE].shown, ladder.rungs[JOINT].result
     searches = [ladder.rungs[name].shown for name in (ASSOCIATED, JOINT, UNLIMITED) if name in ladder.rungs]
+    breaking: dict[str, list[str]] = {}
+    for name, rung in ladder.rungs.items():
+        if rung.under_floor:
+            breaking.setdefault(floor_words(view, rung), []).append(f"“{name}”")
     note = joined(
-        *(
-            f"“{name}” leaves {floor_words(view, rung)}."
-            for name, rung in ladder.rungs.items()
-            if rung.under_floor
-        ),
+        *(f"{listed(names)} leave{'s' * (len(names) == 1)} {whom}." for whom, names in breaking.items()),
         "" if is_sharp(*searches) else gap_note(*searches),
         ladder.no_capacity,
     )

@@ -64,7 +64,10 @@ def test_a_rung_that_cannot_meet_the_floors_says_whose():
     problem = Problem([[[9], [8]], [[1], [-7]]], power=1, noise=1, min_sinr=3)
     view, ladder = NetworkView.of_problem(problem), climbed(problem)
     assert ladder.rungs[COORDINATED].under_floor == (1,) and not ladder.rungs[JOINT].under_floor
-    assert "“Coordinated beams” leaves U2 under its floor." in ladder_answer(view, ladder)[1]
+    assert (
+        "“No coordination” and “Coordinated beams” leave U2 under its floor."
+        in ladder_answer(view, ladder)[1]
+    )
     assert "without the floors" in rung_words(view, ladder, COORDINATED)
     assert ladder_answer(view, climbed(replace(problem, min_sinr=1e4)))[0].startswith("Infeasible")
 
