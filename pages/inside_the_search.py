@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from comp_core.network.scenario import Scenario
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.messages import plain
 from comp_core.presentation.names import method_label
@@ -38,7 +39,7 @@ problem, view = require_problem(network)
 if reason := refusal(method, problem, record=True):
     st.info(markdown_text(plain(reason, view)), icon=":material/info:")
     st.stop()
-search = record(view, problem, method)
+search = record(view, problem, method, network if isinstance(network, Scenario) else None)
 region = None
 if problem.n_users == 2:
     region = jobs.run("search_region", problem, lambda task: rate_region(problem, task.cancel), wait=0.3)

@@ -55,7 +55,7 @@ with showing:
             show_diagnosis(view, problem, "lesson_diagnosis", scenario)
         else:
             show_map(view, other, best, "lesson_other_map")
-    st.caption("A line joins a user ● to each station ▲ that carries its data.")
+    st.caption("A line joins a user ● to each station ▲ that serves it.")
     jobs.show_errors(optimum, rival)
 
 model, loads = st.columns(2, gap="medium")

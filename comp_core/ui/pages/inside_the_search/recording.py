@@ -4,6 +4,7 @@ import streamlit as st
 
 from comp_core.model.problem import Problem
 from comp_core.model.result import Result
+from comp_core.network.scenario import Scenario
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.scope import hardware_line
 from comp_core.presentation.verdict import effort, verdict
@@ -36,7 +37,7 @@ def show_guide() -> None:
     st.popover("How it works", icon=":material/help:").markdown(GUIDE)
 
 
-def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
+def record(view: NetworkView, problem: Problem, method: str, scenario: Scenario | None) -> Job[Result]:
     """The recorded search, under a line that says how it is going."""
     settings = state.settings()
     seconds = min(settings.time_limit, MAX_SECONDS)
@@ -56,7 +57,7 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
             st.markdown(f"**Recording for up to {seconds:g} s.** {markdown_text(so_far)}", width="content")
             st.button("Stop and replay", on_click=search.stop, help="End the search, and replay what it did.")
         elif search.result:
-            st.caption(markdown_text(_summary(view, problem, search.result)))
+            st.caption(markdown_text(_summary(view, problem, search.result, scenario)))
         if search.stopped and not search.active:
             st.button("Record again", key="search_again", help="Run the search from the start.")
     with st.container():
@@ -69,11 +70,11 @@ def record(view: NetworkView, problem: Problem, method: str) -> Job[Result]:
     return search
 
 
-def _summary(view: NetworkView, problem: Problem, result: Result) -> str:
+def _summary(view: NetworkView, problem: Problem, result: Result, scenario: Scenario | None) -> str:
     sentences = [
         verdict(view, result),
         effort(view, result),
-        hardware_line(problem),
+        hardware_line(problem, scenario),
         caveats(problem),
         result.message,
     ]

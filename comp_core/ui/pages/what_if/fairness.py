@@ -56,7 +56,7 @@ def show_fairness(view: NetworkView, problem: Problem, scenario: Scenario | None
 
 def _overview(view: NetworkView, found: Tradeoff, opened: Result) -> str | None:
     """Returns the name of the design that was clicked."""
-    left, right = st.columns(2)
+    left, right = st.columns((3, 2))
     with left.container(gap="xsmall"):
         title = "The goals side by side"
         st.markdown(f"**{title}**")

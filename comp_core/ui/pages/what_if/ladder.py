@@ -31,6 +31,7 @@ from comp_core.ui.widgets.result_view import headline
 
 OPENED = "ladder_opened"
 HEIGHT = 440
+LIFTED = "Your limit of one station a user is lifted from joint transmission up."
 
 
 def show_ladder(view: NetworkView, problem: Problem, scenario: Scenario | None) -> None:
@@ -42,7 +43,8 @@ def show_ladder(view: NetworkView, problem: Problem, scenario: Scenario | None) 
     with top:
         title, note = ladder_answer(view, ladder, study.active)
         solved = ladder.rungs[JOINT].result.problem if JOINT in ladder.rungs else None
-        headline(title, joined(note, hardware_line(solved, scenario)), key="ladder")
+        lifted = solved is not None and solved.max_links is None and problem.max_links is not None
+        headline(title, joined(note, hardware_line(solved, scenario), LIFTED * lifted), key="ladder")
 
     names = [name for name in RUNGS if name in ladder.rungs or (name == DIRTY_PAPER and ladder.rungs)]
     opened = name if (name := state.kept(OPENED)) in names else None
@@ -83,6 +85,6 @@ def _design(view: NetworkView, problem: Problem, ladder: Ladder, name: str) -> N
         chart(
             rate_figure(view, problem, {name: design}),
             "ladder_rates",
-            height=190,
+            height=250,
             alt=f"Rate per user: {name}",
         )

@@ -22,7 +22,7 @@ from comp_core.ui.widgets.questions.menu import SITING
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-HEIGHT = 540
+WIDTH, HEIGHT = 720, 540
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,8 @@ def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) ->
 
 def _map(before: Solved, sites: SiteMap, result: Result | None) -> None:
     """`result` is for the tab's network, with the new station if there is one."""
-    left, right = st.columns([2, 1])
+    row = st.container(horizontal=True)  # Not columns: on a tablet the notes go under the map.
+    left, right = row.container(width=WIDTH), row.container()
     with left:
         figure = site_figure(state.view(), sites, before.result, result.design if result else None)
         click = chart(

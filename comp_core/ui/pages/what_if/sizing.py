@@ -39,7 +39,7 @@ def show_sizing(view: NetworkView, problem: Problem, scenario: Scenario | None) 
     if reason := obstacle(problem, resource):
         jobs.forget(SIZING)
         with top:
-            headline(f"How much {resource} cannot be asked here.", reason, key="sizing")
+            headline(f"There is no one level of {resource} that is enough.", reason, key="sizing")
         return
     study = run_study(
         SIZING,

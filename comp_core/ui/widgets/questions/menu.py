@@ -40,6 +40,7 @@ def pick_question() -> str:
         key="what_if_question",
         persist_state="session",
         label_visibility="collapsed",
+        wrap=True,
     )
     if picked != linked and (picked != first or PARAMETER in st.query_params):
         st.query_params[PARAMETER] = (picked or first).removeprefix("what_if_")
