@@ -63,6 +63,7 @@ def map_sites(scenario: Scenario, base: Result, trials: Trials) -> Iterator[Site
     x_m, y_m = _grid(np.vstack([positions(scenario.stations), positions(scenario.users)]))
     trials.gap = max(trials.gap, MAP_GAP)
     values: dict[Site, float] = {}
+    telling: dict[Site, float] = {}
 
     def sites(stride: int) -> list[Site]:
         return [
@@ -72,17 +73,17 @@ def map_sites(scenario: Scenario, base: Result, trials: Trials) -> Iterator[Site
     def solved(site: Site) -> SiteMap:
         result = trials.solve(with_station(scenario, site).problem())
         values[site] = result.value
-        return SiteMap(x_m, y_m, dict(values), base.goal.sign, result.scope)
+        if result.proved or base.goal.better(result.value, base.value):  # Else it only ran out of time.
+            telling[site] = result.value
+        return SiteMap(x_m, y_m, dict(telling or values), base.goal.sign, result.scope)
 
     trials.expected = len(sites(COARSE // 2)) + FINEST_SOLVES
     for stride in (COARSE, COARSE // 2):
-        for site in sites(stride):
-            yield (found := solved(site))
+        yield from map(solved, sites(stride))
     reach = 1.5 * (x_m[1] - x_m[0])
     for _ in range(FINEST_SOLVES):
-        left = sites(1)
-        nearby = (site for best in found.ranked for site in left if math.dist(site, best) < reach)
-        yield (found := solved(next(nearby)))
+        left, ranked = sites(1), SiteMap(x_m, y_m, values, base.goal.sign).ranked
+        yield solved(next(site for best in ranked for site in left if math.dist(site, best) < reach))
 
 
 def _grid(nodes: Floats) -> tuple[Floats, Floats]:

@@ -1,3 +1,4 @@
+import itertools
 import math
 from dataclasses import replace
 
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 
 from comp_core import Scenario, Station, User, solve
+from comp_core.model.result import result_of_design
 from comp_core.plots.siting import site_figure
 from comp_core.presentation.view import NetworkView
 from comp_core.studies.power_model import with_goal
@@ -53,3 +55,15 @@ def test_a_sixth_station_takes_no_link_away():
     base, six = solve(five.problem()), with_station(five, (5000, 5000))
     assert solve(five.add_station(5000, 5000).problem()).bound < base.value  # By the default's three.
     assert solve(six.problem()).bound >= base.value
+
+
+def test_a_site_that_ran_out_of_time_is_not_mapped_as_a_loss():
+    scenario, cut_short = replace(REMOTE, min_sinr_db=-40), itertools.cycle([False, True])
+    base = solve(scenario.problem())
+
+    def solver(problem, **options):
+        return result_of_design(problem, "optimal", None) if next(cut_short) else solve(problem, **options)
+
+    steps = list(map_sites(scenario, base, Trials(seconds=600, solver=solver)))
+    assert len(steps[-1].values) == math.ceil(len(steps) / 2)
+    assert steps[-1].filled().min() >= (1 - MAP_GAP) * base.value
