@@ -44,6 +44,8 @@ drawn = lesson.designs[BEST].judged(scenario, best) if best else None
 infeasible = best is not None and best.status == Status.INFEASIBLE
 with showing:
     title = f"{verdict(view, best, optimum.active)} {comparison_sentence(view, best, other)}"
+    if label := lesson.designs[BEST].label:  # The other design may have other hardware, and beat it.
+        title = f"{label}: {title[0].lower()}{title[1:]}"
     unit = state.settings().unit
     note = observation(lesson, scenario, unit, best) if best and best.design else jobs.waiting_notice(optimum)
     headline(title, f"{hardware_line(problem, scenario)} {note}".strip(), key="lesson")

@@ -52,6 +52,8 @@ def show_map(view: NetworkView, result: Result | None, rival: Result | None, key
 
 def show_chart(kind: str, view: NetworkView, problem: Problem, *results: Result | None) -> None:
     title, figure, caption = _CHARTS[kind]
+    if kind == "backhaul" and problem.compresses:
+        caption = "A station that compresses fills its backhaul as soon as it serves anyone."
     if designs := {shown_method(each): each.design for each in results if each and each.design}:
         st.markdown(f"**{title}**")
         chart(figure(view, problem, designs), "lesson_loads", height=340, alt=title)
