@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from comp_core.plots.labels import short_names, wrapped
+from comp_core.plots.labels import name_axis, wrapped
 from comp_core.plots.parts import row_axis, titled
 from comp_core.plots.theme import INK, MUTED, figure, method_colour, plotly_text, translucent
 from comp_core.presentation.view import NetworkView
@@ -55,8 +55,7 @@ def changes_figure(
     }
     nouns = ("Saving", "Rise") if view.goal.minimised else ("Gain", "Loss")
     title = f"{nouns[losses]} in {view.quantity} ({view.value_unit})"
-    labels = short_names([label for label, *_ in rows], 48)
-    return rows_figure(bars, list(map(plotly_text, labels)), titled(title))
+    return rows_figure(bars, wrapped([label for label, *_ in rows], 30), titled(title))
 
 
 def _unbounded(gain: Gain) -> str:
@@ -82,8 +81,7 @@ def before_and_after_figure(rows: Sequence[tuple[str, float | None, float | None
         }
         for name, values, marker in (("Pinned", before, hatched), ("Now", after, {"color": colour}))
     ]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": wrapped(names)}
-    return figure(traces, xaxis=ticks | {"showgrid": False}, yaxis={"title": {"text": axis}})
+    return figure(traces, xaxis=name_axis(names), yaxis=titled(axis))
 
 
 def rows_figure(bars: dict[str, Any], labels: list[str], xaxis: dict[str, Any]) -> go.Figure:

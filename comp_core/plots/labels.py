@@ -1,10 +1,16 @@
 """Names that fit a chart. They are wrapped before they are cut, and two that differ never look the same."""
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from comp_core.plots.theme import plotly_text
+
+MAX_TICKS = 20
+FEW_NAMES = 5
+"""Up to this many stand upright on several lines. More must turn on their sides, each on one line."""
 
 
 def short_names(names: Sequence[str], limit: int) -> list[str]:
@@ -29,3 +35,17 @@ def wrapped(names: Sequence[str], width: int = 12, lines: int = 2) -> list[str]:
         "<br>".join(plotly_text(line) for line in textwrap.wrap(name, width) or [name])
         for name in short_names(names, width * lines)
     ]
+
+
+def name_axis(names: Sequence[str]) -> dict[str, Any]:
+    """The axis under a bar, or a group of bars, for each name."""
+    every = math.ceil(len(names) / MAX_TICKS)
+    return {
+        "tickvals": list(range(0, len(names), every)),
+        "ticktext": (wrapped(names, 8, 3) if len(names) <= FEW_NAMES else wrapped(names, 15, 1))[::every],
+        "tickfont": {"size": 12 if max(map(len, names)) <= 8 else 11},
+        "autotickangles": [0, -90],
+        "range": [-0.55, len(names) - 0.45],
+        "showgrid": False,
+        "type": "linear",
+    }

@@ -11,7 +11,11 @@ from comp_core.plots.theme import INK, MUTED, method_colour, plotly_text, transl
 from comp_core.presentation.numbers import number
 from comp_core.presentation.verdict import is_sharp
 from comp_core.presentation.view import NetworkView
+from comp_core.presentation.wording import counted
 from comp_core.studies.ladder import DIRTY_PAPER, JOINT, RUNGS, Ladder, floor_words
+
+FLOOR_WORDS = 36
+"""More characters would run off a phone. The ladder's answer names the users all the same."""
 
 
 def ladder_figure(view: NetworkView, ladder: Ladder, opened: str | None = None) -> go.Figure:
@@ -35,7 +39,7 @@ def ladder_figure(view: NetworkView, ladder: Ladder, opened: str | None = None) 
     reach = max(value + whisker for value, whisker in zip(values, whiskers, strict=True)) or 1.0
     axis = titled(value_title(view), range=[0, 1.02 * reach])
     figure = rows_figure(bars | {"width": 0.5}, [""] * len(names), axis)
-    # Above each bar, where a long list of users has the whole width, even on a phone.
+    # Above each bar, where a list of users has the whole width, even on a phone.
     labels = [
         {"x": 0, "y": row - 0.25, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "text": text}
         for row, text in enumerate(texts)
@@ -61,5 +65,8 @@ def _bar(view: NetworkView, ladder: Ladder, name: str) -> tuple[float, float, st
         text += f" to {number(result.bound * view.scale, 1)}"
         whisker = result.bound * view.scale - value
     if rung.under_floor:
-        return value, whisker, f"{text}, {plotly_text(floor_words(view, rung))}", LOSS_COLOUR, "/"
+        whose = floor_words(view, rung)
+        if len(whose) > FLOOR_WORDS:
+            whose = f"{counted(len(rung.under_floor), 'floor')} broken"
+        return value, whisker, f"{text}, {plotly_text(whose)}", LOSS_COLOUR, "/"
     return value, whisker, text, blue if name == JOINT else translucent(blue, 0.5), ""

@@ -12,7 +12,7 @@ from comp_core.model.design import Design
 from comp_core.model.problem import Problem
 from comp_core.model.signal import link_loads
 from comp_core.model.units import to_db
-from comp_core.plots.labels import short_names, wrapped
+from comp_core.plots.labels import MAX_TICKS, name_axis, short_names
 from comp_core.plots.parts import FIXED_LEGEND, Trace, scatter, segments, titled
 from comp_core.plots.theme import INK, MUTED, PAPER, figure, method_colour, plotly_text
 from comp_core.presentation.names import method_label
@@ -23,9 +23,6 @@ Designs = Mapping[str, Design]
 """By method name. The first is drawn solid and the others hatched, so that colour is not the only cue."""
 
 GROUP_WIDTH = 0.76
-MAX_TICKS = 20
-FEW_NAMES = 5
-"""Up to this many stand upright on several lines. More must turn on their sides, each on one line."""
 WATT_USES = {"Asleep": "#b4b9c2", "Awake": "#5b6b8c", "Amplifier": "#d55e00", "Backhaul": "#009e73"}
 
 
@@ -39,7 +36,8 @@ def backhaul_figure(view: NetworkView, problem: Problem, designs: Designs) -> go
         colours = [view.user_colours[user] for user in users]
         bars = _bars(order, len(designs), stations, heights, colours) | {
             "base": (shares.cumsum(axis=1) - shares)[stations, users].tolist(),
-            "text": [plotly_text(tags[user]) for user in users],
+            # Thin bars have no room for names, and measuring thousands of them stalls the browser.
+            "text": [plotly_text(tags[user]) for user in users if problem.n_stations <= MAX_TICKS],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
@@ -168,20 +166,10 @@ def _limits(name: str, levels: Floats, unit: str) -> list[Trace]:
 
 
 def _bar_figure(traces: list[Trace], names: Sequence[str], title: str) -> go.Figure:
-    every = math.ceil(len(names) / MAX_TICKS)
-    nodes = {
-        "tickvals": list(range(0, len(names), every)),
-        "ticktext": (wrapped(names, 8, 3) if len(names) <= FEW_NAMES else wrapped(names, 15, 1))[::every],
-        "tickfont": {"size": 12 if max(map(len, names)) <= 8 else 11},
-        "autotickangles": [0, -90],
-        "range": [-0.55, len(names) - 0.45],
-        "showgrid": False,
-        "type": "linear",
-    }
     return figure(
         traces,
         barmode="overlay",
-        xaxis=nodes,
+        xaxis=name_axis(names),
         yaxis=titled(title),
         uniformtext={"mode": "hide", "minsize": 9},
         showlegend=True,

@@ -6,6 +6,7 @@ const LABEL_SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1]
 const LABEL_SCALES = [1, 0.85, 0.75];
 const NARROW_MAP_PX = 300;
 const LABEL_GAPS_PX = [1, 9];
+const LABEL_TRIES = 4;
 const TOUCH_PX = 2;
 
 const overlap = (a, b) =>
@@ -37,6 +38,26 @@ function* labelPlaces(label, marker, area) {
   }
 }
 
+// Each node with its place, if it has one. Those left with none choose first in another try.
+function placeLabels(nodes, markers, area, tries = LABEL_TRIES) {
+  const taken = [...markers];
+  const isFree = (each) => !taken.some((other) => overlap(each, other));
+  // A label is read as that of the nearest marker.
+  const nearness = (each, node) => distance(each, middleOf(node)) - node.width / 2;
+  const placed = nodes.map((node) => {
+    const { marker, box } = node;
+    const places = overlap(marker, area) ? [...labelPlaces(box, marker, area)] : [];
+    const isOurs = (each) => markers.every((other) => nearness(each, marker) <= nearness(each, other) + TOUCH_PX);
+    const place = places.find((each) => isFree(each) && isOurs(each));
+    if (place) taken.push(place);
+    return { ...node, place };
+  });
+  const hidden = (all) => all.filter(({ place }) => !place);
+  if (tries === 1 || !hidden(placed).length) return placed;
+  const again = placeLabels([...hidden(placed), ...placed.filter(({ place }) => place)], markers, area, tries - 1);
+  return hidden(again).length < hidden(placed).length ? again : placed;
+}
+
 function fitLabels(plot) {
   const groups = ["station", "user"].map((kind) => plot.querySelector(`.scatterlayer .trace${kind}`));
   if (!groups.every(Boolean)) return;
@@ -55,16 +76,9 @@ function fitLabels(plot) {
   const measured = nodes.map(({ marker, label }) => ({ label, marker: boxOf(marker), box: boxOf(label) }));
   const tickBoxes = ticks.map(boxOf);
   const markers = measured.map(({ marker }) => marker);
-  const taken = [...markers];
-  for (const { label, marker, box } of measured) {
-    if (!box.width) continue;
-    const places = overlap(marker, area) ? [...labelPlaces(box, marker, area)] : [];
-    const isFree = (each) => !taken.some((other) => overlap(each, other));
-    // A label is read as that of the nearest marker.
-    const nearness = (each, node) => distance(each, middleOf(node)) - node.width / 2;
-    const isOurs = (each) => markers.every((other) => nearness(each, marker) <= nearness(each, other) + TOUCH_PX);
-    const place = places.find((each) => isFree(each) && isOurs(each));
-    if (place) taken.push(place);
+  const placed = placeLabels(measured.filter(({ box }) => box.width), markers, area);
+  const taken = [...markers, ...placed.flatMap(({ place }) => place ?? [])];
+  for (const { label, box, place } of placed) {
     label.style.cssText = place
       ? `transform-box: fill-box; transform-origin: 0 0; scale: ${place.scale};` +
         `translate: ${place.left - box.left}px ${place.top - box.top}px`

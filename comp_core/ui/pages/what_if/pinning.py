@@ -75,7 +75,7 @@ def _as_pinned(pin: Solved, scenario: Scenario) -> Scenario:
     """The pin's scenario, in which no node can be mistaken for a new one that has taken its key."""
     trail = [step for step, _ in state.tab().undo_steps] + [scenario]
     removed = removed_on_the_way(trail, pin.scenario)
-    if pin.scenario not in trail:  # A reload, or many edits, cut the steps of Undo short.
+    if pin.scenario not in trail:  # Many edits cut the steps of Undo short.
         removed |= state.kept("pinned_removed") or set()
     state.keep("pinned_removed", removed or None)
     return told_apart(pin.scenario, scenario, removed)
@@ -164,5 +164,5 @@ def _charts(pin: Solved, now: Solved) -> None:
     for column, (key, title, axis, rows, caption) in zip(st.columns(len(panels)), panels, strict=True):
         with column.container(gap="xsmall"):
             st.markdown(f"**{title}**")
-            chart(before_and_after_figure(rows, axis), f"what_if_{key}", height=260, alt=title)
+            chart(before_and_after_figure(rows, axis), f"what_if_{key}", height=300, alt=title)
             st.caption(caption)

@@ -25,7 +25,7 @@ from comp_core.ui.widgets.result_view import headline
 
 MOST_BUTTONS = 3
 ROW_HEIGHT = 44
-TIGHT_ROW_HEIGHT = 24
+TIGHT_ROW_HEIGHT = 34
 
 
 def show_upgrades(view: NetworkView, problem: Problem, scenario: Scenario | None) -> None:
