@@ -1,5 +1,6 @@
 """Where should another station go? The map, and the proof for the site that is chosen."""
 
+import math
 from dataclasses import dataclass
 
 import streamlit as st
@@ -82,7 +83,7 @@ def _buttons(before: Solved, sites: SiteMap | None, placed: Placement | None) ->
     st.button(
         "Place it at the star",
         type="primary" if pays and not placed else "secondary",
-        disabled=sites is None,
+        disabled=sites is None or math.isinf(sites.values[sites.ranked[0]]),
         on_click=lambda: _place(before, sites.ranked[0]) if sites else None,
         help="Add a station at the best site found, and prove what it gains.",
     )
