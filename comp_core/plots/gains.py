@@ -49,7 +49,8 @@ def changes_figure(
         "textposition": "outside",
         "cliponaxis": False,
         "hovertext": [
-            f"{plotly_text(label)}<br>{_unbounded(gain) or f'{verb} {each.span(view)}'}"
+            f"{plotly_text(label)}<br>"
+            + (f"{verb} {each.span(view)}" if math.isfinite(gain.found) else _unbounded(gain))
             for (label, gain, _), each in zip(rows, shown, strict=True)
         ],
     }
@@ -59,9 +60,9 @@ def changes_figure(
 
 
 def _unbounded(gain: Gain) -> str:
-    """What stands in for a bar with no end."""
+    """What stands in for a bar or a whisker with no end."""
     if math.isfinite(gain.found):
-        return ""
+        return "" if math.isfinite(gain.high - gain.low) else "no bound"
     return "a design is found" if gain.found > 0 else "no design found"
 
 

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 from comp_core.plots.theme import plotly_text
@@ -30,10 +31,13 @@ def short_names(names: Sequence[str], limit: int) -> list[str]:
 
 
 def wrapped(names: Sequence[str], width: int = 12, lines: int = 2) -> list[str]:
-    """As Plotly's text, each on about `lines` lines of `width` characters."""
+    """As Plotly's text, each on at most `lines` lines of about `width` characters."""
+
+    def fitted(name: str) -> list[str]:  # Wider, if it must be: a lone "2" under a name reads as a value.
+        return next(each for wide in count(width) if len(each := textwrap.wrap(name, wide)) <= lines)
+
     return [
-        "<br>".join(plotly_text(line) for line in textwrap.wrap(name, width) or [name])
-        for name in short_names(names, width * lines)
+        "<br>".join(map(plotly_text, fitted(name) or [name])) for name in short_names(names, width * lines)
     ]
 
 

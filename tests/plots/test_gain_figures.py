@@ -14,3 +14,4 @@ def test_ties_and_unproved_gains_are_marked_in_their_labels():
     assert figure["layout"]["yaxis"]["ticktext"] == ["#1 (tie) &lt;b&gt;", "#1 (tie) B", "C"]
     whiskers = figure["data"][0]["error_x"]
     assert (whiskers["arrayminus"][0], whiskers["array"][0]) == (10, 20)
+    assert figure["data"][0]["text"] == ["", "no bound", ""]

@@ -21,6 +21,7 @@ def test_short_names_fit_and_stay_apart(names, limit):
 def test_real_names_are_wrapped_whole():
     names = ["Rooftop macro site A", "Rooftop macro site B", "R&D <lab>"]
     assert [html.unescape(each.replace("<br>", " ")) for each in wrapped(names, 13)] == names
+    assert wrapped(["Library reading room 2"], 13) == ["Library<br>reading room 2"]
 
 
 def test_no_two_users_share_a_colour():

@@ -49,8 +49,9 @@ def show_upgrades(view: NetworkView, problem: Problem, scenario: Scenario | None
         if ranking and not study.active:
             title, note = upgrade_verdict(view, base, ranking, state.settings().gap)
             note = f"As it stands: {verdict(view, base)} {note}"
-            for place, leader in enumerate(ranking.leaders[:MOST_BUTTONS]):
-                if scenario and leader.gain.low > 0:
+            paying = [each for each in ranking.leaders if each.gain.low > 0]
+            for place, leader in enumerate(paying[:MOST_BUTTONS]):
+                if scenario:
                     change = partial(leader.upgrade.applied_to, scenario)
                     with controls:
                         label = f"Apply {leader.upgrade.label(view)}"
@@ -65,7 +66,7 @@ def show_upgrades(view: NetworkView, problem: Problem, scenario: Scenario | None
         chart(gains_figure(view, rows), "upgrade_gains", height=height, alt="Gain per upgrade")
         st.caption(
             "Each true gain lies within its whisker. Upgrades whose whiskers overlap share a place, "
-            "and those whose gain may be zero have none."
+            "or have none if all their gains may be zero."
         )
 
 
