@@ -36,7 +36,8 @@ with telling:
     rival = jobs.solve("lesson_other", recipe.problem(scenario), recipe.method, wait=0.2, **stops)
     show_answer(lesson)
     if st.button("Open in Explore", icon=":material/arrow_forward:", help="Take this network there to edit."):
-        state.open_in_explore(scenario, **{"comparison": recipe.method} if recipe.is_a_method else {})
+        comparison = recipe.method if recipe.is_a_method else state.settings().comparison
+        state.open_in_explore(scenario, comparison=comparison)
 
 other = recipe.judged(scenario, rival.result) if rival.result else None
 best = jobs.best_known(optimum.latest, other, gap=DEFAULT_GAP)

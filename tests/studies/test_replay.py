@@ -93,7 +93,7 @@ def test_under_every_goal_the_bound_and_the_best_design_close_in_on_the_result(o
     assert (replay.values[-1], replay.bounds[-1]) == pytest.approx((result.value, result.bound), rel=1e-3)
     values, bounds = (sign * replay.values).tolist(), (sign * replay.bounds).tolist()
     assert values == sorted(values) and bounds == sorted(bounds, reverse=True) and values[-1] <= bounds[-1]
-    told = Player(replay, replay.layout(), replay.last_step).standing(view)
+    told = Player(replay, replay.layout(), replay.last_step).standing(view, result.scope)
     assert f"{view.quantity} so far {view.value(result.value)}" in told
     assert (
         view.value_unit
