@@ -42,6 +42,7 @@ _OF_DESIGNS: dict[str, tuple[str, str, Callable[[NetworkView, Problem, loads.Des
     "sinr": ("SINR per user", "Every user must be on or above its floor.", loads.sinr_figure),
     "power": ("Power per station", "Power is left unused when it would not help.", loads.power_figure),
 }
+_COMPRESSING = "A station that compresses fills its backhaul as soon as it serves anyone."
 
 
 def answer_words(
@@ -82,6 +83,7 @@ def panels_of(
     designs = {shown_method(result): result.design for result in (best, other) if result and result.design}
     for name, (title, caption, draw) in _OF_DESIGNS.items():
         if designs and name in only and (name != "watts" or problem.consumption):
+            caption = _COMPRESSING if name == "backhaul" and problem.compresses else caption
             panels.append(Panel(title, caption, draw(view, problem, designs), name))
     return {panel.name: panel for panel in panels}
 

@@ -10,6 +10,8 @@ from comp_core.cli import dashboard
 from comp_core.files.saved.storage import scenario_bytes
 from tests.browser.conftest import ENDLESS, SMALL, TIMEOUT_MS, answer_to
 
+ADD_FRAME = "fields => document.body.append(Object.assign(document.createElement('iframe'), fields))"
+
 
 def test_a_full_server_queues_a_tab_until_the_one_ahead_closes_or_leaves_its_page(visit, start_server):
     full = start_server(COMP_MAX_SOLVES="1")
@@ -78,7 +80,7 @@ def test_inside_another_sites_frame_an_upload_works_only_if_that_is_asked_for(se
             page = browser.new_page()
             page.set_default_timeout(TIMEOUT_MS)
             page.goto(f"http://localhost:{host.port}/_stcore/health")  # Another site than 127.0.0.1.
-            page.set_content(f'<iframe src="{host.url}/your_data" width="1200" height="700"></iframe>')
+            page.evaluate(ADD_FRAME, {"src": f"{host.url}/your_data", "width": 1200, "height": 700})
             file = {"name": "network.json", "mimeType": "application/json", "buffer": scenario_bytes(SMALL)}
             with page.expect_response(lambda response: response.request.method == "PUT") as upload:
                 page.frame_locator("iframe").locator("input[type=file]").first.set_input_files(file)

@@ -86,7 +86,7 @@ def show_screen(runs: Runs, tool: str) -> Charts:
                 "Back to the comparison", type="tertiary", on_click=state.keep, args=(state.OPENED, None)
             )
         else:
-            st.caption("A line means that the station carries the user's data.")
+            st.caption("A line means that the station serves the user.")
     with rest[1].container(key="beside_the_maps", gap="xsmall"):
         for name, height in BESIDE_THE_MAPS.items():
             if name in charts.panels:
