@@ -7,20 +7,14 @@ from comp_core.ui.pages.paper.convergence import leave_convergence, show_converg
 from comp_core.ui.pages.paper.sweep_view import show_sweep
 from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
+from comp_core.ui.widgets.fields import switch
 
 FIGURES = ("Figure 1: convergence", "Figure 2: average sum rate")
 
 enter_page()
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("The paper", width="content")
-    figure = st.segmented_control(
-        "Figure",
-        FIGURES,
-        default=FIGURES[0],
-        required=True,
-        label_visibility="collapsed",
-        **state.control("paper_figure"),
-    )
+    figure = switch("Figure", FIGURES, label_visibility="collapsed", **state.control("paper_figure"))
 if figure == FIGURES[0]:
     show_convergence()
 else:

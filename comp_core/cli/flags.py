@@ -14,7 +14,7 @@ from comp_core.files.source import ChoiceNeeded
 from comp_core.network.setting import NO_LIMIT
 
 _FLAG_OF = {"power": "power-w", "noise": "noise-w"}
-_OF_THE_DESIGN = ("variable", "imag", "axes", "pick", "unit", "conjugate")
+DESCRIPTION = ("variable", "imag", "axes", "pick", "unit", "conjugate")
 
 
 def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -103,7 +103,7 @@ def in_flag_words(text: str, prefix: str = "") -> str:
 
 
 def _flag(name: str, prefix: str) -> str:
-    return f"--{prefix * (name in _OF_THE_DESIGN)}{_FLAG_OF.get(name, name).replace('_', '-')}"
+    return f"--{prefix * (name in DESCRIPTION)}{_FLAG_OF.get(name, name).replace('_', '-')}"
 
 
 def _in_flags(error: ValueError, prefix: str) -> ValueError:

@@ -34,9 +34,8 @@ from comp_core.network.settings import MAX_CANDIDATES
 from comp_core.studies.scoring import check_faint_threshold
 from comp_core.studies.widening import with_all_stations
 
-_DESCRIPTION_FLAGS = ("variable", "imag", "axes", "pick", "unit", "conjugate")
-_ARRAY_FLAGS = (*_DESCRIPTION_FLAGS, "power_gains")
-_DESIGN_FLAGS = tuple(f"design_{name}" for name in _DESCRIPTION_FLAGS)
+_ARRAY_FLAGS = (*flags.DESCRIPTION, "power_gains")
+_DESIGN_FLAGS = tuple(f"design_{name}" for name in flags.DESCRIPTION)
 _LAYOUT_FLAGS = ("user_file", "centre", "users", "coordinates", "crs")
 
 
@@ -152,7 +151,7 @@ def _check_flags(arguments: Namespace) -> None:
 
 def _read_channels(file: InputFile, arguments: Namespace, every_draw: bool) -> tuple[Problems, list[str]]:
     variables = read_variables(file, arguments.decimal)
-    fields = given(arguments, (*_DESCRIPTION_FLAGS, "stations", "antennas"))
+    fields = given(arguments, (*flags.DESCRIPTION, "stations", "antennas"))
     if arguments.power_gains:
         fields["unit"] = "power"
     described = Description(**fields)

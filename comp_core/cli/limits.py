@@ -2,7 +2,7 @@
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from comp_core.cli.flags import flag_of, given, numbers, refuse
 from comp_core.model.consumption import TRANSMIT_ONLY, Consumption
 from comp_core.model.limits import DEFAULT_GAP, DEFAULT_TIME_LIMIT
-from comp_core.model.units import BITS_PER_NAT, dbm_from_watts, from_db, watts_from_dbm
+from comp_core.model.units import BITS_PER_NAT, dbm_from_watts, in_library_units, watts_from_dbm
 from comp_core.network.per_station import kept_own, with_antennas, with_consumption
 from comp_core.network.scenario import Scenario
 from comp_core.network.setting import OutOfRange
@@ -64,11 +64,6 @@ _LIMITS = {
     "noise_dbm": _Limit(None, "noise", "dBm", "each user's noise power"),
     "weights": _Limit(None, "weights", "", "the users' weights in the objective"),
     "channel_error": _Limit(None, "channel_error", "", "each antenna's error variance, in units of |h|^2"),
-}
-_TO_LIBRARY: dict[str, Callable[[Any], Any]] = {
-    "dBm": watts_from_dbm,
-    "dB": from_db,
-    "bit/s/Hz": lambda bits: bits / BITS_PER_NAT,
 }
 SCENARIO_FLAGS = tuple(name for name, limit in _LIMITS.items() if limit.argument is None)
 """Those that need positions or a bandwidth, which channels do not have."""
@@ -131,7 +126,7 @@ def problem_settings(arguments: Namespace, consumption: Consumption | None = Non
         for value in values:
             _check_for_channels(name, limit, value)
         assert limit.argument
-        settings[limit.argument] = _TO_LIBRARY.get(limit.unit, np.asarray)(np.squeeze(values))
+        settings[limit.argument] = in_library_units(np.squeeze(values), limit.unit)
     return settings
 
 

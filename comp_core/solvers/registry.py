@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
+from pkgutil import resolve_name
 
 from comp_core.model.result import Result
 from comp_core.solvers.run import Run
@@ -28,8 +28,7 @@ class Method:
     """How it opens a sentence, where its label would not do."""
 
     def load(self) -> Callable[[Run], Result]:
-        module, function = self.entry.split(":")
-        return getattr(import_module(f"comp_core.solvers.{module}"), function)
+        return resolve_name(f"comp_core.solvers.{self.entry}")
 
 
 _HARDWARE = ("channel_error", "transport", "total_power", "antenna_power", "max_links")

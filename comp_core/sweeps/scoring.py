@@ -104,7 +104,8 @@ class Scorer:
     def _problem(self, network: Network, peers: Sequence[Scenario], cancel: CancelFlag | None) -> Problem:
         if isinstance(network, Problem):
             return network
-        is_wide = self.widens and any(_needs_all_stations(each, self.time_limit, cancel) for each in peers)
+        flag: Any = cancel  # A flag is hashed by its identity.
+        is_wide = self.widens and any(_needs_all_stations(each, self.time_limit, flag) for each in peers)
         return (with_all_stations(network) if is_wide else network).problem()
 
     def _built_in(self, blank: Row, problem: Problem, cancel: CancelFlag | None, method: str) -> Row:

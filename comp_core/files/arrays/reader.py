@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from importlib import import_module
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -41,8 +41,7 @@ def read_variables(source: Source, decimal: str | None = None) -> Variables:
                 "This is not a MATLAB, Octave, NumPy, NetCDF or text file of arrays. "
                 "A run's channels and beamformers are in its .mat or .npz export."
             )
-        module, function = _READERS[file.kind].split(":")
-        variables = getattr(import_module(f"comp_core.files.arrays.{module}"), function)(file.data)
+        variables = resolve_name(f"comp_core.files.arrays.{_READERS[file.kind]}")(file.data)
         if variables.texts.get("format") == header(EXPORT_KIND, EXPORT_VERSION)["format"]:
             stored = variables.arrays.pop("version", np.empty(0))
             version = stored.item() if stored.size == 1 else None

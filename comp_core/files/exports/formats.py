@@ -1,7 +1,7 @@
 """Writes a run in the format that a file's extension names."""
 
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 
 from comp_core.files.atomic import Destination, write_atomically
 from comp_core.files.saved.run import SavedRun
@@ -22,8 +22,7 @@ def export(path: Destination, run: SavedRun, *, bits: bool = False) -> None:
     `bits` shows a report's rates in bits. The others are for programs, and are always in nats.
     """
     suffix = export_suffix(path)
-    module, function = _WRITERS[suffix].split(":")
-    writer = getattr(import_module(f"comp_core.files.exports.{module}"), function)
+    writer = resolve_name(f"comp_core.files.exports.{_WRITERS[suffix]}")
     write_atomically(path, writer(run, "Mbit/s") if bits and suffix == ".html" else writer(run))
 
 

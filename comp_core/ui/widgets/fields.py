@@ -1,7 +1,7 @@
 """Widgets that show a field of the tab's scenario or settings, and write back to it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any
@@ -94,6 +94,16 @@ def current(field: str) -> Any:
 def choice(label: str, field: str, labels: Mapping[Any, str], help: str) -> None:
     options = list(labels)
     st.selectbox(label, options, options.index(current(field)), labels.__getitem__, help=help, **bound(field))
+
+
+def switch(label: str, options: Collection[Any], default: Any = None, **more: Any) -> Any:
+    """A row of buttons of which one is always down: at first `default`, or else the first.
+
+    A mapping gives each option its label.
+    """
+    shown = options.__getitem__ if isinstance(options, Mapping) else str
+    start = default or next(iter(options))
+    return st.segmented_control(label, list(options), default=start, required=True, format_func=shown, **more)
 
 
 def _slider(row: Setting, field: str) -> None:

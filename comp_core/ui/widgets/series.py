@@ -1,6 +1,6 @@
 """A sweep or a comparison as a background job, with its Stop, Continue and download, and its summary."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -9,6 +9,7 @@ import streamlit as st
 
 from comp_core.presentation.markdown import markdown_text
 from comp_core.presentation.messages import plain
+from comp_core.presentation.names import method_label
 from comp_core.studies.batch_rows import Outcome, Row
 from comp_core.studies.batch_summary import Summary
 from comp_core.sweeps import report
@@ -88,6 +89,13 @@ def show_controls(slot: str, noun: str, name: str) -> None:
 
 def summary_of(plan: Plan, rows: list[Row], same_draws: bool) -> Summary:
     return plan.summary(rows, same_draws=same_draws, unit=state.settings().unit)
+
+
+def pick_methods(label: str, offered: list[str], usual: Iterable[str], **more: Any) -> list[str]:
+    first = [name for name in usual if name in offered]
+    return st.pills(
+        label, offered, selection_mode="multi", default=first, format_func=method_label, wrap=True, **more
+    )
 
 
 def same_draws_control(key: str) -> bool:

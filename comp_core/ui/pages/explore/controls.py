@@ -13,7 +13,7 @@ from comp_core.solvers.support import methods_for
 from comp_core.studies.power_model import SOURCE
 from comp_core.ui.pages.explore.new_network import show_draws
 from comp_core.ui.session import state
-from comp_core.ui.widgets.fields import bound, choice, current, setting_control, typed_setting
+from comp_core.ui.widgets.fields import bound, choice, current, setting_control, switch, typed_setting
 from comp_core.ui.widgets.sidebar import controls, fold, goal_picker, hardware_fold, limit_sliders
 
 
@@ -29,14 +29,8 @@ def show_sidebar(problem: Problem | None) -> None:
         choice("Compare with", "comparison", labels, f"The method on the second map. Now: {rival.summary}")
         # An exact method that keeps no proof is there to be watched, and may well not finish.
         st.caption(rival.summary) if rival.exact and not rival.certifies else st.empty()
-        st.segmented_control(
-            "Rates in",
-            RATE_UNITS,
-            default=current("unit"),
-            required=True,
-            help="The paper uses nats; a nat is 1.44 bits.",
-            **bound("unit"),
-        )
+        about = "The paper uses nats; a nat is 1.44 bits."
+        switch("Rates in", list(RATE_UNITS), current("unit"), help=about, **bound("unit"))
         st.toggle(
             "Solve on change",
             value=True,

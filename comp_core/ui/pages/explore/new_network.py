@@ -11,6 +11,7 @@ from comp_core.network.settings import MAX_KEY
 from comp_core.studies.power_model import with_goal
 from comp_core.studies.presets import PRESETS
 from comp_core.ui.session import state
+from comp_core.ui.widgets.fields import switch
 
 
 def show_draws() -> None:
@@ -45,14 +46,7 @@ def show_draws() -> None:
 
 
 def _network_form() -> None:
-    name = st.segmented_control(
-        "Kind",
-        PRESETS,
-        default=next(iter(PRESETS)),
-        required=True,
-        key="new_kind",
-        help="Where to start from.",
-    )
+    name = switch("Kind", list(PRESETS), key="new_kind", help="Where to start from.")
     preset = PRESETS[name]
     st.caption(preset.summary, width=280)
     st.number_input(

@@ -20,6 +20,7 @@ from comp_core.ui.jobs import Job
 from comp_core.ui.pages.paper.controls import goal_control, kept, stopping_controls
 from comp_core.ui.session import state
 from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.fields import switch
 from comp_core.ui.widgets.result_view import headline
 
 SIZES = {
@@ -80,14 +81,7 @@ def _controls() -> tuple[list[Scenario], set[str], Axis, dict[str, Any]]:
     about = f"{METHODS[OVERLAY].summary} It knows only the sum rate."
     able = methods_for(with_goal(Scenario.paper(**SIZES[size]), goal).problem())
     overlaid = st.toggle("Overlay DBRB", disabled=OVERLAY not in able, **kept("dbrb", about))
-    axis = st.segmented_control(
-        "Plot against",
-        list(AXES),
-        default="iterations",
-        required=True,
-        format_func=AXES.__getitem__,
-        **kept("axis", "The paper plots against iterations."),
-    )
+    axis = switch("Plot against", AXES, **kept("axis", "The paper plots against iterations."))
     seeds = [
         st.number_input(f"{side} draw", 0, MAX_KEY, panel, **kept(side, "The seed of its users and fading."))
         for panel, side in zip(PANELS, ("Left", "Right"), strict=True)

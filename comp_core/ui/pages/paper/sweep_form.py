@@ -6,7 +6,6 @@ import streamlit as st
 
 from comp_core.network.scenario import Scenario
 from comp_core.network.settings import MAX_KEY
-from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
 from comp_core.solvers.support import methods_for
 from comp_core.studies.power_model import with_goal
@@ -14,6 +13,7 @@ from comp_core.sweeps.comparison import SEARCH
 from comp_core.sweeps.sweep import PARAMETERS, Sweep, typed_values
 from comp_core.ui.pages.paper.controls import goal_control, kept, stopping_controls
 from comp_core.ui.session import state
+from comp_core.ui.widgets import series
 
 MAX_VALUES = 12
 MAX_SOLVES = 3000
@@ -58,15 +58,8 @@ def sweep_form() -> Sweep:
     with suppress(ValueError):  # It is raised again below, once every control is drawn.
         for problem in Sweep(network(0), name, values, (SEARCH,), 1, random_users).samples:
             offered = [method for method in methods_for(problem) if method in offered]
-    methods = st.pills(
-        "Methods",
-        offered,
-        selection_mode="multi",
-        default=[method for method in DEFAULT_METHODS if method in offered],
-        format_func=method_label,
-        wrap=True,
-        **kept("methods", "Those that can take this goal and hardware. All see the same draws."),
-    )
+    about = "Those that can take this goal and hardware. All see the same draws."
+    methods = series.pick_methods("Methods", offered, DEFAULT_METHODS, **kept("methods", about))
     with st.expander("Advanced"):
         seed = st.number_input(
             "Seed", 0, MAX_KEY, 0, disabled=not random_users, **kept("seed", "It names the set of draws.")

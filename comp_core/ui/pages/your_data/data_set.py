@@ -10,7 +10,6 @@ import streamlit as st
 
 from comp_core.files.arrays.channels import Problems
 from comp_core.plots.distributions import summary_distribution
-from comp_core.presentation.names import method_label
 from comp_core.solvers.registry import METHODS
 from comp_core.solvers.support import methods_for
 from comp_core.studies.batch_summary import Summary
@@ -48,13 +47,10 @@ def data_set_panel(
     if off_below_db is not None:
         st.caption(f"In every draw, your links below {off_below_db:g} dB of the budget are switched off.")
     offered = [name for name in methods_for(problems.first) if not METHODS[name].exact]
-    methods = st.pills(
+    methods = series.pick_methods(
         "Methods to set against the optimum",
         offered,
-        selection_mode="multi",
-        default=[name for name in DEFAULT_METHODS if name in offered],
-        format_func=method_label,
-        wrap=True,
+        DEFAULT_METHODS,
         help="Your beamformers are scored too, once you have opened them.",
         **state.control("data_set_methods"),
     )

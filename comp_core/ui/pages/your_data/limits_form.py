@@ -9,16 +9,16 @@ import streamlit as st
 
 from comp_core.files.arrays.description import Description
 from comp_core.files.arrays.variables import LIMITS
-from comp_core.model.units import BITS_PER_NAT, from_db, watts_from_dbm
+from comp_core.model.units import in_library_units
 from comp_core.network.settings import SETTINGS
 from comp_core.ui.pages.your_data.arrays_form import cells, numbers
 from comp_core.ui.pages.your_data.network import ASSUMED, LABELS, TYPED
 from comp_core.ui.pages.your_data.uploads import Opened
 from comp_core.ui.session import state
+from comp_core.ui.widgets.fields import switch
 
 NORMALISED_ABOVE = 1e-2
 """Path loss puts real amplitude gains far below this. It only chooses the controls' first values."""
-_TO_LIBRARY = {"dBm": watts_from_dbm, "dB": from_db, "bit/s/Hz": lambda bits: bits / BITS_PER_NAT}
 _ERROR_HELP = (
     "The variance of each antenna's error, in the unit of |h|². What it lets through counts as noise."
 )
@@ -42,19 +42,12 @@ class LimitsForm:
         self._transport: str | None = None
         sample = np.nan_to_num(np.abs(file.content.arrays[described.variable].flat[:1000]))
         normalised = described.unit not in ("gain_db", "loss_db") and bool(sample.max() > NORMALISED_ABOVE)
-        row = st.container(horizontal=True, gap="large")
-        units = row.segmented_control(
-            "Power and noise are in",
-            ("dBm", "watts"),
-            default="watts" if normalised else "dBm",
-            required=True,
-            help="For channels that are normalised to the noise, choose watts and a noise of 1.",
-            **file.widget(f"units{normalised}"),
-        )
         first = file.cache.setdefault("rates", "bits" if state.settings().unit == "Mbit/s" else "nats")
-        rates = row.segmented_control(
-            "Backhaul is in", ("nats", "bits"), default=first, required=True, **file.widget("rates")
-        )
+        about = "For channels that are normalised to the noise, choose watts and a noise of 1."
+        with st.container(horizontal=True, gap="large"):
+            start, tie = "watts" if normalised else "dBm", file.widget(f"units{normalised}")
+            units = switch("Power and noise are in", ("dBm", "watts"), start, help=about, **tie)
+            rates = switch("Backhaul is in", ("nats", "bits"), first, **file.widget("rates"))
         self._watts = watts = "dBm" if units == "dBm" else "W"
         self.fields(
             Field("power", watts, None, first="46" if watts == "dBm" else "10"),
@@ -109,9 +102,7 @@ class LimitsForm:
             if not text.strip() and (field.name in self._stored or field.none is not None):
                 continue
             with np.errstate(over="ignore"):
-                settings[field.name] = _TO_LIBRARY.get(field.unit, np.asarray)(
-                    numbers(_title(field), text, field.none)
-                )
+                settings[field.name] = in_library_units(numbers(_title(field), text, field.none), field.unit)
             sources[field.name] = (
                 ASSUMED if text == self._first(field) and field.name not in self._stored else TYPED
             )
