@@ -52,7 +52,8 @@ def at_once(action: Callable[..., Any], *arguments: list[Any]) -> list[Any]:
 
 def solve_rounds(browser: Browser, server: Server, gauge: Gauge, count: int, rounds: int) -> list[str]:
     """Each tab opens a network of its own, and draws new fading once a round. Then some of them drag."""
-    networks, tabs, faults = [Scenario.paper(seed=100 * (tab + 1)) for tab in range(count)], [], []
+    networks, faults = [Scenario.paper(seed=100 * (tab + 1)) for tab in range(count)], []
+    tabs: list[Any] = []
     links = [link_to(network) for network in networks]
     pages = [browser.new_page(viewport={"width": 1280, "height": 720}) for _ in range(BROWSER_TABS)]
     # Ahead of the clock: a page's load is the browser's work.

@@ -146,7 +146,11 @@ def _made(
         best = MEMORY.recall(request) or tidied(best, gap, superseded)
         if not superseded.is_set():
             MEMORY.glimpse(request, best)
-    return None if superseded.is_set() else frame_of(tab, scenario, best, best.design and other, ask.panels)
+    return (
+        None
+        if superseded.is_set()
+        else frame_of(tab, scenario, best, other if best.design else None, ask.panels)
+    )
 
 
 def _awaited(tab: Tab, ask: Ask, superseded: threading.Event) -> Frame | None:
@@ -180,7 +184,7 @@ def frame_of(
     """The headline, what each map shows, and these charts. Only a proof is called more than a preview."""
     assert best.problem is not None
     problem, view = best.problem, NetworkView.of_scenario(scenario, tab.settings.unit)
-    best = with_better(best, other and other.design, tab.settings.gap)
+    best = with_better(best, other.design if other else None, tab.settings.gap)
     title, note = answer_words(view, best, other, scenario=scenario)
     if not best.proved:
         found = f"{scoped(view.quantity, best.scope)} {view.value(best.value)}" if best.design else ""

@@ -88,7 +88,8 @@ def update_runs() -> Runs:
     """Bring the jobs in line with the inputs, and gather what is known of those."""
     requested = st.session_state.pop("solve_requested", False)
     runs = _solved(state.scenario(), BEST, requested)
-    if (wider := widened(runs.scenario, runs.best_job and runs.best_job.result)) is not runs.scenario:
+    found = runs.best_job.result if runs.best_job else None
+    if (wider := widened(runs.scenario, found)) is not runs.scenario:
         runs = _solved(wider, WIDER, requested)
     else:
         jobs.forget(WIDER)
