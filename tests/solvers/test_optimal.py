@@ -247,6 +247,29 @@ def test_floors_that_fit_in_total_but_not_on_any_links_are_proved_infeasible(see
     assert verify(problem, result).failures == ()
 
 
+@pytest.mark.parametrize("objective", ["sum_rate", "max_min", "min_power"])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem([[[3, 4]]], 1, 1, min_sinr=25),
+        Problem(np.eye(2)[None], 2, 1, min_sinr=1),
+        Problem([[[2]], [[2]]], 5, 1, min_sinr=8, total_power=1),
+    ],
+)
+def test_floors_that_use_up_the_power_exactly_get_their_design(problem, objective):
+    problem = replace(problem, objective=objective)
+    result = solve(problem, certificate=True)
+    assert result.status == "optimal" and verify(problem, result).failures == ()
+    assert result.design.sinr == pytest.approx(problem.min_sinr, rel=1e-5)
+
+
+def test_floors_at_the_sinrs_of_a_design_that_fills_the_backhaul_are_not_called_infeasible():
+    problem = random_problem(0, 1, 3, 3, power=100, backhaul=0.5, min_sinr=0, objective="max_min")
+    design = solve(problem).design
+    assert design.loads[0] <= 0.5 * (1 + 1e-12)
+    assert solve(replace(problem, min_sinr=design.sinr)).status == "optimal"
+
+
 def test_a_trickle_of_backhaul_is_filled_although_power_is_nearly_free():
     channels = 1e3 * np.array([[[1 + 70j, -56 - 133j], [111 - 111j, -122 + 48j]]])
     problem = Problem(channels, 1, 1, 1e-3, [2.7e-4, 1.4e-4])

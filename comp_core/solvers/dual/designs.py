@@ -14,6 +14,8 @@ from comp_core.solvers.kernels.structs import Struct, sized
 
 SAFETY = 1e-11
 """Budgets are met with this much to spare, so that rounding does not carry a design past them."""
+POWER_SLACK = 5e-7
+"""Floors may use up the power exactly. A first design at the floors may take half the audit's tolerance."""
 LOAD_SLACK = 1e-9
 """Floors may fill a backhaul exactly, and so pass it by this fraction in the rounding."""
 
@@ -214,16 +216,17 @@ def set_rates(model: Model, designs: Designs, fraction: float) -> bool:
         return True
     designs.trial_watts, fits = static_watts(model, designs.woken), True
     for station in range(stations):
-        load = 0.0
+        load = floors = 0.0
         for user in range(users):
             load += designs.trial_rates[user] * designs.chosen[user, station]
+            floors += model.given_rate[user] * designs.chosen[user, station]
         designs.trial_watts += model.rate_watts[station] * load
-        fits &= load <= model.backhaul[station] * (1 + LOAD_SLACK)
+        fits &= load <= max(model.backhaul[station], floors)  # `fit_backhaul` has let the floors pass.
     return fits
 
 
 @kernel
-def meet_rates(model: Model, designs: Designs) -> bool:
+def meet_rates(model: Model, designs: Designs, limit: float) -> bool:
     """Set the powers that give each user exactly its trial rate. False if there are none in the budgets."""
     users, system, powers = model.users, designs.system, designs.powers
     for user in range(users):
@@ -245,18 +248,18 @@ def meet_rates(model: Model, designs: Designs) -> bool:
         for column in range(row + 1, users):
             powers[row] -= system[row, column] * powers[column]
         powers[row] /= system[row, row]
-    return fits_budgets(model, designs)
+    return fits_budgets(model, designs, limit)
 
 
 @kernel
-def fits_budgets(model: Model, designs: Designs) -> bool:
-    """Whether the powers keep to every limit on power. It adds the amplifiers' watts."""
+def fits_budgets(model: Model, designs: Designs, limit: float) -> bool:
+    """Whether the powers keep to this share of every budget. It adds the amplifiers' watts."""
     users, powers, total = model.users, designs.powers, 0.0
     for station in range(model.stations):
         spent = 0.0
         for user in range(users):
             spent += designs.direction_power[station, user] * powers[user]
-        if not spent <= 1 - SAFETY:
+        if not spent <= limit:
             return False
         designs.trial_watts += model.power_watts[station] * spent
         total += model.total_share[station] * spent / model.sent[station]
@@ -266,9 +269,9 @@ def fits_budgets(model: Model, designs: Designs) -> bool:
             spent = 0.0
             for user in range(users):
                 spent += squared(designs.directions[feed, user, antenna]) * powers[user]
-            if not share * spent <= 1 - SAFETY:
+            if not share * spent <= limit:
                 return False
-    return total <= 1 - SAFETY
+    return total <= limit
 
 
 @kernel
@@ -321,7 +324,8 @@ def power_rates(model: Model, node: Node, designs: Designs) -> None:
     high = fraction = 1.0
     last = 2 + (tuning.LEVEL_BISECTIONS if model.objective == MAX_MIN else tuning.BISECTIONS)
     for attempt in range(last + 1):
-        met = set_rates(model, designs, fraction) and meet_rates(model, designs)
+        limit = 1 + POWER_SLACK if fraction == 0 and designs.value == -math.inf else 1 - SAFETY
+        met = set_rates(model, designs, fraction) and meet_rates(model, designs, limit)
         if met and (attempt == 0 or attempt == last):
             value = score(model, designs.trial_rates, designs.trial_watts)
             if value * (1 - 1e-10) > designs.value:
