@@ -270,6 +270,14 @@ def test_floors_at_the_sinrs_of_a_design_that_fills_the_backhaul_are_not_called_
     assert solve(replace(problem, min_sinr=design.sinr)).status == "optimal"
 
 
+def test_a_worst_rate_of_nothing_ends_by_itself():
+    problem = Problem([[[18], [8], [8]], [[13], [-11], [-6]]], 1, 1)
+    design = solve(problem, gap=1e-5).design
+    copied = replace(problem, min_sinr=design.sinr, backhaul=design.loads, objective="max_min")
+    result = stopped_after(copied, 50_000)
+    assert result.stop_reason != "cancelled" and 0 <= result.value <= result.bound < 1e-7
+
+
 def test_a_trickle_of_backhaul_is_filled_although_power_is_nearly_free():
     channels = 1e3 * np.array([[[1 + 70j, -56 - 133j], [111 - 111j, -122 + 48j]]])
     problem = Problem(channels, 1, 1, 1e-3, [2.7e-4, 1.4e-4])

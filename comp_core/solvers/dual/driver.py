@@ -11,6 +11,8 @@ from comp_core.solvers.warmup import warm_up
 
 FIRST_SLICE = 1 / 40
 """Of the longest. The first looks at the clock come after about 1 ms."""
+NODES_TO_RESOLVE, LEAST_RESOLVED = 2000, 1e-8
+"""After this many nodes, a worst rate that is bounded by this share of the best rate is not pursued."""
 
 
 def prepare(run: Run) -> None:
@@ -52,6 +54,8 @@ def drive(
                 return StopReason.MEMORY_LIMIT
             if team.tree_state == engine.FINISHED and not still_relinking:
                 return StopReason.COMPLETED if _is_settled(run, team.bound) else StopReason.NUMERICAL_LIMIT
+            if team.nodes > NODES_TO_RESOLVE and _is_lost_in_rounding(run):
+                return StopReason.COMPLETED if _is_settled(run, run.bound) else StopReason.NUMERICAL_LIMIT
             if team.work >= budget():
                 return StopReason.COMPLETED
         return reason
@@ -69,6 +73,13 @@ def _finds(run: Run, team: Team, bound: float | None, seconds: float, work: int)
         proved = lead.objective_of(max(score, highest)) if bound is None else bound
         bracket = goal.bracket(lead.objective_of(score), proved)
         yield Progress(seconds + pace * (found_at - work), max(int(nodes), run.iterations), *bracket)
+
+
+def _is_lost_in_rounding(run: Run) -> bool:
+    """As where floors fill the backhaul and leave some user nothing: the margins then keep the gap open."""
+    if run.best is None or not run.problem.goal.needs_everyone:
+        return False
+    return bool(run.bound <= LEAST_RESOLVED * run.best.rates.max())
 
 
 def _is_settled(run: Run, bound: float) -> bool:
