@@ -15,20 +15,19 @@ from comp_core.ui.pages.inside_the_search.recording import record, show_guide
 from comp_core.ui.pages.inside_the_search.replay import show_replay
 from comp_core.ui.session import state
 from comp_core.ui.shell import enter_page
+from comp_core.ui.widgets.fields import switch
 from comp_core.ui.widgets.network_choice import pick_network, require_problem
 
-SEARCHES = [name for name, method in METHODS.items() if method.exact]
+SEARCHES = {name: method_label(name) for name, method in METHODS.items() if method.exact}
 
 enter_page()
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Inside the search")
     network = pick_network("search_network", {"Two users": with_goal(TWO_USERS, state.scenario().objective)})
-    method = st.segmented_control(
+    method = switch(
         "Method",
         SEARCHES,
-        default="optimal",
-        required=True,
-        format_func=method_label,
+        "optimal",
         key="search_method",
         persist_state="session",
         label_visibility="collapsed",

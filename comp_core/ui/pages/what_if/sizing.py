@@ -20,12 +20,12 @@ from comp_core.studies.sizing import (
 from comp_core.ui import jobs
 from comp_core.ui.pages.what_if.sentences import own_limits_note, sizing_verdict
 from comp_core.ui.widgets.chart import chart
+from comp_core.ui.widgets.fields import switch
 from comp_core.ui.widgets.questions.advice import apply_button
 from comp_core.ui.widgets.questions.menu import SIZING
 from comp_core.ui.widgets.questions.running import run_study
 from comp_core.ui.widgets.result_view import headline
 
-RESOURCES: tuple[Resource, ...] = ("backhaul", "power")
 CAPTIONS = {
     "backhaul": "Every station gets the same backhaul.",
     "power": "All limits on power move by the same number of decibels.",
@@ -76,12 +76,9 @@ def show_sizing(view: NetworkView, problem: Problem, scenario: Scenario | None) 
 
 
 def _choices() -> tuple[Resource, float]:
-    resource = st.segmented_control(
+    resource = switch(
         "How much",
-        RESOURCES,
-        default="backhaul",
-        required=True,
-        format_func=str.capitalize,
+        {"backhaul": "Backhaul", "power": "Power"},
         key="sizing_resource",
         persist_state="session",
         help="The other limit stays as it is.",
