@@ -10,10 +10,8 @@ from comp_core.cli.batch import add_batch_arguments, check_outputs, run_batch
 from comp_core.cli.main import note
 from comp_core.files import load_scenario
 from comp_core.files.source import ChoiceNeeded
-from comp_core.model.scope import scope_of
 from comp_core.network.scenario import Scenario
 from comp_core.network.settings import settings_in
-from comp_core.presentation.scope import scoped
 from comp_core.presentation.view import NetworkView
 from comp_core.presentation.wording import listed
 from comp_core.solvers.registry import METHODS
@@ -151,6 +149,4 @@ def _understood(sweep: Sweep, arguments: Namespace) -> list[str]:
     per_station = Namespace(**{"antennas": None} | fixed)
     found += limits.flag_notes(per_station, NetworkView.of_scenario(sweep.network), sweep.network)
     found.append("To sweep the antennas, add --vary antennas." * (len(fixed.get("antennas", ())) > 1))
-    if not (scope := scope_of(sweep.first)).whole:
-        found.append(f"{scoped('The optimum is', scope)}. --candidates all lifts this.")
     return [*found, sweep.hardware]

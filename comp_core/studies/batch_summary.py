@@ -176,6 +176,11 @@ class Summary:
         columns = list(getattr(table, "columns", ()))
         if not {"draw", "method", "status", "share", "optimum_status"} <= set(columns) or table.empty:
             raise ValueError("This needs the table that compare() returns, with its columns and some rows.")
+        if table["method"].isna().any():
+            raise ValueError(
+                'Some rows have no method: pandas reads a label such as "NA" or "None" as missing. '
+                'Read the file with pd.read_csv(path, keep_default_na=False, na_values="").'
+            )
         known = table.attrs.get("layout", {})
         names = columns[columns.index("draw") + 1 : columns.index("method")]
         if by is not None and by not in names:

@@ -69,7 +69,9 @@ class Comparison(Plan):
         named = _by_name([*_labelled(methods), *((name, None) for name in self._designs)])
         axes = {name: list(values) for name, values in self._over.items()}
         networks = self._samples()
-        self._all_stations = needs_one_rule(networks)
+        # The user's own design may use any station.
+        has_own = any(not isinstance(method, str) for method in named.values())
+        self._all_stations = has_own or needs_one_rule(networks)
         samples = [problem_of(self._on_one_rule(each)) for each in networks]
         super().__init__(numbers, axes, Scorer(named, gap, time_limit, SEARCH, **options), samples)
 

@@ -222,7 +222,7 @@ def test_stations_may_differ_in_their_antennas_and_consumption():
         (
             "--backhaul-mbits 1,2,3 --stations 7",
             "backhaul_mnats",
-            "2 Mbit/s, 3 Mbit/s. note: The optimum is over",
+            "2 Mbit/s, 3 Mbit/s.",
         ),
         (
             "--channel-error-db none,-20 --max-links 1",
@@ -295,10 +295,11 @@ def test_a_bad_command_is_one_line_and_makes_no_file(out, capsys, flags, cause):
 
 
 @pytest.mark.slow
-def test_a_draw_that_the_default_candidates_cannot_serve_gets_all_stations(tmp_path):
+def test_a_draw_that_the_default_candidates_cannot_serve_gets_all_stations(tmp_path, capsys):
     words = "sweep --stations 8 --users 5 --antennas 1 --backhaul none --min-sinr-db=-10,20 --draws 1"
     options = f"--methods optimal,nearest --gap 0.5 --workers 1 --out {tmp_path / 'x.csv'}"
     assert main([*words.split(), *options.split()]) == 0
     rows = list(csv.DictReader((tmp_path / "x.csv").read_text().splitlines()))
     assert [row["status"] for row in rows[::2]] == ["optimal", "optimal"]
     assert [row["scope"] for row in rows] == [""] * 4  # At both floors, or the higher would seem to gain.
+    assert "strongest" not in "".join(capsys.readouterr())

@@ -125,6 +125,19 @@ def test_the_default_candidates_never_cut_only_some_of_the_networks():
     assert here(make, "optimal", over={"stations": [6, 7]}, draws=1).scope.str.contains("3 strongest").all()
 
 
+def test_a_method_of_your_own_may_use_every_station():
+    make = partial(Scenario.paper, stations=6, users=2, antennas=1, min_sinr_db=-math.inf)
+    table = here(make, {"mine": lambda problem: problem.channels.conj()}, draws=1, gap=0.1)
+    assert table.status.tolist() == ["feasible"] and "scope" not in table
+
+
+def test_a_label_that_pandas_reads_as_missing_gets_advice_that_works(tmp_path):
+    here(small, {"NA": "mrt"}, draws=1, out=(out := tmp_path / "table.csv"))
+    with pytest.raises(ValueError, match="keep_default_na"):
+        summarise(pd.read_csv(out))
+    assert summarise(pd.read_csv(out, keep_default_na=False, na_values="")).method.tolist() == ["NA"]
+
+
 def test_a_case_is_infeasible_only_under_a_restriction_that_was_asked_for():
     network = Scenario.paper(stations=8, users=5, antennas=1, backhaul_mnats=math.inf, min_sinr_db=20)
     table = here([network, replace(network, candidates=3)], "optimal", gap=0.5)
