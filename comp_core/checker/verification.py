@@ -91,8 +91,8 @@ def verify(
             progress(done / nodes)
 
     try:
-        require(proof is not None, "The result has no certificate; solve with certificate=True.")
-        assert proof is not None
+        if proof is None:
+            raise Rejected(_why_no_certificate(result))
         check_arrays(proof, gap=("f", 1), problem_digest=("u", 32))
         require(proof.problem_digest.tobytes().hex() == problem.fingerprint, "It is for a different problem.")
         question, claim = _check_claim(problem, result, float(proof.gap[0]))
@@ -110,6 +110,15 @@ def verify(
     if progress:
         progress(1.0)
     return Verification((), claim, nodes, time.perf_counter() - started)
+
+
+def _why_no_certificate(result: Result) -> str:
+    if result.proved:
+        return "The result has no certificate; solve with certificate=True."
+    return (
+        'The result has no certificate. Method "optimal" keeps one with certificate=True, but only if it '
+        "can search every cluster, and has found a bound of its own by the time that it stops."
+    )
 
 
 def _check_claim(problem: Problem, result: Result, gap: float) -> tuple[Question, str]:

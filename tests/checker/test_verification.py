@@ -157,7 +157,8 @@ def test_a_forged_choice_of_sleepers_is_rejected():
 
 
 def test_a_result_without_a_certificate_is_rejected():
-    assert_rejected(solve(PROBLEM), "certificate=True")
+    assert_rejected(solve(PROBLEM), "solve with certificate=True")
+    assert_rejected(solve(PROBLEM, certificate=True, time_limit=0), "by the time that it stops")
 
 
 @pytest.mark.parametrize("side", [0, 1])
