@@ -86,8 +86,8 @@ class BareTab:
                 self._query = message.page_info_changed.query_string
             case "auto_rerun":
                 self._poll = message.auto_rerun.fragment_id, message.auto_rerun.interval
-            case "script_finished" if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
-                self._running = False
+            case "script_finished":  # A poll's end may stand in for that of the run before it.
+                self._running = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
             case "delta":
                 element = message.delta.new_element
                 self.text += element.markdown.body.replace("\\", "").replace("\u2060", "")

@@ -131,8 +131,8 @@ def _solved(scenario: Scenario, slot: str, requested: bool) -> Runs:
     for job in (best, other) if quick else (best,) if kernels_ready() else ():
         if job:
             job.start()
-    if quick and best and is_new:
-        best = best.settle(SEARCH_PATIENCE)
+    if best and is_new:
+        best = best.settle(SEARCH_PATIENCE * quick)
     if best and best.result and best.result.status == Status.INFEASIBLE:
         jobs.forget(OTHER)
         other = None
