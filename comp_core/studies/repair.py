@@ -75,10 +75,7 @@ def repair(problem: Problem, beamformers: ArrayLike, *, off_below_db: float | No
 def _within_power(problem: Problem, beams: Complexes) -> Complexes:
     silenced = np.count_nonzero(beams[~signal.tariff(problem).usable], axis=(0, 2)) > 0
     beams = beams * ~silenced[:, None]
-    sent = signal.antenna_powers(problem, beams)
-    overdrawn = np.maximum(sent.sum(axis=1) / problem.power, sent.sum() / (problem.total_power or np.inf))
-    per_antenna = np.inf if problem.antenna_power is None else problem.antenna_power[:, None]
-    overdrawn = np.maximum(overdrawn[:, None], sent / per_antenna)
+    overdrawn = signal.budget_shares(problem, beams)
     worst = np.where(beams != 0, overdrawn[:, None], 1.0).max(axis=(0, 2), initial=1.0)
     return beams / np.sqrt(worst)[:, None]
 

@@ -17,6 +17,7 @@ from comp_core.model.scope import covers, unrestricted
 from comp_core.model.units import from_db
 from comp_core.presentation.numbers import share_text
 from comp_core.presentation.verdict import share_phrase
+from comp_core.presentation.wording import counted
 
 OWN_METHOD = "Your design"
 OWN_IS_BEST = "The best design known is your own."
@@ -70,10 +71,8 @@ def score_design(
     report = without_faint_links(problem, given, off_below_db)
     design, share, proved = report.design, None, None
     if not report.ok:
-        count = len(report.violations)
-        summary = (
-            f"Your design breaks {count} constraint{'s' * (count > 1)}, so it has no share of the optimum."
-        )
+        broken = counted(len(report.violations), "constraint")
+        summary = f"Your design breaks {broken}, so it has no share of the optimum."
     elif not covers(solved, problem):
         summary = (
             "Your design meets every constraint. The result is for only some choices of links, and others "
