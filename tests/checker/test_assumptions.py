@@ -96,6 +96,7 @@ def test_1_a_trickle_of_backhaul_is_not_taken_for_none():
     assert_false_and_refused(problem, [[0b10]])
 
 
+@pytest.mark.slow
 @given(seed=SEEDS)
 def test_1_and_2_dropping_and_adding_links_as_the_checker_does_harms_no_design(seed):
     problem, designs = problem_with_designs(seed)

@@ -18,6 +18,7 @@ def marked(case):
     return pytest.param(case, id=case.name, marks=[pytest.mark.slow] * bool(is_slow))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [marked(case) for case in load_cases("hardware") + load_cases("sleep")])
 def test_each_reference_case_closes_inside_its_bracket_and_verifies(case):
     result = solve(case.problem, certificate=True)

@@ -9,6 +9,7 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
+from packaging.utils import canonicalize_name
 
 from comp_core.cli.main import main
 
@@ -32,10 +33,11 @@ def test_with_no_command_the_dashboard_starts(monkeypatch, tmp_path, words, expe
     assert started[:2] == ["streamlit", "run"] and Path(started[2]).is_file() and expected <= set(started)
 
 
+@pytest.mark.slow
 def test_every_imported_library_is_a_listed_dependency():
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
     lines = [*(ROOT / "requirements.txt").read_text().splitlines(), *extras["dask"]]
-    listed = {re.match(r"[\w-]*", line)[0].lower() for line in lines}
+    listed = {canonicalize_name(re.match(r"[\w-]*", line)[0]) for line in lines}
     imported = set()
     for path in [*ROOT.glob("comp_core/**/*.py"), *ROOT.glob("pages/*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -45,4 +47,6 @@ def test_every_imported_library_is_a_listed_dependency():
                 imported.add(node.module.split(".")[0])
     providers = packages_distributions()
     libraries = imported - sys.stdlib_module_names - {"comp_core"}
-    assert not [name for name in libraries if not listed & set(map(str.lower, providers.get(name, [name])))]
+    assert not [
+        name for name in libraries if not listed & set(map(canonicalize_name, providers.get(name, [name])))
+    ]

@@ -44,6 +44,7 @@ def answer(command):
     return solved
 
 
+@pytest.mark.slow
 def test_the_module_solves_and_verifies_from_another_folder():
     environment = os.environ | {"PYTHONPATH": str(Path(comp_core.__file__).parents[1])}
 

@@ -136,6 +136,7 @@ def test_cells_with_different_antennas_make_one_network(tmp_path, write):
         channels(path, variable="C", axes="station,antenna,user")
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_small_cells_are_an_ordinary_data_set():
     one = mat(C=cells([H[0]], (1, 1))).getvalue()
     head, cell, count = bytearray(one[:176]), one[176:], 100_001

@@ -17,6 +17,7 @@ json_values = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(
     name=st.text(min_size=1, max_size=20).filter(str.strip) | st.just("inf"),
     x=places,

@@ -98,6 +98,7 @@ def test_orthogonal_users_share_the_power_by_water_filling():
     assert result.lower_bound == pytest.approx(math.log(4 * level**2), rel=2e-6)
 
 
+@pytest.mark.slow
 @given(seed=SEEDS)
 def test_no_random_design_beats_the_bound(seed):
     problem = uneven_problem(seed)

@@ -169,6 +169,7 @@ def awkward(seed):
     )
 
 
+@pytest.mark.slow
 def test_no_claim_survives_a_design_that_contradicts_it():
     def feasible(problem, **changes):
         return solve(replace(problem, **changes), gap=0.5).design is not None

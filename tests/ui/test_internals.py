@@ -14,6 +14,7 @@ def hooks():
 
     from comp_core.ui.session import internals
 
+    internals.hold_download(b"a", "text/csv", "a.csv", "here")
     st.session_state["hooks"] = internals.came_by_history(), internals.this_page(), internals.renew_timer(1)
 
 

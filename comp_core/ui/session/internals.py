@@ -69,6 +69,15 @@ def renew_timer(interval: float) -> None:
 
 
 @_or_else(None)
+def hold_download(content: bytes, mime: str, name: str, place: str) -> None:
+    """Keep serving a file whose button has been replaced. Without it, a click during a sweep may fail."""
+    from streamlit import runtime
+
+    if runtime.exists():
+        runtime.get_instance().media_file_mgr.add(content, mime, place, name, True)
+
+
+@_or_else(None)
 def send_at_once(receive: Any) -> None:
     """Turn off Nagle's algorithm for an ASGI connection. Without it, each answer may stall for 40 ms."""
     if connection := receive.__self__.transport.get_extra_info("socket"):

@@ -17,7 +17,7 @@ from comp_core.sweeps.csv_format import Table
 from comp_core.sweeps.formats import table_of
 from comp_core.sweeps.plan import Plan
 from comp_core.ui import jobs
-from comp_core.ui.session import state
+from comp_core.ui.session import internals, state
 
 P = TypeVar("P", bound=Plan)
 KEPT_DOWNLOADS = 8
@@ -141,6 +141,5 @@ def _download(label: str, content: bytes, name: str, mime: str, **options: Any) 
     earlier = [each for each in st.session_state.get(key, []) if each != content]
     count = min(KEPT_DOWNLOADS, 1 + KEPT_BYTES // len(content))
     st.session_state[key] = held = [*earlier, content][-count:]
-    if st.runtime.exists():
-        for index, each in enumerate(held):
-            st.runtime.get_instance().media_file_mgr.add(each, mime, f"{key}.{index}", name, True)
+    for index, each in enumerate(held):
+        internals.hold_download(each, mime, name, f"{key}.{index}")

@@ -53,6 +53,7 @@ def test_its_bounds_hold_when_it_is_stopped_early(case):
     assert_agrees(result, case)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     seed=st.integers(0, 1000),
@@ -76,6 +77,7 @@ def test_it_refuses_other_objectives_and_names_the_method_to_use(objective):
         dbrb(random_problem(0, objective=objective))
 
 
+@pytest.mark.slow
 def test_it_shares_no_code_with_the_dual_bound_search():
     script = (
         "import sys, comp_core; comp_core.solve(comp_core.Problem([[[1]]], 1, 1), 'dbrb');"

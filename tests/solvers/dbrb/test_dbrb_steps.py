@@ -37,6 +37,7 @@ def test_the_longest_edge_is_split_and_a_link_counts_as_one():
     assert bisect(Box(ALL, ALL, np.ones(2), np.ones(2)), np.ones(2)) == ()
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10_000))
 def test_neither_reduction_nor_the_bound_loses_a_design_above_the_threshold(seed):
     rng = np.random.default_rng(seed)

@@ -353,6 +353,7 @@ def test_a_floor_cannot_make_the_checker_discard_the_optimum():
         check_paired(problem, relabelled(free.certificate, problem), optimum.value * 0.999)
 
 
+@pytest.mark.slow
 def test_the_benchmarks_rival_agrees():
     for gains in np.random.default_rng(9).exponential(size=(5, 8, 8)):
         result, other = search(paired_problem(gains)), rival(gains, 10**6)
