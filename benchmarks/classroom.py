@@ -142,6 +142,8 @@ def main() -> None:
             faults = solve_rounds(browser, server, gauge, arguments.tabs, arguments.rounds)
         crowd_and_leave(server, arguments.tabs, arguments.search_seconds)
         time.sleep(SETTLING_SECONDS)
+        BareTab(server.url, "").close()  # Starlette drops its idle workers only at the next request.
+        time.sleep(5)
         gauge.done.set()
         left, load = gauge.process.num_threads(), gauge.process.cpu_percent(interval=2)
         print(f"Peak: {gauge.peak_mb:.0f} MB, {gauge.peak_threads} threads")
