@@ -109,13 +109,16 @@ function plotlyInput(plot, source) {
   if (layout.width < NARROW_PX && layout.yaxis?.title) layout.legend = { x: -48 / (layout.width - 64), ...layout.legend };
   // A drag pans a map, so it needs buttons to zoom. On other charts they would cover the legend.
   const zooms = layout.dragmode === "pan" ? ["zoomIn2d", "zoomOut2d", "resetScale2d"] : [];
+  // A map does start afresh, since Plotly would trip on the sketch in it. So does an animation.
+  const afresh = zooms.length || editing || frames?.length;
+  const downloads = DOWNLOAD_BUTTONS.map((each) => (afresh ? { ...each, click: (chart) => each.click(chart) } : each));
   const config = {
     displaylogo: false,
     showSendToCloud: false,
     showTips: false,
     scrollZoom: false,
     doubleClick: editing ? false : "reset",
-    modeBarButtons: [[...zooms, ...downloadButtons()]],
+    modeBarButtons: [[...zooms, ...downloads]],
   };
   return { data, layout, frames, config };
 }

@@ -2,6 +2,7 @@
 // and Streamlit drops whatever is sent while the connection is down or to a server that has since restarted.
 
 const RESEND_AFTER_MS = 2000;
+const HOLD_BACK_MS = 500;
 const UPKEEP_MS = 500;
 
 // One queue for all the maps of a tab. `holder` is the map on which a marker is held or a pan goes on.
@@ -10,10 +11,16 @@ const edits = { pending: [], holder: null, sentAt: 0, attempt: 0, mapSeenAt: 0 }
 const editInProgress = () => Boolean(edits.holder || edits.pending.length || live.edit);
 const editableMaps = () => allCharts().filter((plot) => plot.comp.data.editing);
 
-function sendEdit(plot, edit) {
+// With `first`, the edit waits a moment for that promise, unless the reader does something else.
+function sendEdit(plot, edit, first) {
   const id = Math.max(plot.comp.data.editing.acknowledged, edits.pending.at(-1)?.id ?? 0) + 1;
   edits.pending.push({ id, ...edit });
-  sendPending(plot);
+  if (!first) return sendPending(plot);
+  const wait = new AbortController();
+  const send = () => wait.signal.aborted || (wait.abort(), edits.pending.length && sendPending(plot));
+  for (const type of ["pointerdown", "keydown"]) addEventListener(type, send, { capture: true, signal: wait.signal });
+  edits.sentAt = performance.now();
+  Promise.race([first, sleep(HOLD_BACK_MS)]).then(send);
 }
 
 // Only a value that differs from the last reaches Python, so each attempt is numbered.

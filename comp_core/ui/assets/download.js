@@ -4,17 +4,16 @@ const WIDTHS_PX = { least: 560, most: 1000 }; // Narrow, so that the text is lar
 const PNG_SCALE = 3;
 const TITLE_PX = 44;
 
-function downloadButtons() {
-  return ["SVG", "PNG"].map((name) => ({
-    name,
-    title: `Download as ${name}`,
-    icon: {
-      svg: `<svg xmlns="${SVG}" viewBox="0 0 20 20" style="overflow: visible" class="comp-format">
-        <text x="10" y="15" text-anchor="middle">${name}</text></svg>`,
-    },
-    click: (plot) => downloadFigure(plot, name.toLowerCase()),
-  }));
-}
+// Made once: Plotly starts a chart afresh whenever its configuration holds a new function.
+const DOWNLOAD_BUTTONS = ["SVG", "PNG"].map((name) => ({
+  name,
+  title: `Download as ${name}`,
+  icon: {
+    svg: `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20" style="overflow: visible" class="comp-format">
+      <text x="10" y="15" text-anchor="middle">${name}</text></svg>`,
+  },
+  click: (plot) => downloadFigure(plot, name.toLowerCase()),
+}));
 
 async function downloadFigure(plot, format) {
   const { figure, title, alt, height: shownHeight } = plot.comp.data;

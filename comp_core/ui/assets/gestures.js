@@ -50,9 +50,10 @@ function holdMarker(plot, node, place) {
 
 // With `keep` false, the marker goes back.
 function letGo(plot, keep) {
-  if (keep) sendEdit(plot, live.held);
+  const edit = live.held;
   edits.holder = null;
-  release(keep);
+  if (keep) sendEdit(plot, edit, live.proving ? lastFrame(edit) : release(true));
+  else release(false);
   settle();
 }
 

@@ -10,7 +10,7 @@ const WORDS = {
 
 // `edit` stands until the page has caught up with it, and `held` only until it is let go.
 // `turn` goes up with each request and each release, so that the answer to an earlier one is dropped.
-const live = { edit: null, held: null, slide: null, asking: false, turn: 0, banner: null, data: null };
+const live = { edit: null, held: null, slide: null, asking: false, proving: false, turn: 0, banner: null, data: null };
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const followed = () => Boolean(live.banner?.isConnected);
@@ -74,8 +74,18 @@ function release(kept) {
   if (kept && edit && followed()) ask(edit, "released");
 }
 
+// Where proofs fit in a frame, the answer goes on the screen before the page's rerun, which would delay it.
+// The page then finds that answer in the server's memory.
+async function lastFrame(edit) {
+  release(false);
+  await ask(edit, "still");
+  while (liveDraws.waiting.size) await sleep(10);
+  await new Promise(requestAnimationFrame);
+}
+
 function endEdit() {
   live.edit = live.held = live.slide = null;
+  live.proving = false;
   live.turn += 1;
   document.body.toggleAttribute("data-editing", false);
   coverHeadline(false);
@@ -96,6 +106,7 @@ function showWords({ title, note, proved = false }) {
 
 function showFrame(frame, hand) {
   showWords(frame);
+  live.proving = frame.proved;
   for (const plot of allCharts()) {
     const { editing, follows } = plot.comp.data;
     if (editing) sketchDesign(plot, frame.maps[editing.main ? "main" : "other"]);
