@@ -5,7 +5,6 @@ from io import BytesIO
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from PIL import Image
 from playwright.sync_api import Page, expect
 
@@ -74,8 +73,8 @@ def save(frames: Frames) -> None:
     pictures = [Image.open(BytesIO(png)).convert("RGB") for png in kept.values()]
     # One palette and no dithering: then a frame stores only the pixels that have changed.
     # The commonest colours are kept as they are, or the page's greys would come out tinted.
-    counted = sorted(pictures[-1].getcolors(2**24) or [], reverse=True)
-    common = [part for _, colour in counted[:15] for part in np.ravel(colour).tolist()]
+    counted: list[Any] = sorted(pictures[-1].getcolors(2**24) or [], reverse=True)
+    common = [part for _, colour in counted[:15] for part in colour]
     palette = pictures[-1].quantize(240, Image.Quantize.MAXCOVERAGE)
     palette.putpalette(common + (palette.getpalette() or [])[: 3 * 240])
     first, *rest = (each.quantize(palette=palette, dither=Image.Dither.NONE) for each in pictures)
